@@ -25,7 +25,7 @@ mod study;
 mod support;
 
 #[doc(hidden)]
-pub use cli::command_line;
+pub use cli::{Allocator, command_line};
 pub use faer;
 pub use nullspace::{
     Basis, Condition, Eliminate, Factorization, Method, Options, Solution, Solver, Statistics,

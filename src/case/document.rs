@@ -10,11 +10,11 @@ use super::spelling;
 use crate::support::{Error, Result};
 
 pub fn parse(path: &Path, text: &str) -> Result<Item> {
-    let text = spelling::standardise(text);
+    let text = spelling::standardise(text, false);
     let source = Source::new(&text);
     let place = Place::of_file(path);
     match DeTable::parse(&text) {
-        Ok(table) => Ok(Item { value: source.table(table.get_ref(), &place)?, place }),
+        Ok(table) => Ok(Item::new(source.table(table.get_ref(), &place)?, place)),
         Err(error) => Err(source.syntax_error(&error).in_file(path)),
     }
 }
@@ -68,7 +68,7 @@ impl<'a> Source<'a> {
             }
             DeValue::Table(table) => self.table(table, &place)?,
         };
-        Ok(Item { value, place })
+        Ok(Item::new(value, place))
     }
 
     fn syntax_error(&self, error: &toml::de::Error) -> Error {

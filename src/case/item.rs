@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
@@ -13,6 +13,8 @@ use crate::support::{Error, Result};
 pub struct Item {
     pub value: Value,
     pub place: Place,
+    /// Set once a `--set` has made it void.
+    is_ignored: OnceLock<()>,
 }
 
 #[derive(Clone, Debug)]
@@ -74,6 +76,31 @@ impl Place {
 }
 
 impl Item {
+    pub fn new(value: Value, place: Place) -> Self {
+        Self { value, place, is_ignored: OnceLock::new() }
+    }
+
+    pub fn ignore(&self) {
+        self.is_ignored.get_or_init(|| ());
+    }
+
+    /// Leaves out what is ignored, so that the result is a case that means the same.
+    pub fn to_json(&self) -> serde_json::Value {
+        match &self.value {
+            Value::Text(text) => text.as_str().into(),
+            &Value::Number(whole) if whole.fract() == 0.0 && whole.abs() < 1e15 => {
+                (whole as i64).into()
+            }
+            Value::Number(number) => (*number).into(),
+            Value::Flag(flag) => (*flag).into(),
+            Value::List(items) => items.iter().map(Self::to_json).collect(),
+            Value::Table(entries) => {
+                let used = entries.iter().filter(|(_, item)| item.is_ignored.get().is_none());
+                used.map(|(key, item)| (key, item.to_json())).collect()
+            }
+        }
+    }
+
     pub fn error(&self, cause: impl Display) -> Error {
         self.place.error(cause)
     }

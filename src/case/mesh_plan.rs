@@ -38,6 +38,8 @@ const KINDS: &[(&str, (Kind, &[&str]))] = &[
 pub struct MeshPlan {
     pub source: MeshSource,
     pub refine: usize,
+    /// The labels that have a condition. Where they lie inside the domain, the mesh is cut.
+    pub(super) cuts: Vec<String>,
     place: Place,
 }
 
@@ -89,7 +91,7 @@ impl MeshPlan {
 
     fn refining(source: MeshSource, table: Table<'_>, scope: &Scope<'_>) -> Result<Self> {
         let refine = table.read("refine", |item| scope.whole(item, 0..=MAX_REFINE))?;
-        Ok(Self { source, refine: refine.unwrap_or(0), place: table.place })
+        Ok(Self { source, refine: refine.unwrap_or(0), cuts: Vec::new(), place: table.place })
     }
 
     /// Refuses a mesh that passes the limits, or whose number of triangles `ensure_room` refuses.
@@ -111,11 +113,11 @@ impl MeshPlan {
         checked.map_err(|error| self.place.blame(error))
     }
 
-    /// The mesh and its reader's warnings, if it passes [`Self::check`].
+    /// The mesh and the warnings about it, if it passes [`Self::check`].
     pub fn build(&self, ensure_room: impl Fn(f64) -> Result<()>) -> Result<(Mesh, Vec<String>)> {
         self.check(&ensure_room)?;
         let blame = |error| self.place.blame(error);
-        let (coarse, warnings) = match &self.source {
+        let (coarse, mut warnings) = match &self.source {
             MeshSource::Square { cells, x, y } => {
                 (mesh::square(*cells, *x, *y).map_err(blame)?, Vec::new())
             }
@@ -128,10 +130,20 @@ impl MeshPlan {
                 (mesh, warnings)
             }
         };
-        match self.refine {
-            0 => Ok((coarse, warnings)),
-            rounds => Ok((coarse.refined(rounds).map_err(blame)?, warnings)),
+        let mesh = match self.refine {
+            0 => coarse,
+            rounds => coarse.refined(rounds).map_err(blame)?,
+        };
+        let mesh = mesh.cut_along(&self.cuts).map_err(blame)?;
+        // On the square, the user has chosen the number of cells across.
+        if !matches!(self.source, MeshSource::Square { .. }) {
+            warnings.extend(mesh.unresolved_gap());
         }
+        Ok((mesh, warnings))
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        if let MeshSource::File(path) = &self.source { Some(path) } else { None }
     }
 
     /// This plan at one of `--sizes`.

@@ -18,6 +18,7 @@ mod table;
 mod tests;
 
 pub use mesh_plan::MeshPlan;
+pub use problem_plan::EVERY_BOUNDARY;
 pub use reading::{Case, is_case_file, mesh_plan, solver_options};
 pub use suggest::alternatives;
 

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::formula::Scope;
 use super::item::{Item, Place, Value};
-use super::portable_path;
 use super::table::Table;
+use super::{EVERY_BOUNDARY, portable_path};
 use crate::mesh::{Mesh, Point};
 use crate::problems::{Line, Outputs};
 use crate::support::Result;
@@ -22,6 +22,8 @@ pub struct OutputPlan {
     pub vtk: bool,
     pub page: bool,
     pub picard_series: bool,
+    /// Whether `forces` names `all`.
+    pub total_force: bool,
     pub lines: Vec<(String, Line)>,
     probes: Vec<(Point, Place)>,
     forces: Vec<Item>,
@@ -42,6 +44,7 @@ impl OutputPlan {
             vtk: flag("vtk", true)?,
             page: flag("page", true)?,
             picard_series: flag("picard_series", false)?,
+            total_force: forces.iter().any(|item| item.text().is_ok_and(|it| it == EVERY_BOUNDARY)),
             lines: lines.collect::<Result<_>>()?,
             probes: probes.collect::<Result<_>>()?,
             forces: forces.to_vec(),
@@ -56,13 +59,20 @@ impl OutputPlan {
             Some(_) => Ok(*point),
             None => Err(place.error(format!("the probe at {point:?} is outside the mesh"))),
         };
-        let boundary = |item: &Item| {
-            mesh.find_boundary(&item.text()?).map_err(|error| item.place.blame(error))
-        };
+        let mut forces = Vec::new();
+        for item in &self.forces {
+            match mesh.find_boundary(&item.text()?) {
+                Ok(boundary) => forces.push(boundary),
+                Err(_) if item.text()? == EVERY_BOUNDARY => {
+                    forces.extend(0..mesh.boundaries().len())
+                }
+                Err(error) => return Err(item.place.blame(error)),
+            }
+        }
         Ok(Outputs {
             probes: self.probes.iter().map(inside).collect::<Result<_>>()?,
             lines: self.lines.iter().map(|(_, line)| *line).collect(),
-            forces: self.forces.iter().map(boundary).collect::<Result<_>>()?,
+            forces,
             stream_function: self.stream_function,
         })
     }

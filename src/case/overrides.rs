@@ -23,7 +23,7 @@ pub fn apply(document: &mut Item, setting: &str) -> Result<()> {
     let place = Place::of_override(key);
     let mut target = document;
     for name in &names {
-        let empty = || Item { value: Value::Table(IndexMap::new()), place: place.clone() };
+        let empty = || Item::new(Value::Table(IndexMap::new()), place.clone());
         target = match &mut target.value {
             Value::Table(entries) => entries.entry((*name).to_owned()).or_insert_with(empty),
             Value::List(items) => {
@@ -38,7 +38,7 @@ pub fn apply(document: &mut Item, setting: &str) -> Result<()> {
     }
     *target = match names.last() {
         Some(name) if spelling::PATH_KEYS.contains(name) => {
-            Item { value: Value::Text(unquoted(text).to_owned()), place }
+            Item::new(Value::Text(unquoted(text).to_owned()), place)
         }
         _ => value(text, &place, 0)?,
     };
@@ -47,7 +47,7 @@ pub fn apply(document: &mut Item, setting: &str) -> Result<()> {
 
 /// A TOML value, except that strings need no quotes, even in a list.
 fn value(text: &str, place: &Place, depth: usize) -> Result<Item> {
-    if let Some(item) = document::parse_value(&spelling::standardise(text), place) {
+    if let Some(item) = document::parse_value(&spelling::standardise(text, true), place) {
         return item;
     }
     let value = match text.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')) {
@@ -57,7 +57,7 @@ fn value(text: &str, place: &Place, depth: usize) -> Result<Item> {
         }
         _ => Value::Text(text.to_owned()),
     };
-    Ok(Item { value, place: place.clone() })
+    Ok(Item::new(value, place.clone()))
 }
 
 /// Splits at each `separator` that is outside brackets and double quotes.

@@ -15,10 +15,10 @@ use crate::support::Result;
 
 pub const KEYS: &[&str] = &["kind", "viscosity", "source", "order"];
 pub const EXACT_KEYS: &[&str] = &["u", "velocity", "pressure"];
-const BOUNDARY_KEYS: &[&str] = &["velocity", "outflow", "flux", "value"];
+pub const BOUNDARY_KEYS: &[&str] = &["velocity", "outflow", "flux", "value"];
 
-/// The name that stands for every boundary without a table of its own.
-const EVERY_OTHER: &str = "all";
+/// The name that stands for every boundary: in a condition, for those with no table of their own.
+pub const EVERY_BOUNDARY: &str = "all";
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -80,6 +80,10 @@ impl ProblemPlan {
             Equation::Poisson(poisson) => poisson.exact.is_some(),
             Equation::Flow(flow) => flow.exact_velocity.is_some() || flow.exact_pressure.is_some(),
         }
+    }
+
+    pub(super) fn boundary_names(&self) -> Vec<String> {
+        self.boundaries.iter().map(|(name, _)| name.clone()).collect()
     }
 
     pub(super) fn on(&self, mesh: &Mesh) -> Result<Equation> {
@@ -180,7 +184,7 @@ impl Reader<'_, '_> {
                     item.error("a condition belongs under [boundary.NAME] or [boundary.all]")
                 );
             }
-            let table = Table::new(item, BOUNDARY_KEYS)?;
+            let table = Table::offering(item, BOUNDARY_KEYS, &keys)?;
             table.refuse(&foreign, self.kind, self.warnings)?;
             // `outflow = false` beside a velocity says nothing.
             let no_outflow = table.read("outflow", Item::flag)? == Some(false);
@@ -190,10 +194,13 @@ impl Reader<'_, '_> {
                 None if item.entries()?.is_empty() => {
                     return Err(item.error(format!("give `{}` or `{}`", keys[0], keys[1])));
                 }
-                None => continue,
+                None => {
+                    item.ignore();
+                    continue;
+                }
             };
             let condition = read(key, value)?;
-            if name == EVERY_OTHER {
+            if name == EVERY_BOUNDARY {
                 conditions.elsewhere = Some(condition);
             } else {
                 conditions.named.push((self.boundaries.len(), condition));

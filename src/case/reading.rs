@@ -26,6 +26,9 @@ pub struct Case {
     pub options: Options,
     pub output: OutputPlan,
     pub warnings: Vec<String>,
+    pub settings: Vec<String>,
+    /// What the file and the settings say together.
+    pub tables: serde_json::Value,
 }
 
 impl Case {
@@ -37,13 +40,15 @@ impl Case {
     pub fn parse(path: &Path, text: &str, settings: &[String]) -> Result<Self> {
         with_scope(document::parse(path, text)?, settings, |top, scope| {
             let mut warnings = Vec::new();
-            let mesh = MeshPlan::read(top, scope, folder_of(path), &mut warnings)?;
+            let mut mesh = MeshPlan::read(top, scope, folder_of(path), &mut warnings)?;
             let problem = ProblemPlan::read(top, scope, &mut warnings)?;
+            mesh.cuts = problem.boundary_names();
             let options = settings::solver(top, scope)?;
             let output =
                 OutputPlan::read(top, scope, matches!(problem.equation, Equation::Flow(_)))?;
             warnings.extend(scope.unused_overrides());
-            Ok(Self { path: path.to_owned(), mesh, problem, options, output, warnings })
+            let (path, settings, tables) = (path.to_owned(), settings.to_vec(), top.to_json());
+            Ok(Self { path, mesh, problem, options, output, warnings, settings, tables })
         })
     }
 
@@ -103,12 +108,12 @@ fn with_scope<T>(
 ) -> Result<T> {
     settings.iter().try_for_each(|setting| overrides::apply(&mut document, setting))?;
     let top = Table::top(&document)?;
-    let default_viscosity = Item { value: Value::Number(1.0), place: document.place.clone() };
+    let default_viscosity = Item::new(Value::Number(1.0), document.place.clone());
     read(&top, &Scope::of_case(&top, &default_viscosity)?)
 }
 
 fn empty_document(path: &Path) -> Item {
-    Item { value: Value::Table(IndexMap::new()), place: Place::of_file(path) }
+    Item::new(Value::Table(IndexMap::new()), Place::of_file(path))
 }
 
 fn folder_of(path: &Path) -> &Path {

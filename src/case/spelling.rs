@@ -4,7 +4,9 @@
 pub const PATH_KEYS: [&str; 2] = ["path", "directory"];
 
 /// Rewrites the spellings that can mean only one thing. Every line keeps its number.
-pub fn standardise(text: &str) -> String {
+/// `text` is a whole file, or one value. Keys stay as they are.
+pub fn standardise(text: &str, mut is_value: bool) -> String {
+    let mut brackets = Vec::new();
     let mut standard = String::with_capacity(text.len());
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
@@ -22,6 +24,18 @@ pub fn standardise(text: &str) -> String {
         };
         let (piece, after) = rest.split_at(length);
         match piece {
+            "=" => is_value = true,
+            "[" | "{" if is_value => {
+                brackets.push(piece);
+                is_value = piece == "[";
+            }
+            "]" | "}" => is_value |= brackets.pop().is_some(),
+            "," => is_value = brackets.last() != Some(&"{"),
+            "\n" => is_value &= !brackets.is_empty(),
+            _ => {}
+        }
+        match piece {
+            _ if !is_value && in_word(first) => standard.push_str(piece),
             "\u{a0}" | "\u{202f}" | "\u{3000}" => standard.push(' '),
             "True" | "TRUE" | "False" | "FALSE" if standard.trim_end().ends_with('=') => {
                 standard.push_str(&piece.to_lowercase());

@@ -10,7 +10,7 @@ pub const TABLES: [(&str, &[&str]); 8] = [
     ("mesh", mesh_plan::KEYS),
     ("problem", problem_plan::KEYS),
     (constants::TABLE, &[]),
-    ("boundary", &[]),
+    ("boundary", problem_plan::BOUNDARY_KEYS),
     ("exact", problem_plan::EXACT_KEYS),
     ("solver", settings::SOLVER_KEYS),
     ("picard", settings::PICARD_KEYS),
@@ -26,15 +26,27 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     /// Refuses every key but `keys`.
     pub fn new(item: &'a Item, keys: &[&str]) -> Result<Self> {
+        Self::offering(item, keys, keys)
+    }
+
+    /// As [`Self::new`], where only the `offered` keys apply to this case.
+    pub fn offering(item: &'a Item, keys: &[&str], offered: &[&str]) -> Result<Self> {
         let entries: Vec<_> = item.entries()?.iter().map(|(key, item)| (&**key, item)).collect();
         let Some((unknown, stray)) = entries.iter().find(|(key, _)| !keys.contains(key)) else {
             return Ok(Self { entries, place: item.place.clone() });
         };
-        let advice = match TABLES.iter().find(|(_, keys)| keys.contains(unknown)) {
+        // Whoever writes `pressure` or `u` elsewhere wants to set it, not to state the solution.
+        let mut homes = TABLES.iter().filter(|(home, _)| *home != "exact");
+        let advice = match homes.find(|(_, keys)| keys.contains(unknown)) {
+            Some(("boundary", _)) => "it belongs under [boundary.NAME]".to_owned(),
             Some((home, _)) => format!("it belongs under [{home}]"),
-            None => alternatives(unknown, keys),
+            None => alternatives(unknown, offered),
         };
         Err(stray.error(format!("unknown key `{unknown}`; {advice}")))
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        self.entries.iter().map(|&(key, item)| (key, item.to_json())).collect()
     }
 
     /// The top of a case file.
@@ -74,7 +86,9 @@ impl<'a> Table<'a> {
         let mut given = self.entries.clone();
         given.retain(|(key, _)| keys.contains(key));
         if given.iter().any(|(_, item)| item.place.is_override()) {
-            given.retain(|(_, item)| item.place.is_override());
+            given
+                .extract_if(.., |(_, item)| !item.place.is_override())
+                .for_each(|it| it.1.ignore());
         }
         match given[..] {
             [(first, _), (second, item), ..] => {
@@ -100,6 +114,7 @@ impl<'a> Table<'a> {
             if item.place.is_override() || !kind.place.is_override() {
                 return Err(error);
             }
+            item.ignore();
             warnings.push(format!("{error}, and is ignored"));
         }
         Ok(())

@@ -61,6 +61,27 @@ fn a_kind_may_be_spelled_in_many_ways() {
 }
 
 #[test]
+fn a_key_that_looks_like_a_number_stays_as_it_is() {
+    let line = "{ from = [0, .5], to = [\n1d0,\n.5] }";
+    let lines =
+        format!("[output.lines]\n2d1 = {line}\n[output.lines.1d3]\nfrom = [0, 0]\nto = [1, 1]");
+    let inline = format!("[output]\nlines = {{ 2d1 = {line}, 1d3 = {line} }}");
+    for text in [lines, inline] {
+        let case = parse(&format!("{CAVITY}{text}"), &[]).unwrap();
+        let [first, second] = &case.output.lines[..] else { panic!("not two lines") };
+        assert_eq!((&*first.0, first.1.to, &*second.0), ("2d1", [1.0, 0.5], "1d3"));
+    }
+}
+
+#[test]
+fn a_boundary_is_offered_only_the_conditions_of_its_problem() {
+    assert!(refusal(CAVITY, &["boundary.top.pressure=1"]).ends_with("are velocity, outflow"));
+    let poisson = ["problem.kind=poisson", "boundary.left.u=1"];
+    assert!(refusal(CAVITY, &poisson).ends_with("are value, flux"));
+    assert!(refusal(CAVITY, &["problem.velocity=1"]).ends_with("under [boundary.NAME]"));
+}
+
+#[test]
 fn a_windows_path_keeps_its_letters() {
     for written in [r#""runs\new\tést""#, r#""runs\\new\\t\u00e9st""#, r"'runs\new\tést'"] {
         let case = parse(&format!("{CAVITY}[output]\ndirectory = {written}"), &[]).unwrap();

@@ -1,5 +1,6 @@
 //! The command line: one file per command.
 
+mod allocator;
 mod compare;
 mod completions;
 mod console;
@@ -13,6 +14,9 @@ mod paper;
 mod program;
 mod progress;
 mod run;
+#[cfg(unix)]
+mod signals;
 mod solve;
 
+pub use allocator::Allocator;
 pub use program::command_line;

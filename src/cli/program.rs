@@ -1,17 +1,17 @@
 //! Picks the command, and turns its outcome into an exit status.
 
 use std::process::ExitCode;
+use std::sync::atomic::Ordering;
 
 use clap::{Parser, Subcommand};
 
 use super::console::{self, Console};
-use super::{compare, completions, converge, export, init, mesh, paper, run, solve};
+use super::{allocator, compare, completions, converge, export, init, mesh, paper, run, solve};
 use crate::study::compare::{WORKER_ARGUMENT, serve};
-use crate::support::{Error, ErrorKind, Result, whole_file};
+use crate::support::{Error, ErrorKind, Result};
 
-const SOLVE_FAILED: u8 = 1;
+pub const SOLVE_FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
-const INTERRUPTED: i32 = 130;
 
 /// Finite elements with mean-zero constraints, solved by null space prestructuring
 #[derive(Parser)]
@@ -60,24 +60,37 @@ enum Command {
 
 /// The whole of the `meanzero` program. It is public only so that the binary can call it.
 pub fn command_line() -> ExitCode {
+    allocator::fit_address_limit();
     if std::env::args_os().nth(1).is_some_and(|argument| argument == WORKER_ARGUMENT) {
         return if serve().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
-    let program = Program::parse();
-    // Without the handler, an interrupt still leaves results whole, but leaves its drafts too.
-    let _ = ctrlc::set_handler(|| whole_file::discard_drafts_and_exit(INTERRUPTED));
+    let program = Program::try_parse().unwrap_or_else(|refusal| {
+        if refusal.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+            let cause = refusal.to_string();
+            console::print_error_as_json(&Error::bad_input(cause.trim_start_matches("error: ")));
+        }
+        refusal.exit()
+    });
+    let json = program.json;
+    allocator::WANTS_JSON.store(json, Ordering::Relaxed);
+    #[cfg(unix)]
+    super::signals::handle();
     let Err(error) = program.execute() else { return ExitCode::SUCCESS };
     console::print_error(&error);
+    if json {
+        console::print_error_as_json(&error);
+    }
     ExitCode::from(if error.kind() == ErrorKind::BadInput { BAD_INPUT } else { SOLVE_FAILED })
 }
 
 impl Program {
     fn execute(self) -> Result<()> {
-        if let Some(threads) = self.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-            let refusal = |cause| Error::bad_input(format!("--threads {threads}: {cause}"));
-            pool.build_global().map_err(refusal)?;
-        }
+        // Zero asks for the default. Left to start on first use, a pool that cannot would panic.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        pool.build_global().map_err(|cause| {
+            let cause = format!("cannot start the threads: {cause}; ask for fewer with --threads");
+            Error::new(ErrorKind::OutOfMemory, cause)
+        })?;
         let console = &Console::new(self.json, self.quiet);
         match self.command {
             Command::Init(arguments) => arguments.execute(console),

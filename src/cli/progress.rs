@@ -15,7 +15,8 @@ const WIDTH: usize = 79;
 pub fn shown_during<T>(work: impl FnOnce(Status<'_>) -> T) -> T {
     let (sender, receiver) = mpsc::channel();
     std::thread::scope(|scope| {
-        scope.spawn(|| show(receiver));
+        // Where no more threads may start, the work goes on unseen.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, || show(receiver));
         work(&move |doing: &str| drop(sender.send(doing.to_owned())))
     })
 }

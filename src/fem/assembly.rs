@@ -18,6 +18,7 @@ use super::{Border, Space, Triangle};
 use crate::nullspace::Structure;
 use crate::sparse::{Cells, SparseMatrix};
 use crate::support::Result;
+use crate::support::memory::zeros;
 
 /// M x = rhs, with the border in the last `border_rows` rows and columns.
 #[derive(Clone, Debug)]
@@ -64,7 +65,8 @@ impl<'mesh> Assembler<'mesh> {
 
     /// The system of any form, in a symmetric pattern that does not depend on the values.
     /// The pattern of an `earlier` system of the same form is reused.
-    pub fn general(&self, form: &WeakForm, earlier: Option<&System>) -> Result<System> {
+    /// Also gives the right-hand side without the fixed load.
+    pub fn general(&self, form: &WeakForm, earlier: Option<&System>) -> Result<(System, Vec<f64>)> {
         let pattern = match earlier {
             Some(System { matrix, .. }) => {
                 Pattern { starts: matrix.starts().to_vec(), rows: matrix.rows().to_vec() }
@@ -72,7 +74,12 @@ impl<'mesh> Assembler<'mesh> {
             None => self.pattern(form)?,
         };
         let (values, rhs) = self.fill(&pattern, form);
-        Ok(self.system(pattern, values, rhs, false))
+        Ok((self.system(pattern, values, rhs.clone(), false), rhs))
+    }
+
+    /// The fixed load on each unknown.
+    pub fn load(&self) -> &[f64] {
+        &self.load[..self.space.unknowns]
     }
 
     /// Every coefficient, from a solution of the system.
@@ -116,17 +123,24 @@ impl<'mesh> Assembler<'mesh> {
         Pattern::new(&self.space, &self.slabs, &couplings, &self.border)
     }
 
-    fn system(&self, pattern: Pattern, values: Vec<f64>, rhs: Vec<f64>, symmetric: bool) -> System {
+    fn system(
+        &self,
+        pattern: Pattern,
+        values: Vec<f64>,
+        mut rhs: Vec<f64>,
+        symmetric: bool,
+    ) -> System {
+        rhs.iter_mut().zip(self.load()).for_each(|(entry, load)| *entry += load);
         let matrix = SparseMatrix::from_parts(rhs.len(), pattern.starts, pattern.rows, values);
         let (cells, border_rows) = (self.cells.clone(), self.border.row_count);
         System { matrix: Arc::new(matrix), rhs, cells, border_rows, symmetric }
     }
 
-    /// The values of M, and the right-hand side.
+    /// The values of M, and the right-hand side without the fixed load.
     fn fill(&self, pattern: &Pattern, form: &WeakForm) -> (Vec<f64>, Vec<f64>) {
         let (unknowns, starts) = (self.space.unknowns, &pattern.starts);
         let mut values = vec![0.0; pattern.rows.len()];
-        let mut rhs = [&self.load[..unknowns], &vec![0.0; self.border.row_count]].concat();
+        let mut rhs = zeros(unknowns + self.border.row_count);
         let entries =
             |slab: &Slab| (starts[slab.columns.end] - starts[slab.columns.start]) as usize;
         let slab_values = split(&mut values, self.slabs.iter().map(entries));

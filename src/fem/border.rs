@@ -1,7 +1,7 @@
 //! The border of M: one mean-zero row for each connected part that needs one.
 
 use super::{Side, Space, Triangle};
-use crate::mesh::Parts;
+use crate::mesh::{Parts, describe};
 use crate::sparse::NONE;
 use crate::support::memory::zeros;
 
@@ -42,7 +42,7 @@ impl FloatingParts {
     pub fn whereabouts(&self, row: usize, sides: &[Side]) -> String {
         match sides.iter().find(|side| self.row_of(side.edge.triangle as usize) == Some(row)) {
             Some(Side { ends: [at, _], .. }) if self.parts.count > 1 => {
-                format!(" on the part at ({}, {})", at.x as f32, at.y as f32)
+                format!(" on the part at {}", describe((*at).into()))
             }
             _ => String::new(),
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Vector;
 use crate::support::Result;
 
 /// A batch of points, one slice per coordinate. All slices have the same length.
@@ -13,6 +14,24 @@ pub struct Points<'a> {
     pub normals: Option<[&'a [f64]; 2]>,
 }
 
+/// A box, and on a boundary the outward unit normal within it.
+pub struct Region {
+    pub low: Vector,
+    pub high: Vector,
+    pub normal: Option<Vector>,
+}
+
+impl Region {
+    #[inline]
+    pub fn around<const N: usize>(points: [Vector; N], normal: Option<Vector>) -> Self {
+        let extreme = |beats: fn(&f64, &f64) -> bool| {
+            let pick = |a: f64, b: f64| if beats(&a, &b) { a } else { b };
+            points[1..].iter().fold(points[0], |best, point| best.zip_map(point, pick))
+        };
+        Self { low: extreme(f64::lt), high: extreme(f64::gt), normal }
+    }
+}
+
 /// A scalar function, called from many threads with some hundreds of points at a time.
 pub trait Function: Send + Sync {
     /// Fills `values`, one for each point. A value that is not finite is an error.
@@ -20,6 +39,12 @@ pub trait Function: Send + Sync {
 
     /// Fills the derivatives by x and by y. Only exact solutions are asked for them.
     fn gradient(&self, at: Points<'_>, by_x: &mut [f64], by_y: &mut [f64]) -> Result<()>;
+
+    /// If `region` may hold a jump, a kink or a peak that samples would miss: how far apart the
+    /// values in it can be.
+    fn rough_range(&self, _region: &Region) -> Option<f64> {
+        None
+    }
 
     /// The value, if it is known to be the same everywhere.
     fn constant(&self) -> Option<f64> {

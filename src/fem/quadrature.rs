@@ -37,16 +37,6 @@ pub const DEGREE_6: Rule<12> = orbits(&[
     (0.310_352_451_033_784_4, 0.053_145_049_844_816_95, 0.082_851_075_618_373_57),
 ]);
 
-/// Of degree 2, with points so near the corners that a jump in the data can hardly miss them all.
-pub const NEAR_CORNERS: Rule<4> = {
-    let weight = 1.0 / (12.0 * (1.0 - 3.0 * INSET) * (1.0 - 3.0 * INSET));
-    let mut rule = orbits(&[(INSET, INSET, weight)]);
-    rule[3].weight = 1.0 - 3.0 * weight;
-    rule
-};
-
-const INSET: f64 = 1e-4;
-
 /// The three rotations of each `(first coordinate, second coordinate, weight)`, then the centroid.
 const fn orbits<const POINTS: usize>(generators: &[(f64, f64, f64)]) -> Rule<POINTS> {
     let mut rule = [DEGREE_1[0]; POINTS];
@@ -82,15 +72,18 @@ pub const TRAPEZOID: EdgeRule<2> = EdgeRule { positions: [0.0, 1.0], weights: [0
 pub const SIMPSON: EdgeRule<3> =
     EdgeRule { positions: [0.0, 1.0, 0.5], weights: [1.0 / 6.0, 1.0 / 6.0, 2.0 / 3.0] };
 
-/// Of degree 3, and the counterpart of `NEAR_CORNERS`.
-pub const NEAR_ENDS: EdgeRule<3> = {
-    let weight = 1.0 / (6.0 * (1.0 - 2.0 * INSET) * (1.0 - 2.0 * INSET));
-    EdgeRule { positions: [INSET, 0.5, 1.0 - INSET], weights: [weight, 1.0 - 2.0 * weight, weight] }
-};
-
 pub const GAUSS_3: EdgeRule<3> = EdgeRule {
     positions: [0.112_701_665_379_258_31, 0.5, 0.887_298_334_620_741_7],
     weights: [5.0 / 18.0, 4.0 / 9.0, 5.0 / 18.0],
+};
+
+pub const GAUSS_5: EdgeRule<5> = {
+    let [near, far] = [0.269_234_655_052_841_55, 0.453_089_922_969_332];
+    let [inner, outer] = [0.239_314_335_249_683_23, 0.118_463_442_528_094_54];
+    EdgeRule {
+        positions: [0.5 - far, 0.5 - near, 0.5, 0.5 + near, 0.5 + far],
+        weights: [outer, inner, 64.0 / 225.0, inner, outer],
+    }
 };
 
 #[cfg(test)]
@@ -103,14 +96,8 @@ mod tests {
 
     #[test]
     fn triangle_rules_integrate_every_monomial_of_their_degree() {
-        let rules: [(i32, &[QuadraturePoint]); 6] = [
-            (1, &DEGREE_1),
-            (2, &DEGREE_2),
-            (2, &NEAR_CORNERS),
-            (4, &DEGREE_4),
-            (5, &DEGREE_5),
-            (6, &DEGREE_6),
-        ];
+        let rules: [(i32, &[QuadraturePoint]); 5] =
+            [(1, &DEGREE_1), (2, &DEGREE_2), (4, &DEGREE_4), (5, &DEGREE_5), (6, &DEGREE_6)];
         for (degree, rule) in rules {
             for (i, j) in (0..=degree).flat_map(|i| (0..=degree - i).map(move |j| (i, j))) {
                 let term = |p: &QuadraturePoint| p.weight * p.at[0].powi(i) * p.at[1].powi(j);
@@ -131,7 +118,7 @@ mod tests {
         }
         check(TRAPEZOID, 1);
         check(SIMPSON, 3);
-        check(NEAR_ENDS, 3);
         check(GAUSS_3, 5);
+        check(GAUSS_5, 9);
     }
 }

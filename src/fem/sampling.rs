@@ -15,16 +15,24 @@ pub fn in_batches<T: Send>(
     mesh: &Mesh,
     work: impl Fn(&[Triangle]) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let count = mesh.triangles().len();
-    let batch = |triangles: &mut Vec<Triangle>, first: usize| {
-        let indices = first..count.min(first + TRIANGLES_PER_BATCH);
+    in_batches_into(mesh, &mut vec![(); mesh.triangles().len()], |triangles, _| work(triangles))
+}
+
+/// As [`in_batches`], where `work` also fills the slots of its triangles.
+pub fn in_batches_into<Slot: Send, T: Send>(
+    mesh: &Mesh,
+    slots: &mut [Slot],
+    work: impl Fn(&[Triangle], &mut [Slot]) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let batch = |triangles: &mut Vec<Triangle>, (batch, slots): (usize, &mut [Slot])| {
+        let first = batch * TRIANGLES_PER_BATCH;
         triangles.clear();
-        triangles.extend(indices.map(|index| Triangle::new(mesh, index)));
-        work(triangles)
+        triangles.extend((first..first + slots.len()).map(|index| Triangle::new(mesh, index)));
+        work(triangles, slots)
     };
-    let firsts = (0..count).into_par_iter().step_by(TRIANGLES_PER_BATCH);
+    let batches = slots.par_chunks_mut(TRIANGLES_PER_BATCH).enumerate();
     // Collecting first makes the error that is reported the same on every run.
-    firsts.map_init(Vec::new, batch).collect::<Vec<_>>().into_iter().collect()
+    batches.map_init(Vec::new, batch).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// The points of a rule on each of some triangles, triangle by triangle.

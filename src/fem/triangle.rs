@@ -67,18 +67,6 @@ impl Side {
         mesh.boundary_edges().iter().enumerate().map(side).collect()
     }
 
-    /// For each of all the rim's `sides`, the one that starts where it ends.
-    pub fn successors(sides: &[Self]) -> Vec<usize> {
-        let [leaving, arriving] = [0, 1].map(|end| {
-            let mut order: Vec<usize> = (0..sides.len()).collect();
-            order.sort_by_key(|&side| sides[side].edge.vertices[end]);
-            order
-        });
-        let mut successors = vec![0; sides.len()];
-        arriving.into_iter().zip(leaving).for_each(|(side, next)| successors[side] = next);
-        successors
-    }
-
     /// Exact at both ends, and in a coordinate that is the same all along the side.
     pub fn point(&self, position: f64) -> Vector {
         let [from, to] = self.ends;

@@ -133,22 +133,29 @@ pub(super) fn group(
 impl Mesh {
     /// The index in [`Mesh::boundaries`] of a name or a number, or an error that says what exists.
     pub fn find_boundary(&self, key: &str) -> Result<usize> {
-        let number = key.trim().parse::<i64>().ok();
-        let numbered = |other: Option<i64>| number.is_some() && other == number;
-        let by_name = self.boundaries.iter().position(|boundary| boundary.name == key);
-        let by_number = || self.boundaries.iter().position(|boundary| numbered(boundary.number));
-        if let Some(index) = by_name.or_else(by_number) {
+        let name = self.name_of(key);
+        if let Some(index) = self.boundaries.iter().position(|it| Some(&*it.name) == name) {
             return Ok(index);
         }
-        let is_interior = |label: &Label| label.name == key || numbered(label.number);
-        let fault = if self.interior_labels.iter().any(is_interior) {
-            format!("`{key}` labels edges inside the domain, which are not a boundary.")
+        let fault = if name.is_some() {
+            let remedy = format!("a condition under [boundary.{key}] makes it one");
+            format!("`{key}` is a line inside the domain, and no boundary; {remedy}.")
         } else if let Some(nearest) = self.nearest_boundary_name(key) {
             format!("the mesh has no boundary `{key}`; did you mean `{nearest}`?")
         } else {
             format!("the mesh has no boundary `{key}`.")
         };
         Err(Error::bad_input(format!("{fault} The boundaries are {}", self.list_boundaries())))
+    }
+
+    /// The name of the boundary or inner line that has this name, or else this number.
+    pub(super) fn name_of(&self, key: &str) -> Option<&str> {
+        let boundaries = self.boundaries.iter().map(|it| (&*it.name, it.number));
+        let mut all =
+            boundaries.chain(self.interior_labels.iter().map(|it| (&*it.name, it.number)));
+        let number = key.trim().parse::<i64>().ok();
+        let by_name = all.clone().find(|label| label.0 == key);
+        Some(by_name.or_else(|| all.find(|label| number.is_some() && label.1 == number))?.0)
     }
 
     fn nearest_boundary_name(&self, key: &str) -> Option<&str> {
@@ -178,6 +185,31 @@ impl Mesh {
             Label::new(&boundary.name, boundary.number, ends.collect())
         };
         self.boundaries.iter().map(as_label).chain(self.interior_labels.iter().cloned()).collect()
+    }
+
+    /// The closed curves of the boundary, as indices into [`Mesh::boundary_edges`]. Each starts
+    /// at its lowest point, the leftmost of those, and has the domain on its left.
+    pub fn contours(&self) -> Vec<Vec<usize>> {
+        let edges = &self.boundary_edges;
+        let [mut leaving, arriving] = [0, 1].map(|end| {
+            let mut order: Vec<usize> = (0..edges.len()).collect();
+            order.sort_by_key(|&edge| edges[edge].vertices[end]);
+            order
+        });
+        let mut successors = vec![None; edges.len()];
+        arriving.into_iter().zip(&leaving).for_each(|(edge, &next)| successors[edge] = Some(next));
+        leaving.sort_by(|&a, &b| {
+            let [a, b] = [a, b].map(|edge| self.ends(&edges[edge])[0]);
+            a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0]))
+        });
+        let walk = |mut edge: usize| {
+            let mut contour = Vec::new();
+            while let Some(next) = successors[edge].take() {
+                contour.push(std::mem::replace(&mut edge, next));
+            }
+            contour
+        };
+        leaving.into_iter().map(walk).filter(|contour| !contour.is_empty()).collect()
     }
 
     /// The angle by which the boundary turns at each of its vertices; positive where it is convex.

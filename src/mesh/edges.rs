@@ -100,6 +100,6 @@ impl Edges {
 const SHORT_BUCKET: u32 = 16;
 
 #[inline]
-fn ascending([a, b]: [u32; 2]) -> [u32; 2] {
+pub fn ascending([a, b]: [u32; 2]) -> [u32; 2] {
     [a.min(b), a.max(b)]
 }

@@ -24,10 +24,32 @@ pub fn between(from: Point, to: Point, fraction: f64) -> Point {
     [0, 1].map(|axis| from[axis] + fraction * (to[axis] - from[axis]))
 }
 
+/// The fraction of the way along a segment at which it is nearest to `point`.
+pub fn nearest_fraction([from, to]: [Point; 2], point: Point) -> f64 {
+    let along = difference(to, from);
+    (dot(difference(point, from), along) / dot(along, along)).clamp(0.0, 1.0)
+}
+
 pub fn distance_to_segment([from, to]: [Point; 2], point: Point) -> f64 {
-    let (along, offset) = (difference(to, from), difference(point, from));
-    let fraction = (dot(offset, along) / dot(along, along)).clamp(0.0, 1.0);
-    distance(offset, along.map(|value| fraction * value))
+    let fraction = nearest_fraction([from, to], point);
+    distance(difference(point, from), difference(to, from).map(|value| fraction * value))
+}
+
+/// Where two segments cross, if each has an end on either side of the other.
+pub fn intersection([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
+    let orientation = |corners: [Point; 3]| {
+        let [p, q, r] = corners.map(|[x, y]| robust::Coord { x, y });
+        robust::orient2d(p, q, r)
+    };
+    let [at_a, at_b, at_c, at_d] = [[c, d, a], [c, d, b], [a, b, c], [a, b, d]].map(orientation);
+    (at_a * at_b < 0.0 && at_c * at_d < 0.0).then(|| between(a, b, at_a / (at_a - at_b)))
+}
+
+/// 1 if a segment rises through the ray from `point` to the right, -1 if it falls, or else 0.
+pub fn winding([from, to]: [Point; 2], point: Point) -> i32 {
+    let rises = to[1] > point[1];
+    let crosses = (from[1] > point[1]) != rises && (signed_area([from, to, point]) > 0.0) == rises;
+    i32::from(crosses) * if rises { 1 } else { -1 }
 }
 
 /// The angle, from -π to π, by which a path turns left at `at`.
@@ -62,8 +84,11 @@ pub fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
     })
 }
 
-/// A point as messages show it, to six significant digits.
+/// A point as messages show it: to six significant digits, or three decimals if those are more.
 pub fn describe(point: Point) -> String {
-    let [x, y] = point.map(|value| format!("{value:.5e}").parse::<f64>().unwrap_or(value));
+    let [x, y] = point.map(|value| {
+        let text = if value.abs() < 1e3 { format!("{value:.5e}") } else { format!("{value:.3}") };
+        text.parse::<f64>().unwrap_or(value)
+    });
     format!("({x:?}, {y:?})")
 }

@@ -2,6 +2,7 @@
 
 mod boundary;
 mod box_tree;
+mod cut;
 mod edges;
 mod ellipse;
 mod generate;
@@ -11,6 +12,7 @@ mod locate;
 mod parts;
 mod read;
 mod refine;
+mod resolution;
 mod square;
 mod summary;
 #[cfg(test)]
@@ -21,7 +23,7 @@ mod write;
 pub use boundary::{Boundary, BoundaryEdge};
 pub use ellipse::Ellipse;
 pub use generate::{Contour, Domain, Shape, polygon};
-pub use geometry::Point;
+pub use geometry::{Point, describe};
 pub use limits::ensure_room;
 pub use locate::Location;
 pub use parts::Parts;
@@ -29,6 +31,6 @@ pub use read::read;
 pub use square::square;
 pub use summary::Summary;
 #[cfg(test)]
-pub use tests::{irregular, ring};
+pub use tests::{irregular, ring, slit};
 pub use triangulation::Mesh;
 pub use write::write_gmsh;

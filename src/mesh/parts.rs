@@ -45,7 +45,7 @@ fn connect(triangles: &[[u32; 3]], link_count: usize) -> Parts {
 }
 
 #[inline]
-fn root(parents: &mut [u32], mut link: u32) -> u32 {
+pub(super) fn root(parents: &mut [u32], mut link: u32) -> u32 {
     while parents[link as usize] != link {
         let grandparent = parents[parents[link as usize] as usize];
         parents[link as usize] = grandparent;

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::boundary::Label;
+use super::edges::ascending;
 use super::geometry::{Point, between, signed_area};
 use super::{BoundaryEdge, Mesh, limits};
 use crate::support::Result;
@@ -52,16 +53,16 @@ impl Mesh {
 
     fn halved_labels(&self, numbers: &Numbers) -> Vec<Label> {
         let mut labels = self.labels();
-        let key = |[from, to]: [u32; 2]| [from.min(to), from.max(to)];
         let segments = labels.iter().flat_map(|label| &label.segments);
-        let mut middles: FxHashMap<[u32; 2], u32> = segments.map(|&ends| (key(ends), 0)).collect();
+        let mut middles: FxHashMap<[u32; 2], u32> =
+            segments.map(|&ends| (ascending(ends), 0)).collect();
         for (ends, &number) in self.edges.iter().zip(&numbers.of_edge) {
             middles.entry(*ends).and_modify(|middle| *middle = number);
         }
         for label in &mut labels {
             let halves = label.segments.iter().flat_map(|&ends| {
                 let [from, to] = ends.map(|vertex| numbers.of_vertex[vertex as usize]);
-                let middle = middles[&key(ends)];
+                let middle = middles[&ascending(ends)];
                 [[from, middle], [middle, to]]
             });
             label.segments = halves.collect();

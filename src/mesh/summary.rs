@@ -16,6 +16,8 @@ pub struct Summary {
     pub min_angle: f64,
     /// Each boundary's name and number of edges.
     pub boundaries: Vec<(String, usize)>,
+    /// The same of each labelled line inside the domain.
+    pub inner_lines: Vec<(String, usize)>,
 }
 
 impl Mesh {
@@ -24,6 +26,7 @@ impl Mesh {
             rayon::join(|| self.area_and_min_angle(), || self.parts_by_vertex().count);
         let boundaries =
             self.boundaries.iter().map(|found| (found.name.clone(), found.edges.len()));
+        let lines = self.interior_labels.iter().map(|it| (it.name.clone(), it.segments.len()));
         Summary {
             vertices: self.vertices.len(),
             triangles: self.triangles.len(),
@@ -31,6 +34,7 @@ impl Mesh {
             parts,
             min_angle,
             boundaries: boundaries.collect(),
+            inner_lines: lines.collect(),
         }
     }
 

@@ -14,6 +14,13 @@ pub fn irregular(size: f64) -> Result<Mesh> {
     polygon(&Domain::irregular(), size)
 }
 
+/// `mesh`, cut open along a path of vertices.
+pub fn slit(mesh: Mesh, path: &[u32]) -> Mesh {
+    let label = Label::new("slit", None, path.windows(2).map(|pair| [pair[0], pair[1]]).collect());
+    let labelled = Mesh::new(mesh.vertices, mesh.triangles, vec![label]).unwrap();
+    labelled.cut_along(&["slit".into()]).unwrap()
+}
+
 fn unit_square(cells: usize) -> Mesh {
     square(cells, [0.0, 1.0], [0.0, 1.0]).unwrap()
 }
@@ -123,6 +130,29 @@ fn interior_labels_outlive_refinement() {
     let mesh = mesh.unwrap().refined(2).unwrap();
     assert_eq!(mesh.interior_labels[0].segments.len(), 4);
     assert!(mesh.find_boundary("7").unwrap_err().cause().contains("inside the domain"));
+}
+
+#[test]
+fn any_set_of_inner_edges_can_be_cut_open() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for _ in 0..200 {
+        let Mesh { vertices, triangles, edges, .. } = unit_square(5);
+        let chosen = random.choose_multiple(edges, random.clone().usize(1..40));
+        let whole =
+            Mesh::new(vertices, triangles, vec![Label::new("cut", Some(7), chosen)]).unwrap();
+        let length = |mesh: &Mesh, segments: &[[u32; 2]]| -> f64 {
+            let ends = segments.iter().map(|ends| ends.map(|end| mesh.vertices[end as usize]));
+            ends.map(|[from, to]| distance(from, to)).sum()
+        };
+        let labelled = |mesh: &Mesh, labels: &[Label]| -> f64 {
+            labels.iter().filter(|it| it.name == "cut").map(|it| length(mesh, &it.segments)).sum()
+        };
+        let expected = labelled(&whole, &whole.labels()) + labelled(&whole, &whole.interior_labels);
+        let cut = whole.cut_along(&["7".into()]).unwrap();
+        assert_edges_fit_triangles(&cut);
+        assert!(cut.interior_labels.is_empty() && (cut.summary().area - 1.0).abs() < 1e-14);
+        assert!((labelled(&cut, &cut.labels()) - expected).abs() < 1e-12);
+    }
 }
 
 #[test]

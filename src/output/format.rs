@@ -57,9 +57,13 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
-/// "(0.5, -1)".
-pub fn pair([x, y]: [f64; 2]) -> String {
-    format!("({}, {})", short(x, 7), short(y, 7))
+/// "(0.5, -1)". Map coordinates keep their millimetres.
+pub fn point(point: [f64; 2]) -> String {
+    let [x, y] = point.map(|value| match value.abs() {
+        1e4..1e12 => format!("{}", (value * 1e3).round() / 1e3),
+        _ => short(value, 7),
+    });
+    format!("({x}, {y})")
 }
 
 /// Replaces the characters that steer a terminal or that XML forbids.
@@ -86,6 +90,7 @@ mod tests {
             ["0", "1.00", "1235", "-0.0123", "1.50e-7", "2.00e6", "NaN"]
         );
         assert_eq!([100.0, 0.5, 1e-10].map(|value| short(value, 4)), ["100", "0.5", "1e-10"]);
+        assert_eq!(point([0.123_456_789, 5_412_366.25]), "(0.1234568, 5412366.25)");
         assert_eq!([2e-5, 0.0123, 0.9999].map(duration), ["0.02 ms", "12.3 ms", "1.00 s"]);
     }
 

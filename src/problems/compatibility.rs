@@ -1,18 +1,18 @@
-//! Warns of data that break the compatibility condition of a part with a border row.
+//! Warns of a system that breaks the compatibility condition of a part with a border row.
 //!
-//! The multiplier absorbs any defect. A warning is due only if the defect is larger than
-//! quadrature, and chords in place of a curved boundary, can explain.
+//! The defect is that of the system as it is solved, so it is what the multiplier absorbs. A
+//! warning is due if it is larger than quadrature, and chords in place of a curve, can explain.
 
-use crate::fem::quadrature::{
-    DEGREE_2, DEGREE_6, GAUSS_3, NEAR_CORNERS, NEAR_ENDS, QuadraturePoint,
-};
-use crate::fem::{Assembler, Data, FloatingParts, Samples, Side, Triangle, in_batches};
+use crate::fem::lagrange::P0;
+use crate::fem::quadrature::{DEGREE_2, DEGREE_6, GAUSS_3};
+use crate::fem::{Assembler, Data, FloatingParts, Samples, Side, Vector, integrals};
+use crate::mesh::Mesh;
 use crate::support::Result;
 
 /// A defect this small beside the data is never worth a warning.
 const NEGLIGIBLE: f64 = 1e-6;
 
-/// The rim is taken for a curve where it turns by less than this many radians at a vertex.
+/// The boundary is taken for a curve where it turns by less than this many radians at a vertex.
 const SHARPEST_CURVE: f64 = 1.1;
 
 /// How many times the difference between two quadrature rules their error may be.
@@ -34,20 +34,21 @@ impl Balance {
     }
 }
 
-/// Checks that ∫ source + ∫ flux ds = 0 on each floating part.
-pub fn net_source<'a>(
+/// Checks that ∫ source + ∫ flux ds = 0 on each floating part. Each side's flux is given at the
+/// points of `GAUSS_3`, and the integrals may be off by `doubt`.
+pub fn net_source(
     assembler: &Assembler,
     sides: &[Side],
     floating: &FloatingParts,
     source: &Data,
-    flux: impl Fn(&Side) -> Option<&'a Data>,
+    fluxes: &[[f64; 3]],
+    doubt: f64,
 ) -> Result<Vec<String>> {
     let mesh = assembler.space.mesh;
-    let turns = turns(sides);
-    let mut balances = on_rim(sides, &turns, floating, |side, position| {
-        let [value] = flux(side).map_or(Ok([0.0]), |flux| side.sample(flux, [position]))?;
-        Ok((value, value.abs()))
-    })?;
+    let turns = turns(mesh, sides);
+    let mut balances = on_boundary(sides, &turns, floating, doubt, |side, point| {
+        (fluxes[side.index][point], fluxes[side.index][point].abs())
+    });
     for (side, turn) in sides.iter().zip(turns).filter(|&(_, turn)| turn > 0.0) {
         let Some(row) = floating.row_of(side.edge.triangle as usize) else { continue };
         let nearby = Samples::new(&[side.triangle(mesh)], &DEGREE_2).values(source)?;
@@ -56,107 +57,91 @@ pub fn net_source<'a>(
         balances[row].allowance += largest * side.length * side.length * turn / 4.0;
     }
 
-    // The assembled load clears almost all data, without evaluating the source again.
-    let mut assembled: Vec<Balance> =
-        balances.iter().map(|rim| Balance { net: 0.0, gross: 0.0, ..*rim }).collect();
+    let mut solved: Vec<Balance> =
+        balances.iter().map(|boundary| Balance { net: 0.0, gross: 0.0, ..*boundary }).collect();
     for (row, load) in assembler.border_loads() {
-        assembled[row].net += load;
-        assembled[row].gross += load.abs();
+        solved[row].net += load;
+        solved[row].gross += load.abs();
     }
-    if !assembled.iter().any(Balance::is_broken) {
+    // That clears almost all data, without evaluating the source again.
+    if !solved.iter().any(Balance::is_broken) {
         return Ok(Vec::new());
     }
-    let batches = in_batches(mesh, |triangles| integrate_twice(triangles, source))?;
-    for (triangle, inside) in batches.into_iter().flatten().enumerate() {
+    let (finer, _) = integrals::of_source(mesh, &P0, &DEGREE_6, source)?;
+    for (triangle, [integral]) in finer.into_iter().enumerate() {
         let Some(row) = floating.row_of(triangle) else { continue };
-        balances[row].net += inside.net;
-        balances[row].gross += inside.gross;
-        balances[row].allowance += inside.allowance;
+        balances[row].net += integral;
+        balances[row].gross += integral.abs();
     }
-    Ok(warnings(&balances, sides, floating, |net, share, place| {
+    for (solved, finer) in solved.iter_mut().zip(balances) {
+        solved.allowance += QUADRATURE_MARGIN * (solved.net - finer.net).abs();
+        solved.gross = solved.gross.max(finer.gross);
+    }
+    Ok(warnings(&solved, sides, floating, |net, share, place| {
         format!(
             "the source and the boundary flux sum to {net:.3e}{place} ({share} of their size), but \
              with no `value` given they must sum to zero; the solution is that of the source less \
-             a constant, the multiplier"
+             a constant, the multiplier. Balance the data, or give a boundary a `value`"
         )
     }))
 }
 
-/// Checks that ∫ u · n ds = 0 on each floating part.
-pub fn net_inflow<'a>(
+/// Checks that ∫ u · n ds = 0 on each floating part. The arguments are as for [`net_source`].
+pub fn net_inflow(
+    mesh: &Mesh,
     sides: &[Side],
     floating: &FloatingParts,
-    velocity: impl Fn(&Side) -> Option<&'a [Data; 2]>,
-) -> Result<Vec<String>> {
-    let balances = on_rim(sides, &turns(sides), floating, |side, position| {
-        let Some(velocity) = velocity(side) else { return Ok((0.0, 0.0)) };
-        let [value] = side.sample_vectors(velocity, [position])?;
-        Ok((value.dot(&side.normal), value.norm()))
-    })?;
-    Ok(warnings(&balances, sides, floating, |net, share, place| {
+    velocities: &[[Vector; 3]],
+    doubt: f64,
+) -> Vec<String> {
+    let balances = on_boundary(sides, &turns(mesh, sides), floating, doubt, |side, point| {
+        let velocity = velocities[side.index][point];
+        (velocity.dot(&side.normal), velocity.norm())
+    });
+    warnings(&balances, sides, floating, |net, share, place| {
         let (direction, size) = (if net < 0.0 { "inflow" } else { "outflow" }, net.abs());
         format!(
             "the boundary velocity has a net {direction} of {size:.3e}{place} ({share} of its \
              size), which an incompressible flow cannot have; the multiplier absorbs it as a \
              uniform divergence. Balance the data, or give a boundary `outflow = true`"
         )
-    }))
+    })
 }
 
 /// For each side, the angle of the arc that it is a chord of, judged by its neighbours.
-fn turns(sides: &[Side]) -> Vec<f64> {
-    let mut turns = vec![0.0; sides.len()];
-    for (side, next) in Side::successors(sides).into_iter().enumerate() {
+/// A side that goes on straight at one end is no chord.
+fn turns(mesh: &Mesh, sides: &[Side]) -> Vec<f64> {
+    let mut turns = vec![f64::NAN; sides.len()];
+    let contours = mesh.contours();
+    for (&side, &next) in contours.iter().flat_map(|all| all.iter().zip(all.iter().cycle().skip(1)))
+    {
         let (before, after) = (sides[side].normal, sides[next].normal);
         let angle = before.perp(&after).atan2(before.dot(&after)).abs();
         if angle < SHARPEST_CURVE {
-            turns[side] += angle / 2.0;
-            turns[next] += angle / 2.0;
+            [side, next].into_iter().for_each(|at| turns[at] = turns[at].min(angle));
         }
     }
-    turns
+    turns.into_iter().map(|turn| turn.max(0.0)).collect()
 }
 
-/// `density` gives the signed integrand at a position on a side, and the size of the data there.
-fn on_rim(
+/// `density` gives the signed integrand at a point of `GAUSS_3`, and the size of the data there.
+fn on_boundary(
     sides: &[Side],
     turns: &[f64],
     floating: &FloatingParts,
-    density: impl Fn(&Side, f64) -> Result<(f64, f64)>,
-) -> Result<Vec<Balance>> {
-    let mut balances = vec![Balance::default(); floating.count];
+    doubt: f64,
+    density: impl Fn(&Side, usize) -> (f64, f64),
+) -> Vec<Balance> {
+    let mut balances = vec![Balance { allowance: doubt, ..Balance::default() }; floating.count];
     for (side, turn) in sides.iter().zip(turns) {
         let Some(row) = floating.row_of(side.edge.triangle as usize) else { continue };
-        let sample = |positions: &[f64]| -> Result<Vec<(f64, f64)>> {
-            positions.iter().map(|&position| density(side, position)).collect()
-        };
-        let (fine, coarse) = (sample(&GAUSS_3.positions)?, sample(&NEAR_ENDS.positions)?);
-        let net = side.length * GAUSS_3.mean(|point| fine[point].0);
-        let gross = side.length * GAUSS_3.mean(|point| fine[point].1);
-        let doubt = (net - side.length * NEAR_ENDS.mean(|point| coarse[point].0)).abs();
-        balances[row].net += net;
+        let gross = side.length * GAUSS_3.mean(|point| density(side, point).1);
+        balances[row].net += side.length * GAUSS_3.mean(|point| density(side, point).0);
         balances[row].gross += gross;
         // A chord is shorter than its arc, and off it, by a fraction of order turn².
-        balances[row].allowance += QUADRATURE_MARGIN * doubt + gross * turn * turn / 4.0;
+        balances[row].allowance += gross * turn * turn / 4.0;
     }
-    Ok(balances)
-}
-
-/// The balance of each triangle by a fine rule, allowing for its difference from a coarse one.
-fn integrate_twice(triangles: &[Triangle], source: &Data) -> Result<Vec<Balance>> {
-    let integrals = |rule: &[QuadraturePoint]| -> Result<Vec<f64>> {
-        let values = Samples::new(triangles, rule).values(source)?;
-        let integral = |(on, values): (&Triangle, &[f64])| {
-            on.area * rule.iter().zip(values).map(|(point, f)| point.weight * f).sum::<f64>()
-        };
-        Ok(triangles.iter().zip(values.chunks_exact(rule.len())).map(integral).collect())
-    };
-    let balance = |(net, coarse): (f64, f64)| Balance {
-        net,
-        gross: net.abs(),
-        allowance: QUADRATURE_MARGIN * (net - coarse).abs(),
-    };
-    Ok(integrals(&DEGREE_6)?.into_iter().zip(integrals(&NEAR_CORNERS)?).map(balance).collect())
+    balances
 }
 
 /// `describe` is given a broken part's defect, its share of the data, and where the part is.

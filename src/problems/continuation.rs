@@ -19,6 +19,9 @@ const FIRST_STRIDE: f64 = 2.0;
 /// After a stage is solved, the next one's ratio is its ratio to this power.
 const GROWTH: f64 = 1.25;
 
+/// A stage whose ratio has been cut to less than this will hardly reach the target.
+const SHORTEST_STRIDE: f64 = 1.2;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// Go on at this viscosity.
@@ -61,6 +64,12 @@ impl Continuation {
         self.solved.is_some()
     }
 
+    /// The least viscosity that was solved, if ever shorter stages below it keep failing.
+    pub fn stuck_at(&self) -> Option<f64> {
+        let is_short = |solved: &f64| solved / self.viscosity < SHORTEST_STRIDE;
+        self.solved.filter(|_| self.viscosity > self.target).filter(is_short)
+    }
+
     pub fn retreat(&mut self) {
         let between = |solved: f64| (solved * self.viscosity).sqrt();
         self.viscosity = self.solved.map_or(RETREAT * self.viscosity, between);
@@ -78,8 +87,13 @@ impl Continuation {
     }
 
     fn has_stalled(&self) -> bool {
-        let least = |changes: &[f64]| changes.iter().copied().fold(f64::INFINITY, f64::min);
-        let (earlier, recent) = self.changes.split_at(self.changes.len().saturating_sub(PATIENCE));
-        least(recent) > ROUGHLY && least(recent) > least(earlier) / 2.0
+        self.changes.iter().rev().take(PATIENCE).all(|&change| change > ROUGHLY)
+            && has_stopped_falling(&self.changes)
     }
+}
+
+pub fn has_stopped_falling(changes: &[f64]) -> bool {
+    let least = |changes: &[f64]| changes.iter().copied().fold(f64::INFINITY, f64::min);
+    let (earlier, recent) = changes.split_at(changes.len().saturating_sub(PATIENCE));
+    least(recent) > least(earlier) / 2.0
 }

@@ -1,9 +1,11 @@
 //! What the discretisations of a flow share: its rim, and the answers drawn from its fields.
 
+use super::hydrostatic::Hydrostatic;
 use super::pde::Answers;
 use super::{FieldError, Flow, FlowCondition, compatibility, stream_function};
 use crate::fem::quadrature::{GAUSS_3, QuadraturePoint};
-use crate::fem::{Data, Fields, FloatingParts, Side, Triangle, Vector, norms};
+use crate::fem::{Data, Element, Fields, FloatingParts, Scalar, Side, Triangle, Vector};
+use crate::fem::{integrals, norms};
 use crate::mesh::{Mesh, Parts};
 use crate::support::{Error, Result};
 
@@ -14,6 +16,10 @@ pub struct FlowDomain<'a> {
     pub sides: Vec<Side>,
     /// The parts with no outflow, whose pressure is fixed only up to a constant.
     pub enclosed: FloatingParts,
+    /// The given velocity on each side, fitted at the points of `GAUSS_3`. Zero at an outflow.
+    pub velocities: Vec<[Vector; 3]>,
+    pub hydrostatic: Hydrostatic,
+    pub warnings: Vec<String>,
     conditions: Vec<Option<&'a FlowCondition>>,
     wants_stream_function: bool,
 }
@@ -52,13 +58,15 @@ pub struct ErrorRules {
 }
 
 impl<'a> FlowDomain<'a> {
-    /// `parts` are those that the discretisation sees as connected.
-    pub fn new(
+    /// `parts` are those that the discretisation sees as connected. Also gives the integrals of
+    /// each component of the source, less its hydrostatic part, against the `velocity` element.
+    pub fn new<const N: usize>(
         mesh: &'a Mesh,
         flow: &'a Flow,
         parts: Parts,
+        velocity: (&Element<Scalar, N>, &[QuadraturePoint]),
         stream_function: bool,
-    ) -> Result<Self> {
+    ) -> Result<(Self, [Vec<[f64; N]>; 2])> {
         let (sides, conditions) = (Side::all(mesh), flow.conditions.on_sides(mesh));
         let is_outflow =
             |side: &&Side| matches!(conditions[side.index], Some(FlowCondition::Outflow));
@@ -70,25 +78,45 @@ impl<'a> FlowDomain<'a> {
                  constant; give one a `velocity`, or leave it a wall"
             )));
         }
-        let enclosed = FloatingParts::new(parts, sides.iter().filter(is_outflow));
-        Ok(Self { mesh, flow, sides, enclosed, conditions, wants_stream_function: stream_function })
+        let outflow: Vec<&Side> = sides.iter().filter(is_outflow).collect();
+        let enclosed = FloatingParts::new(parts.clone(), outflow.iter().copied());
+        let (hydrostatic, source) =
+            Hydrostatic::split(mesh, parts, &outflow, &flow.source, velocity)?;
+
+        let fit = |axis: usize| {
+            integrals::fit_on_sides(&sides, |side| Some(&conditions[side.index]?.velocity()?[axis]))
+        };
+        let ((x, x_doubt), (y, y_doubt)) = (fit(0)?, fit(1)?);
+        let pair = |(x, y): ([f64; 3], [f64; 3])| [0, 1, 2].map(|k| Vector::new(x[k], y[k]));
+        let velocities: Vec<_> = x.into_iter().zip(y).map(pair).collect();
+        let doubt = x_doubt.amount + y_doubt.amount;
+        let mut warnings = compatibility::net_inflow(mesh, &sides, &enclosed, &velocities, doubt);
+        warnings.extend(source.warnings);
+        warnings
+            .extend([x_doubt, y_doubt].iter().flat_map(|it| it.warning("the boundary velocity")));
+        let domain = Self {
+            mesh,
+            flow,
+            sides,
+            enclosed,
+            velocities,
+            hydrostatic,
+            warnings,
+            conditions,
+            wants_stream_function: stream_function,
+        };
+        Ok((domain, source.integrals))
     }
 
     pub fn is_outflow(&self, side: &Side) -> bool {
         matches!(self.conditions[side.index], Some(FlowCondition::Outflow))
     }
 
-    fn velocity_data(&self, side: &Side) -> Option<&'a [Data; 2]> {
-        match self.conditions[side.index] {
-            Some(FlowCondition::Velocity(velocity)) => Some(velocity),
-            _ => None,
-        }
-    }
-
     /// The velocity given at these positions of a side that is no outflow.
     pub fn velocity<const N: usize>(&self, side: &Side, at: [f64; N]) -> Result<[Vector; N]> {
         let at_rest = Ok([Vector::zeros(); N]);
-        self.velocity_data(side).map_or(at_rest, |velocity| side.sample_vectors(velocity, at))
+        let velocity = self.conditions[side.index].and_then(FlowCondition::velocity);
+        velocity.map_or(at_rest, |velocity| side.sample_vectors(velocity, at))
     }
 
     pub fn answers(
@@ -108,7 +136,7 @@ impl<'a> FlowDomain<'a> {
             let l2 = norms::squared_error(mesh, rule, Some(enclosed), exact, computed)?;
             errors.push(FieldError { field: "pressure", l2: l2.sqrt(), h1: None });
         }
-        let mut warnings = compatibility::net_inflow(sides, enclosed, |s| self.velocity_data(s))?;
+        let mut warnings = Vec::new();
         if self.wants_stream_function {
             warnings.extend(stream_function::add(mesh, sides, rim, fields)?);
         }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::pde::{Linearisation, Pde};
 use super::{Listener, Progress, Seconds};
-use crate::fem::System;
+use crate::fem::{LocalMatrix, System, Triangle};
 use crate::nullspace::{Options, Solution, Solver};
 use crate::support::{Error, ErrorKind, Result};
 
@@ -16,17 +16,56 @@ pub struct LinearSolve {
     pub coefficients: Vec<f64>,
 }
 
+/// The pressure of an iteration's first solve, from which the later ones are measured.
+///
+/// A pressure may balance forces far larger than those that drive the flow. Its rounding error
+/// would stir the velocity anew at every step; taken off the load once, it lets the changes fall.
+struct Datum {
+    /// Zero in all unknowns but the pressure's.
+    x: Vec<f64>,
+    /// The fixed load less M x.
+    load: Vec<f64>,
+}
+
+impl Datum {
+    fn new(pde: &dyn Pde, system: &System, solution: &[f64]) -> Self {
+        let assembler = pde.assembler();
+        let mut x = vec![0.0; solution.len()];
+        let numbers = assembler.space.numbers_in(pde.pressure_fields());
+        for number in numbers.into_iter().map(|number| number as usize) {
+            if number < assembler.space.unknowns {
+                x[number] = solution[number];
+            }
+        }
+        let mut load: Vec<f64> = system.matrix.times(&x).iter().map(|force| -force).collect();
+        add(&mut load, assembler.load());
+        Self { x, load }
+    }
+
+    /// `rhs` lacks the fixed load.
+    fn solve(&self, solver: &mut Solver, mut rhs: Vec<f64>) -> Result<Solution> {
+        add(&mut rhs, &self.load);
+        let mut solution = solver.solve(&rhs)?;
+        add(&mut solution.x, &self.x);
+        Ok(solution)
+    }
+}
+
+fn add(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
 /// Takes linear solves, and keeps account of their time.
 pub struct Steps<'a, 'b> {
     options: &'a Options,
     listener: &'a mut Listener<'b>,
     pub seconds: Seconds,
-    has_begun: bool,
+    datum: Option<Datum>,
 }
 
 impl<'a, 'b> Steps<'a, 'b> {
     pub fn new(options: &'a Options, listener: &'a mut Listener<'b>) -> Self {
-        Self { options, listener, seconds: Seconds::default(), has_begun: false }
+        Self { options, listener, seconds: Seconds::default(), datum: None }
     }
 
     pub fn tell(&mut self, progress: Progress<'_>) -> Result<()> {
@@ -41,8 +80,14 @@ impl<'a, 'b> Steps<'a, 'b> {
         earlier: Option<LinearSolve>,
     ) -> Result<LinearSolve> {
         let (earlier_system, earlier_solver) = earlier.map(|it| (it.system, it.solver)).unzip();
-        let system = timed(&mut self.seconds.assembly, || assemble(pde, about, earlier_system))?;
-        if !std::mem::replace(&mut self.has_begun, true) {
+        let (system, varying_rhs) = timed(&mut self.seconds.assembly, || match about {
+            None => Ok((assemble_linear(pde)?, Vec::new())),
+            Some(_) => {
+                let form = |on: &Triangle, local: &mut LocalMatrix| pde.weak_form(on, about, local);
+                pde.assembler().general(&form, { earlier_system }.as_ref())
+            }
+        })?;
+        if self.datum.is_none() {
             self.tell(Progress::Solving { unknowns: system.rhs.len() })?;
         }
         let (solution, solver) = timed(&mut self.seconds.solve, || -> Result<_> {
@@ -51,7 +96,14 @@ impl<'a, 'b> Steps<'a, 'b> {
                 Some(mut solver) => solver.refactor_shared(matrix).map(|()| solver)?,
                 None => Solver::with_structure(matrix, system.structure(), self.options)?,
             };
-            Ok((solver.solve(&system.rhs)?, solver))
+            let solution = match &self.datum {
+                Some(datum) => datum.solve(&mut solver, varying_rhs)?,
+                None => solver.solve(&system.rhs)?,
+            };
+            if about.is_some() && self.datum.is_none() {
+                self.datum = Some(Datum::new(pde, &system, &solution.x));
+            }
+            Ok((solution, solver))
         })
         .map_err(with_likely_cause)?;
         let coefficients = pde.assembler().coefficients(&solution.x);
@@ -59,17 +111,8 @@ impl<'a, 'b> Steps<'a, 'b> {
     }
 }
 
-pub fn assemble(
-    pde: &dyn Pde,
-    about: Option<Linearisation>,
-    earlier: Option<System>,
-) -> Result<System> {
-    match about {
-        None => pde.assembler().symmetric(&|on, local| pde.weak_form(on, None, local)),
-        Some(_) => {
-            pde.assembler().general(&|on, local| pde.weak_form(on, about, local), earlier.as_ref())
-        }
-    }
+pub fn assemble_linear(pde: &dyn Pde) -> Result<System> {
+    pde.assembler().symmetric(&|on, local| pde.weak_form(on, None, local))
 }
 
 /// Every constant has its border row, so what is left to be singular is mostly a Taylor-Hood

@@ -6,6 +6,7 @@ mod continuation;
 mod dual_mixed;
 mod estimate;
 mod flow;
+mod hydrostatic;
 mod linear;
 mod pde;
 mod picard;

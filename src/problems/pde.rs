@@ -18,6 +18,14 @@ pub trait Pde: Sync {
         0..0
     }
 
+    /// The fields that hold the pressure. Their blocks must not depend on the linearisation.
+    fn pressure_fields(&self) -> Range<usize> {
+        0..0
+    }
+
+    /// What is amiss with the data, which is known before the solve.
+    fn data_warnings(&self) -> &[String];
+
     fn fields(&self, coefficients: &[f64]) -> Fields;
 
     /// Measures a solution, and may add fields that cost too much to make for every iterate.

@@ -1,13 +1,10 @@
 //! Picard iteration: each step solves the flow that is carried along by a known wind.
 
 use super::anderson::{Anderson, dot};
-use super::continuation::{Continuation, ROUGHLY, Verdict};
+use super::continuation::{Continuation, ROUGHLY, Verdict, has_stopped_falling};
 use super::linear::{LinearSolve, Steps};
 use super::pde::{Linearisation, Pde};
 use super::{Acceleration, Flow, Picard, PicardStep, Progress};
-use crate::fem::quadrature::DEGREE_1;
-use crate::fem::{Samples, in_batches};
-use crate::mesh::Mesh;
 use crate::support::{Error, ErrorKind, Result};
 
 /// How many earlier steps Anderson acceleration combines.
@@ -30,23 +27,40 @@ pub fn iterate(
     settings: &Picard,
     steps: &mut Steps,
 ) -> Result<(LinearSolve, Vec<PicardStep>)> {
-    let space = &pde.assembler().space;
-    let velocities = space.numbers_in(pde.wind_fields());
-    let least_norm = least_speed(space.mesh, flow)? * (velocities.len() as f64).sqrt();
+    let velocities = pde.assembler().space.numbers_in(pde.wind_fields());
+    let (history, last) = (Vec::new(), Vec::new());
+    let mut run = Run { pde, flow, settings, steps, velocities, history, last };
+    let mut stages = Continuation::new(flow.viscosity);
+    let error = match converge(&mut run, &mut stages) {
+        Ok(solve) => return Ok((solve, run.history)),
+        Err(error) => error,
+    };
+    if run.last.is_empty() || matches!(error.kind(), ErrorKind::Output | ErrorKind::OutOfMemory) {
+        return Err(error);
+    }
+    let Run { steps, history, last, .. } = run;
+    steps.tell(Progress::GivingUp { history: &history, fields: &|| pde.fields(&last) })?;
+    Err(match error.kind() {
+        ErrorKind::NotConverged => not_converged(&history, flow.viscosity, settings, &stages),
+        _ => error,
+    })
+}
+
+fn converge(run: &mut Run, stages: &mut Continuation) -> Result<LinearSolve> {
+    let (flow, settings, space) = (run.flow, run.settings, &run.pde.assembler().space);
     let (depth, full_reach) = match settings.acceleration {
         Acceleration::None => (0, 0.0),
         Acceleration::Anderson => (DEPTH, 0.0),
         Acceleration::Newton => (DEPTH, NEWTON_REACH),
     };
-    let mut run = Run { pde, flow, settings, steps, velocities, least_norm, history: Vec::new() };
-    let (mut anderson, mut stages) = (Anderson::new(depth), Continuation::new(flow.viscosity));
+    let mut anderson = Anderson::new(depth);
     let (mut wind, mut reach, mut earlier) = (vec![0.0; space.coefficients], full_reach, None);
     let mut kept = wind.clone();
     loop {
         let about = Linearisation { viscosity: stages.viscosity, wind: &wind, newton: false };
         let Step { solve, change, image, residual } = run.step(about, earlier.take())?;
         if stages.viscosity == flow.viscosity && change <= settings.tolerance {
-            return Ok((solve, run.history));
+            return Ok(solve);
         }
 
         let verdict = if settings.continuation { stages.judge(change) } else { Verdict::Stay };
@@ -91,8 +105,9 @@ struct Run<'a, 'b, 'c> {
     steps: &'a mut Steps<'b, 'c>,
     /// The numbers of the velocity's coefficients.
     velocities: Vec<u32>,
-    least_norm: f64,
     history: Vec<PicardStep>,
+    /// The coefficients of the last solve whose change was finite.
+    last: Vec<f64>,
 }
 
 struct Step {
@@ -109,7 +124,7 @@ impl Run<'_, '_, '_> {
     fn step(&mut self, about: Linearisation, earlier: Option<LinearSolve>) -> Result<Step> {
         let overflowed = self.history.last().is_some_and(|step| !step.change.is_finite());
         if self.history.len() >= self.settings.max_iterations || overflowed {
-            return Err(not_converged(&self.history, self.flow.viscosity, self.settings));
+            return Err(Error::new(ErrorKind::NotConverged, "no solves are left"));
         }
         let solve = self.steps.solve(self.pde, Some(about), earlier)?;
         let pair = |&number: &u32| {
@@ -118,7 +133,10 @@ impl Run<'_, '_, '_> {
         };
         let (image, residual): (Vec<f64>, Vec<f64>) = self.velocities.iter().map(pair).unzip();
         let change =
-            dot(&residual, &residual).sqrt() / dot(&image, &image).sqrt().max(self.least_norm);
+            dot(&residual, &residual).sqrt() / dot(&image, &image).sqrt().max(f64::MIN_POSITIVE);
+        if change.is_finite() {
+            self.last.clone_from(&solve.coefficients);
+        }
         let step = PicardStep { change, viscosity: about.viscosity };
         self.history.push(step);
         let fields = || self.pde.fields(&solve.coefficients);
@@ -154,20 +172,12 @@ impl Run<'_, '_, '_> {
     }
 }
 
-/// Changes are relative to this speed at least. Where pressure balances the source the velocity
-/// is rounding error, about 1e-16 of what the source could drive, and would never settle.
-fn least_speed(mesh: &Mesh, flow: &Flow) -> Result<f64> {
-    let mut strongest: f64 = 0.0;
-    for source in &flow.source {
-        let values = in_batches(mesh, |batch| Samples::new(batch, &DEGREE_1).values(source))?;
-        strongest = values.iter().flatten().fold(strongest, |most, value| most.max(value.abs()));
-    }
-    let [low, high] = mesh.bounds();
-    let area = (high[0] - low[0]) * (high[1] - low[1]);
-    Ok((1e-8 * strongest * area / flow.viscosity).max(f64::MIN_POSITIVE))
-}
-
-fn not_converged(history: &[PicardStep], viscosity: f64, settings: &Picard) -> Error {
+fn not_converged(
+    history: &[PicardStep],
+    viscosity: f64,
+    settings: &Picard,
+    stages: &Continuation,
+) -> Error {
     let mut cause = format!(
         "Picard iteration did not converge to a relative change of {:e} in {} linear solves.",
         settings.tolerance,
@@ -181,8 +191,10 @@ fn not_converged(history: &[PicardStep], viscosity: f64, settings: &Picard) -> E
         }
     }
     let mut remedies = Vec::new();
-    let last = history.last().filter(|step| step.viscosity == viscosity);
-    if last.is_some_and(|step| step.change < 1e-11) {
+    let last_stage = history.chunk_by(|a, b| a.viscosity == b.viscosity).next_back();
+    let at_target = last_stage.filter(|stage| stage[0].viscosity == viscosity).unwrap_or_default();
+    let changes: Vec<f64> = at_target.iter().map(|step| step.change).collect();
+    if changes.last().is_some_and(|&change| change < 1e-11) {
         remedies.push("a larger picard.tolerance, since the changes are near rounding error");
     }
     if settings.acceleration != Acceleration::Newton {
@@ -191,7 +203,16 @@ fn not_converged(history: &[PicardStep], viscosity: f64, settings: &Picard) -> E
     if !settings.continuation {
         remedies.push("picard.continuation = true");
     }
-    remedies.extend(["a larger picard.max_iterations", "a finer mesh"]);
+    if let Some(solved) = stages.stuck_at() {
+        cause += &format!(
+            "\nContinuation is stuck at viscosity {solved:.3e}, {:.3} times the problem's: ever \
+             shorter steps below it fail, so more iterations will not help.",
+            solved / viscosity
+        );
+    } else if !has_stopped_falling(&changes) && changes.iter().all(|change| change.is_finite()) {
+        remedies.push("a larger picard.max_iterations");
+    }
+    remedies.push("a finer mesh");
     cause += &format!(
         "\nTry {}, or a larger viscosity: at a high Reynolds number there may be no steady flow.",
         remedies.join(", ")

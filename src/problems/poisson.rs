@@ -12,7 +12,7 @@ use crate::fem::lagrange::P1;
 use crate::fem::quadrature::{DEGREE_1, DEGREE_2, DEGREE_4, GAUSS_3, TRAPEZOID};
 use crate::fem::{
     Assembler, Border, Data, Fields, FloatingParts, LocalMatrix, Side, Space, Triangle, dirichlet,
-    integrate, load, norms,
+    integrals, integrate, load, norms,
 };
 use crate::mesh::Mesh;
 use crate::support::memory::zeros;
@@ -24,8 +24,11 @@ pub struct LinearPoisson<'a> {
     problem: &'a Poisson,
     sides: Vec<Side>,
     conditions: Vec<Option<&'a PoissonCondition>>,
+    /// The given du/dn on each side, at the points of `GAUSS_3`.
+    given_fluxes: Vec<[f64; 3]>,
     floating: FloatingParts,
     assembler: Assembler<'a>,
+    warnings: Vec<String>,
 }
 
 impl<'a> LinearPoisson<'a> {
@@ -42,46 +45,36 @@ impl<'a> LinearPoisson<'a> {
             return Err(Error::bad_input(cause));
         }
 
-        let mut load = zeros(space.coefficients);
-        let (loaded, border) = rayon::join(
-            || load::add_source(&mut load, &space, (U, &P1), &DEGREE_2, &problem.source),
+        let (source, border) = rayon::join(
+            || integrals::of_source(mesh, &P1, &DEGREE_2, &problem.source),
             || Border::new(&space, &floating, [U], |on| [[on.area / 3.0; 3]]),
         );
-        loaded?;
-        let mut values = Vec::new();
-        for (side, condition) in sides.iter().zip(&conditions) {
-            match condition {
-                Some(PoissonCondition::Value(value)) => {
-                    values.push((side, side.sample(value, TRAPEZOID.positions)?));
-                }
-                Some(PoissonCondition::Flux(flux)) => {
-                    let flux = side.sample(flux, GAUSS_3.positions)?;
-                    load::add_on_side(&mut load, &space, (U, &P1), side, |v, k| flux[k] * v.value);
-                }
-                None => {}
-            }
+        let (source, source_doubt) = source?;
+        let mut load = zeros(space.coefficients);
+        load::add_on_triangles(&mut load, &space, U, source);
+        let (given_fluxes, flux_doubt) =
+            integrals::fit_on_sides(&sides, |side| conditions[side.index]?.flux())?;
+        for (side, flux) in sides.iter().zip(&given_fluxes) {
+            load::add_on_side(&mut load, &space, (U, &P1), side, |v, k| flux[k] * v.value);
         }
-        let mut given = vec![0.0; space.coefficients - space.unknowns];
-        dirichlet::set_given(&mut given, &space, U, values);
+        let value_of = |side: &Side| conditions[side.index]?.value();
+        let (given, missed) = dirichlet::interpolate_linear(&space, U, &sides, value_of)?;
         let assembler = Assembler::new(space, given, load, border);
-        Ok(Self { problem, sides, conditions, floating, assembler })
-    }
 
-    fn flux_data(&self, side: &Side) -> Option<&Data> {
-        match self.conditions[side.index] {
-            Some(PoissonCondition::Flux(flux)) => Some(flux),
-            _ => None,
-        }
+        let doubt = source_doubt.amount + flux_doubt.amount;
+        let source = &problem.source;
+        let mut warnings =
+            compatibility::net_source(&assembler, &sides, &floating, source, &given_fluxes, doubt)?;
+        warnings.extend(source_doubt.warning("the source"));
+        warnings.extend(flux_doubt.warning("the boundary flux"));
+        warnings.extend(missed);
+        Ok(Self { problem, sides, conditions, given_fluxes, floating, assembler, warnings })
     }
 
     /// The integral of du/dn over each side: from its data, or from the residual.
-    fn fluxes(&self, coefficients: &[f64], fields: &Fields) -> Result<Vec<f64>> {
-        let given_flux = |side: &Side| {
-            let Some(flux) = self.flux_data(side) else { return Ok(0.0) };
-            let flux = side.sample(flux, GAUSS_3.positions)?;
-            Ok(side.length * GAUSS_3.mean(|point| flux[point]))
-        };
-        let mut fluxes = self.sides.iter().map(given_flux).collect::<Result<Vec<f64>>>()?;
+    fn fluxes(&self, coefficients: &[f64], fields: &Fields) -> Vec<f64> {
+        let given = |side: &Side| side.length * GAUSS_3.mean(|k| self.given_fluxes[side.index][k]);
+        let mut fluxes: Vec<f64> = self.sides.iter().map(given).collect();
 
         let (space, u) = (&self.assembler.space, fields.named("u"));
         let held = held_sides(&self.sides, &self.conditions);
@@ -93,7 +86,7 @@ impl<'a> LinearPoisson<'a> {
         };
         let shares = dirichlet::share_reactions(space, U, &reactions, (&held, &TRAPEZOID), slope);
         held.iter().zip(shares).for_each(|(side, share)| fluxes[side.index] = share);
-        Ok(fluxes)
+        fluxes
     }
 
     fn error(&self, fields: &Fields, exact: &Data) -> Result<FieldError> {
@@ -125,15 +118,17 @@ impl Pde for LinearPoisson<'_> {
     }
 
     fn answers(&self, coefficients: &[f64], fields: &mut Fields) -> Result<Answers> {
-        let Self { problem, sides, floating, assembler, .. } = self;
-        let error = problem.exact.as_ref().map(|exact| self.error(fields, exact)).transpose()?;
-        let flux = |side: &Side| self.flux_data(side);
+        let error = self.problem.exact.as_ref().map(|exact| self.error(fields, exact));
         Ok(Answers {
-            errors: Vec::from_iter(error),
-            fluxes: self.fluxes(coefficients, fields)?,
+            errors: Vec::from_iter(error.transpose()?),
+            fluxes: self.fluxes(coefficients, fields),
             forces: Vec::new(),
-            warnings: compatibility::net_source(assembler, sides, floating, &problem.source, flux)?,
+            warnings: Vec::new(),
         })
+    }
+
+    fn data_warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 

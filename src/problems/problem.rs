@@ -33,6 +33,16 @@ pub enum PoissonCondition {
     Flux(Data),
 }
 
+impl PoissonCondition {
+    pub(super) fn value(&self) -> Option<&Data> {
+        if let Self::Value(value) = self { Some(value) } else { None }
+    }
+
+    pub(super) fn flux(&self) -> Option<&Data> {
+        if let Self::Flux(flux) = self { Some(flux) } else { None }
+    }
+}
+
 /// Stokes or Navier-Stokes flow.
 #[derive(Clone)]
 pub struct Flow {
@@ -60,6 +70,12 @@ pub enum FlowCondition {
     Velocity([Data; 2]),
     /// viscosity * du/dn - p n = 0.
     Outflow,
+}
+
+impl FlowCondition {
+    pub(super) fn velocity(&self) -> Option<&[Data; 2]> {
+        if let Self::Velocity(velocity) = self { Some(velocity) } else { None }
+    }
 }
 
 /// The conditions on a mesh's boundaries. An edge with none has zero flux, or is a wall at rest.

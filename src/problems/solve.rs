@@ -11,7 +11,7 @@ use super::taylor_hood::TaylorHood;
 use super::{
     Equation, Flow, FlowElements, Listener, PicardStep, Problem, Progress, Solved, picard,
 };
-use crate::fem::System;
+use crate::fem::{System, Vector};
 use crate::mesh::Mesh;
 use crate::nullspace::Options;
 use crate::support::Result;
@@ -26,6 +26,7 @@ pub fn solve(
     let places = timed(&mut steps.seconds.answers, || Places::locate(mesh, &problem.outputs))?;
     steps.tell(Progress::Assembling)?;
     let pde = timed(&mut steps.seconds.assembly, || discretise(mesh, problem))?;
+    steps.tell(Progress::Doubting { warnings: pde.data_warnings() })?;
     let (last, picard) = match iterate(&*pde, problem, &mut steps)? {
         Some((last, history)) => (last, Some(history)),
         None => (steps.solve(&*pde, None, None)?, None),
@@ -43,9 +44,10 @@ pub fn solve(
         probes: places.probes(&fields),
         lines: places.lines(&fields),
         forces: wanted.map(force).collect(),
+        total_force: answers.forces.iter().sum::<Vector>().into(),
         fluxes: (0..mesh.boundaries().len()).map(flux).collect(),
         errors: answers.errors,
-        warnings: [answers.warnings, statistics.warnings.clone()].concat(),
+        warnings: [pde.data_warnings(), &answers.warnings, &statistics.warnings].concat(),
         backward_error: solution.backward_error,
         refinement_steps: solution.refinement_steps,
         multipliers: solution.multipliers,
@@ -68,9 +70,10 @@ pub fn system(
     let mut steps = Steps::new(options, listener);
     steps.tell(Progress::Assembling)?;
     let pde = discretise(mesh, problem)?;
+    steps.tell(Progress::Doubting { warnings: pde.data_warnings() })?;
     match iterate(&*pde, problem, &mut steps)? {
         Some((last, _)) => Ok(last.system),
-        None => linear::assemble(&*pde, None, None),
+        None => linear::assemble_linear(&*pde),
     }
 }
 

@@ -23,6 +23,8 @@ pub struct Solved {
     pub lines: Vec<Vec<Sample>>,
     /// The force of the fluid on each boundary that was asked for.
     pub forces: Vec<(usize, [f64; 2])>,
+    /// The force on all the boundary's edges, each counted once.
+    pub total_force: [f64; 2],
     /// For every boundary that has edges on the mesh's rim, the integral of du/dn or of u · n.
     pub fluxes: Vec<(usize, f64)>,
     pub seconds: Seconds,
@@ -73,6 +75,10 @@ pub struct Seconds {
 /// What a solve is doing.
 pub enum Progress<'a> {
     Assembling,
+    /// What is amiss with the data, for those who will get no [`Solved`].
+    Doubting {
+        warnings: &'a [String],
+    },
     Solving {
         unknowns: usize,
     },
@@ -81,6 +87,11 @@ pub enum Progress<'a> {
     Iterated {
         iteration: usize,
         step: PicardStep,
+        fields: &'a dyn Fn() -> Fields,
+    },
+    /// The iteration ends in an error. Calling `fields` computes its last finite iterate.
+    GivingUp {
+        history: &'a [PicardStep],
         fields: &'a dyn Fn() -> Fields,
     },
     Measuring,

@@ -7,8 +7,10 @@
 use super::flow::SideFlow;
 use crate::fem::lagrange::P2;
 use crate::fem::quadrature::{DEGREE_2, DEGREE_4, GAUSS_3};
-use crate::fem::{Assembler, Border, Fields, Side, Space, Triangle, dirichlet, integrate, load};
-use crate::mesh::Mesh;
+use crate::fem::{
+    Assembler, Border, Fields, Side, Space, Triangle, dirichlet, in_batches, integrate, load,
+};
+use crate::mesh::{Mesh, describe};
 use crate::nullspace::{Options, Solver};
 use crate::support::Result;
 
@@ -24,14 +26,19 @@ pub fn add(
     rim: &[SideFlow],
     fields: &mut Fields,
 ) -> Result<Option<String>> {
-    let (outlines, holes): (Vec<_>, Vec<_>) =
-        contours(sides).into_iter().partition(|contour| is_counter_clockwise(contour));
+    let as_sides =
+        |contour: Vec<usize>| Vec::from_iter(contour.into_iter().map(|side| &sides[side]));
+    let (outlines, holes): (Vec<Vec<&Side>>, Vec<_>) = mesh
+        .contours()
+        .into_iter()
+        .map(as_sides)
+        .partition(|contour| is_counter_clockwise(contour));
     let velocity = fields.named("velocity");
     let fastest = velocity.values.iter().fold(0.0, |most, value| value.abs().max(most));
     if let Some(hole) = holes.iter().find(|hole| leaks(hole, rim, fastest)) {
-        let [x, y] = [hole[0].ends[0].x as f32, hole[0].ends[0].y as f32];
+        let place = describe(hole[0].ends[0].into());
         return Ok(Some(format!(
-            "the flow has no stream function, since there is a net flux through the hole at ({x}, {y})"
+            "the flow has no stream function, since there is a net flux through the hole at {place}"
         )));
     }
 
@@ -43,9 +50,8 @@ pub fn add(
         let u = DEGREE_4.map(|point| fields.vector(velocity, on.index, point.at));
         P2.tabulate(on, &DEGREE_4).integrate(|phi, at| u[at].perp(&phi.gradient))
     };
-    load::add_integrals(&mut load, &space, PSI, |batch| {
-        Ok(batch.iter().map(against_curl).collect())
-    })?;
+    let batches = in_batches(mesh, |batch| Ok(batch.iter().map(against_curl).collect::<Vec<_>>()))?;
+    load::add_on_triangles(&mut load, &space, PSI, batches.into_iter().flatten());
 
     let assembler = Assembler::new(space, given, load, Border::default());
     let system = assembler.symmetric(&|on, local| {
@@ -60,29 +66,12 @@ pub fn add(
     Ok(None)
 }
 
-/// The closed curves of the rim, each from its lowest point, the leftmost of those.
-fn contours(sides: &[Side]) -> Vec<Vec<&Side>> {
-    let successors = Side::successors(sides);
-    let mut firsts: Vec<&Side> = sides.iter().collect();
-    firsts.sort_by(|a, b| {
-        a.ends[0].y.total_cmp(&b.ends[0].y).then(a.ends[0].x.total_cmp(&b.ends[0].x))
-    });
-    let mut walked = vec![false; sides.len()];
-    let walk = |first: &Side| {
-        let (mut contour, mut side) = (Vec::new(), first.index);
-        while !std::mem::replace(&mut walked[side], true) {
-            contour.push(&sides[side]);
-            side = successors[side];
-        }
-        contour
-    };
-    firsts.into_iter().map(walk).filter(|contour| !contour.is_empty()).collect()
-}
-
+/// The two sides of a thin wall enclose no area but rounding error, and are a hole.
 fn is_counter_clockwise(contour: &[&Side]) -> bool {
     let origin = contour[0].ends[0];
     let twice_area = |side: &&Side| (side.ends[0] - origin).perp(&(side.ends[1] - origin));
-    contour.iter().map(twice_area).sum::<f64>() > 0.0
+    let perimeter: f64 = contour.iter().map(|side| side.length).sum();
+    contour.iter().map(twice_area).sum::<f64>() > 1e-13 * perimeter * perimeter
 }
 
 fn leaks(hole: &[&Side], rim: &[SideFlow], fastest: f64) -> bool {

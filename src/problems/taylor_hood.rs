@@ -8,6 +8,7 @@
 //! ```
 //!
 //! A Newton step adds (4) `((u · ∇)w, v)` on the left and (5) `((w · ∇)w, v)` on the right.
+//! The unknown p is the pressure less its [hydrostatic](super::hydrostatic) part.
 
 use std::ops::Range;
 
@@ -26,6 +27,9 @@ use crate::support::memory::zeros;
 
 const VELOCITY: [usize; 2] = [0, 1];
 const PRESSURE: usize = 2;
+
+/// Nodes may miss the mean speed along a side by this share of the sum of their own speeds.
+const MISSABLE: f64 = 1e-2;
 
 const ERROR_RULES: ErrorRules =
     ErrorRules { velocity: &DEGREE_6, gradient_and_pressure: &DEGREE_4 };
@@ -81,11 +85,26 @@ impl Pde for TaylorHood<'_> {
         VELOCITY[0]..PRESSURE
     }
 
+    fn pressure_fields(&self) -> Range<usize> {
+        PRESSURE..PRESSURE + 1
+    }
+
+    fn data_warnings(&self) -> &[String] {
+        &self.domain.warnings
+    }
+
     fn fields(&self, coefficients: &[f64]) -> Fields {
         let space = &self.assembler.space;
         let mut fields = Fields::quadratic(space.mesh);
         fields.push("velocity", fields.at_nodes(space, VELOCITY, coefficients));
-        let mut pressure = fields.at_nodes(space, [PRESSURE], coefficients);
+        let mut pressure = vec![[0.0]; fields.points.len()];
+        for (triangle, vertices) in space.mesh.triangles().iter().enumerate() {
+            let values: [f64; 3] = space.gather(coefficients, PRESSURE, triangle);
+            for (vertex, value) in vertices.map(|vertex| vertex as usize).into_iter().zip(values) {
+                let point = space.mesh.vertices()[vertex].into();
+                pressure[vertex] = [value + self.domain.hydrostatic.at(triangle, point)];
+            }
+        }
         let (at_vertices, at_middles) = pressure.split_at_mut(space.mesh.vertices().len());
         for (middle, &[from, to]) in at_middles.iter_mut().zip(space.mesh.edges()) {
             middle[0] = (at_vertices[from as usize][0] + at_vertices[to as usize][0]) / 2.0;
@@ -103,26 +122,21 @@ impl Pde for TaylorHood<'_> {
 
 impl<'a> TaylorHood<'a> {
     pub fn new(mesh: &'a Mesh, flow: &'a Flow, stream_function: bool) -> Result<Self> {
-        let domain = FlowDomain::new(mesh, flow, mesh.parts_by_vertex(), stream_function)?;
+        let (domain, source) =
+            FlowDomain::new(mesh, flow, mesh.parts_by_vertex(), (&P2, &DEGREE_4), stream_function)?;
         let held = held_sides(&domain);
         let space = Space::new(mesh, &[P2.layout, P2.layout, P1.layout], 0..PRESSURE, &held)?;
 
-        let at_nodes = |side| Ok((side, domain.velocity(side, SIMPSON.positions)?));
-        let velocities = held.iter().copied().map(at_nodes).collect::<Result<Vec<_>>>()?;
-        let mut given = vec![0.0; space.coefficients - space.unknowns];
+        let given = given_velocities(&domain, &space, &held)?;
         let mut load = zeros(space.coefficients);
-        for (axis, component) in VELOCITY.into_iter().enumerate() {
-            let all = velocities.iter().map(|&(side, nodes)| (side, nodes.map(|u| u[axis])));
-            dirichlet::set_given(&mut given, &space, component, all);
-            // Set again, walls at rest take the nodes that they share with moving ones.
-            let walls = velocities.iter().filter(|(_, nodes)| *nodes == [Vector::zeros(); 3]);
-            dirichlet::set_given(
-                &mut given,
-                &space,
-                component,
-                walls.map(|wall| (wall.0, [0.0; 3])),
-            );
-            load::add_source(&mut load, &space, (component, &P2), &DEGREE_4, &flow.source[axis])?;
+        for (axis, source) in source.into_iter().enumerate() {
+            load::add_on_triangles(&mut load, &space, VELOCITY[axis], source);
+            for side in domain.sides.iter().filter(|side| domain.is_outflow(side)) {
+                let pressure = GAUSS_3.positions.map(|at| domain.hydrostatic.on_side(side, at));
+                load::add_on_side(&mut load, &space, (VELOCITY[axis], &P2), side, |v, at| {
+                    pressure[at] * side.normal[axis] * v.value
+                });
+            }
         }
         let border = Border::new(&space, &domain.enclosed, [PRESSURE], |on| [[on.area / 3.0; 3]]);
         Ok(Self { assembler: Assembler::new(space, given, load, border), domain })
@@ -130,7 +144,7 @@ impl<'a> TaylorHood<'a> {
 
     /// The traction is the residual's where the velocity is given, and zero at an outflow.
     fn rim(&self, coefficients: &[f64], fields: &Fields) -> Vec<SideFlow> {
-        let FlowDomain { mesh, flow, sides, .. } = &self.domain;
+        let FlowDomain { mesh, flow, sides, hydrostatic, .. } = &self.domain;
         let (velocity, pressure) = (fields.named("velocity"), fields.named("pressure"));
         let trace = |side: &Side| {
             let at =
@@ -150,8 +164,10 @@ impl<'a> TaylorHood<'a> {
         for (axis, component) in VELOCITY.into_iter().enumerate() {
             let traction = |side: &Side, position: f64| {
                 let (on, at) = (side.triangle(mesh), side.barycentric(position));
+                let solved =
+                    fields.value(pressure, 0, on.index, at) - hydrostatic.on_side(side, position);
                 flow.viscosity * fields.gradient(velocity, axis, &on, at).dot(&side.normal)
-                    - fields.value(pressure, 0, on.index, at) * side.normal[axis]
+                    - solved * side.normal[axis]
             };
             let shares = dirichlet::share_reactions(
                 space,
@@ -160,12 +176,48 @@ impl<'a> TaylorHood<'a> {
                 (&held, &SIMPSON),
                 traction,
             );
-            held.iter()
-                .zip(shares)
-                .for_each(|(side, share)| rim[side.index].traction[axis] = share);
+            for (side, share) in held.iter().zip(shares) {
+                let weight = hydrostatic.on_side(side, 0.5) * side.length * side.normal[axis];
+                rim[side.index].traction[axis] = share - weight;
+            }
         }
         rim
     }
+}
+
+/// Vertices take the data's values, or zero on a wall at rest. The middle of each side then gives
+/// the side the data's flux, whatever became of its ends, and the data's mean speed along it if
+/// the nodes miss that.
+fn given_velocities(domain: &FlowDomain, space: &Space, held: &[&Side]) -> Result<Vec<f64>> {
+    let at_nodes = |side: &&Side| {
+        let [start, end, middle] = domain.velocity(side, SIMPSON.positions)?;
+        let mean =
+            Vector::from_fn(|axis, _| GAUSS_3.mean(|k| domain.velocities[side.index][k][axis]));
+        let missed = mean - (start + end + middle * 4.0) / 6.0;
+        let along = missed - side.normal * missed.dot(&side.normal);
+        let is_sampled_well =
+            along.norm() <= MISSABLE * (start.norm() + end.norm() + middle.norm());
+        Ok([start, end, middle + (if is_sampled_well { missed - along } else { missed }) * 1.5])
+    };
+    let nodes: Vec<[Vector; 3]> = held.iter().map(at_nodes).collect::<Result<_>>()?;
+    let sides = || held.iter().copied().zip(&nodes);
+    let mut given = vec![0.0; space.coefficients - space.unknowns];
+    for (axis, component) in VELOCITY.into_iter().enumerate() {
+        let all = sides().map(|(side, nodes)| (side, nodes.map(|u| u[axis])));
+        dirichlet::set_given(&mut given, space, component, all);
+        let walls = sides().filter(|(_, nodes)| **nodes == [Vector::zeros(); 3]);
+        dirichlet::set_given(&mut given, space, component, walls.map(|wall| (wall.0, [0.0; 3])));
+    }
+    for (side, [start, end, _]) in sides() {
+        let [x, y] = VELOCITY.map(|component| -> Vec<usize> {
+            space.on_side(component, side).map(|(_, number)| number - space.unknowns).collect()
+        });
+        let imposed = |node: usize| Vector::new(given[x[node]], given[y[node]]);
+        let lost = ((start - imposed(0)) + (end - imposed(1))).dot(&side.normal) / 4.0;
+        given[x[2]] += lost * side.normal.x;
+        given[y[2]] += lost * side.normal.y;
+    }
+    Ok(given)
 }
 
 fn held_sides<'a>(domain: &'a FlowDomain) -> Vec<&'a Side> {

@@ -33,13 +33,15 @@ impl GeneralLu {
             colamd::Control { dense_row: share, dense_col: share, aggressive: true };
         let parameters = LuSymbolicParams { colamd_params, ..Default::default() };
         let symbolic =
-            factorize_symbolic_lu(matrix.as_faer().symbolic(), parameters).map_err(|_| {
-                let needed = memory::readable(BYTES_PER_ENTRY * column_tree(matrix).factor_bound);
-                Error::new(
-                    ErrorKind::OutOfMemory,
-                    format!("general LU needs about {needed} of memory"),
-                )
-            })?;
+            memory::fallibly(|| factorize_symbolic_lu(matrix.as_faer().symbolic(), parameters))
+                .map_err(|_| {
+                    let needed =
+                        memory::readable(BYTES_PER_ENTRY * column_tree(matrix).factor_bound);
+                    Error::new(
+                        ErrorKind::OutOfMemory,
+                        format!("general LU needs about {needed} of memory"),
+                    )
+                })?;
         let mut bounds = column_tree_in_order(matrix, Some(symbolic.col_perm()));
         if bounds.flops < SUPERNODAL_FLOPS_PER_ENTRY * bounds.factor_bound as f64 {
             // Only the true fill is stored, and scaling keeps a dense row from being a pivot early.
@@ -51,6 +53,7 @@ impl GeneralLu {
     }
 
     pub fn factor(&mut self, matrix: &SparseMatrix) -> Result<()> {
+        super::scratch::ensure_room("the workspace of general LU")?;
         let par = Par::rayon(0);
         let request = self.symbolic.factorize_numeric_lu_scratch::<f64>(par, Default::default());
         let mut scratch = MemBuffer::try_new(request).map_err(|_| out_of_memory())?;

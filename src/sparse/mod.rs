@@ -16,6 +16,7 @@ mod multifrontal;
 pub mod ordering;
 mod product;
 mod scaling;
+mod scratch;
 mod square;
 #[cfg(test)]
 pub mod testing;

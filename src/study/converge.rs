@@ -1,7 +1,7 @@
 //! Errors and their observed orders under uniform refinement.
 
 use super::prepare::{Prepared, merge, telling};
-use super::results::{PAGE, Results, name_of};
+use super::results::{Results, name_of};
 use super::{Destination, Status};
 use crate::case::Case;
 use crate::output::report::{Convergence, Norms};
@@ -36,7 +36,12 @@ pub fn converge(
         if level > 1 {
             mesh = mesh.refined(1).map_err(in_case)?;
         }
-        let solved = problems::solve(&mesh, &problem, &case.options, &mut telling(&status));
+        let solved = problems::solve(
+            &mesh,
+            &problem,
+            &case.options,
+            &mut telling(&status, &mut study.warnings),
+        );
         let (solved, summary) = (solved.map_err(in_case)?, mesh.summary());
         // The legs of a right triangle of average area: on the unit square, 1 / cells.
         let h = (2.0 * summary.area / summary.triangles as f64).sqrt();
@@ -51,7 +56,9 @@ pub fn converge(
 
     results.stage("converge.csv", |out| csv::write_convergence(out, &study))?;
     if case.output.page {
-        results.stage(PAGE, |out| page::write_convergence(out, &name_of(&case.path), &study))?;
+        results.stage_page("converge", |out| {
+            page::write_convergence(out, &name_of(&case.path), &study)
+        })?;
     }
     study.files = results.paths(&[REPORT]);
     results.commit_with_json(REPORT, &study)?;

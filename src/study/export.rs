@@ -16,7 +16,7 @@ const LEFT_BASIS: &str = "Z_left.mtx";
 
 pub fn export(case: &Case, destination: &Destination, status: Status<'_>) -> Result<Report> {
     let results = Results::new(destination)?;
-    let prepared = Prepared::new(case, &case.mesh, status)?;
+    let mut prepared = Prepared::new(case, &case.mesh, status)?;
     let system = prepared.system(case, &case.options, status)?;
 
     status("prestructuring");

@@ -21,6 +21,7 @@ pub fn describe_mesh(
     status: Status<'_>,
 ) -> Result<Report> {
     let writer = target.map(writer_for).transpose()?;
+    target.map(whole_file::folder_of).into_iter().try_for_each(whole_file::prepare_folder)?;
     let (plan, case_warnings) = case::mesh_plan(input, settings)?;
     status("meshing");
     let (mesh, mesh_warnings) = plan.build(|_| Ok(()))?;

@@ -3,6 +3,7 @@
 pub mod compare;
 mod converge;
 mod export;
+mod iterates;
 mod library;
 mod matrix;
 mod meshing;

@@ -23,20 +23,26 @@ impl Prepared {
         status("meshing");
         let started = Instant::now();
         let (mesh, mesh_warnings) = plan.build(|triangles| case.ensure_room(triangles))?;
-        let problem = case.problem_on(&mesh)?;
-        let warnings = [case.warnings.clone(), mesh_warnings].concat();
+        // A boundary that is missing is most often explained by what was amiss with the file.
+        let problem = case.problem_on(&mesh).map_err(|error| error.with_notes(&mesh_warnings))?;
+        let warnings = [case.warnings.clone(), mesh_warnings, mesh.uncut_boundaries()].concat();
         Ok(Self { mesh, problem, mesh_seconds: started.elapsed().as_secs_f64(), warnings })
     }
 
     /// The bordered system: for Navier-Stokes, the last one of the Picard iteration.
-    pub fn system(&self, case: &Case, options: &Options, status: Status<'_>) -> Result<System> {
-        problems::system(&self.mesh, &self.problem, options, &mut telling(status))
+    /// What is amiss with its data joins the warnings.
+    pub fn system(&mut self, case: &Case, options: &Options, status: Status<'_>) -> Result<System> {
+        let mut listen = telling(status, &mut self.warnings);
+        problems::system(&self.mesh, &self.problem, options, &mut listen)
             .map_err(|error| error.in_file(&case.path))
     }
 }
 
-/// A listener that puts a solve's progress into words.
-pub fn telling(status: Status<'_>) -> impl FnMut(Progress<'_>) -> Result<()> {
+/// A listener that puts a solve's progress into words, and collects its early warnings.
+pub fn telling(
+    status: Status<'_>,
+    all_warnings: &mut Vec<String>,
+) -> impl FnMut(Progress<'_>) -> Result<()> {
     let mut iterating = false;
     move |progress| {
         match progress {
@@ -50,6 +56,8 @@ pub fn telling(status: Status<'_>) -> impl FnMut(Progress<'_>) -> Result<()> {
                     "Picard {iteration}: change {change:.1e}, viscosity {viscosity:.2e}"
                 ));
             }
+            Progress::Doubting { warnings } => merge(all_warnings, warnings.to_vec()),
+            Progress::GivingUp { .. } => {}
             Progress::Measuring => status("measuring the solution"),
         }
         Ok(())
@@ -57,9 +65,10 @@ pub fn telling(status: Status<'_>) -> impl FnMut(Progress<'_>) -> Result<()> {
 }
 
 pub fn mesh_report(mesh: &Mesh) -> MeshReport {
-    let Summary { vertices, triangles, area, parts, min_angle, boundaries } = mesh.summary();
-    let boundaries = boundaries.into_iter().collect();
-    MeshReport { vertices, triangles, area, parts, min_angle, boundaries }
+    let Summary { vertices, triangles, area, parts, min_angle, boundaries, inner_lines } =
+        mesh.summary();
+    let [boundaries, inner_lines] = [boundaries, inner_lines].map(FromIterator::from_iter);
+    MeshReport { vertices, triangles, area, parts, min_angle, boundaries, inner_lines }
 }
 
 /// Adds those of `more` that `warnings` lacks.

@@ -8,10 +8,15 @@ use serde::Serialize;
 
 use crate::case::Case;
 use crate::output::report::write_json;
-use crate::support::whole_file::FileSet;
-use crate::support::{Error, Result};
+use crate::support::Result;
+use crate::support::whole_file::{self, FileSet};
 
 pub const PAGE: &str = "report.html";
+pub const REPORT: &str = "report.json";
+
+/// Each command that writes a page, and its report. The first has the best claim to `PAGE`.
+const PAGE_WRITERS: [(&str, &str); 3] =
+    [("run", REPORT), ("compare", "compare.json"), ("converge", "converge.json")];
 
 /// Where results go.
 pub struct Destination {
@@ -41,22 +46,52 @@ pub fn name_of(input: &Path) -> String {
     input.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-pub struct Results<'a> {
-    folder: &'a Path,
+pub struct Results {
+    folder: PathBuf,
     files: FileSet,
     names: Mutex<Vec<String>>,
 }
 
-impl<'a> Results<'a> {
-    /// Refuses a folder that cannot be, before any work is spent on filling it.
-    pub fn new(destination: &'a Destination) -> Result<Self> {
-        let folder = &destination.folder;
-        if let Some(file) = folder.ancestors().find(|path| path.exists() && !path.is_dir()) {
-            return Err(
-                Error::bad_input("this is a file, so results cannot go into it").in_file(file)
-            );
+impl Results {
+    /// Refuses a folder that cannot take them, before any work is spent on filling it.
+    pub fn new(destination: &Destination) -> Result<Self> {
+        whole_file::prepare_folder(&destination.folder)?;
+        Ok(Self::of(destination.folder.clone()))
+    }
+
+    /// Another set of results, in a folder within this one's.
+    pub fn within(&self, name: &str) -> Self {
+        Self::of(self.folder.join(name))
+    }
+
+    fn of(folder: PathBuf) -> Self {
+        Self { folder, files: FileSet::default(), names: Mutex::default() }
+    }
+
+    /// Stages the page of `command`, and keeps that of another command in the same folder: `run`
+    /// always has `report.html`, and a page that must give way is named after its command.
+    pub fn stage_page(
+        &self,
+        command: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let page = self.folder.join(PAGE);
+        let has_page =
+            |writer: &&(_, &str)| listed_in(&self.folder.join(writer.1)).contains(&PAGE.into());
+        let owner = PAGE_WRITERS.iter().find(has_page).map(|writer| writer.0);
+        match owner.filter(|&owner| owner != command && page.exists()) {
+            None => self.stage(PAGE, write),
+            Some(owner) if command == PAGE_WRITERS[0].0 => {
+                let copy = |out: &mut dyn Write| out.write_all(&std::fs::read(&page)?);
+                self.stage_unlisted(&format!("{owner}.html"), copy)?;
+                self.stage(PAGE, write)
+            }
+            Some(_) => self.stage(&format!("{command}.html"), write),
         }
-        Ok(Self { folder, files: FileSet::default(), names: Mutex::default() })
+    }
+
+    pub fn draft_of(&self, name: &str) -> Option<PathBuf> {
+        self.files.draft_of(&self.folder.join(name))
     }
 
     pub fn stage(
@@ -90,13 +125,12 @@ impl<'a> Results<'a> {
         self.files.retire(&self.folder.join(name));
     }
 
-    /// Retires the files that an earlier report of this name lists, so that none outlives its run.
-    pub fn retire_listed_in(&self, report: &str, is_ours: impl Fn(&str) -> bool) {
-        let text = std::fs::read(self.folder.join(report)).unwrap_or_default();
-        let earlier: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
-        let paths = earlier["files"].as_array().into_iter().flatten();
-        let names = paths.filter_map(|path| Path::new(path.as_str()?).file_name()?.to_str());
-        names.filter(|name| is_ours(name)).for_each(|name| self.retire(name));
+    /// Retires the files that the earlier run's report in the folder `within` lists, so that none
+    /// outlives its run.
+    pub fn retire_listed_in(&self, within: &str, is_ours: impl Fn(&str) -> bool) {
+        let folder = self.folder.join(within);
+        let names = listed_in(&folder.join(REPORT)).into_iter().filter(|name| is_ours(name));
+        names.for_each(|name| self.files.retire(&folder.join(name)));
     }
 
     pub fn commit(self) -> Result<()> {
@@ -107,4 +141,13 @@ impl<'a> Results<'a> {
         self.stage_unlisted(name, |out| write_json(out, report))?;
         self.commit()
     }
+}
+
+/// The names of the files that a report lists.
+fn listed_in(report: &Path) -> Vec<String> {
+    let text = Some(report).filter(|report| report.is_file()).and_then(|it| std::fs::read(it).ok());
+    let report: serde_json::Value =
+        serde_json::from_slice(&text.unwrap_or_default()).unwrap_or_default();
+    let paths = report["files"].as_array().into_iter().flatten();
+    paths.filter_map(|path| Some(Path::new(path.as_str()?).file_name()?.to_str()?.into())).collect()
 }

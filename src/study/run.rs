@@ -4,10 +4,11 @@ use std::time::Instant;
 
 use indexmap::IndexMap;
 
-use super::prepare::{Prepared, mesh_report, telling};
-use super::results::{PAGE, Results, name_of};
+use super::iterates::{Iterates, SERIES};
+use super::prepare::{Prepared, merge, mesh_report, telling};
+use super::results::{PAGE, REPORT, Results, name_of};
 use super::{Destination, Status};
-use crate::case::Case;
+use crate::case::{Case, EVERY_BOUNDARY};
 use crate::mesh::Mesh;
 use crate::output::page::{self, RunPage, Sparsity};
 use crate::output::report::{Norms, PicardReport, Report, Seconds, SolveReport};
@@ -16,8 +17,6 @@ use crate::problems::{self, Progress, Solved};
 use crate::support::{Result, memory};
 
 const SOLUTION: &str = "solution.vtu";
-const REPORT: &str = "report.json";
-const SERIES: &str = "picard";
 const LINE: &str = "line";
 
 /// `started` is when the case file was opened.
@@ -27,14 +26,44 @@ pub fn run(
     started: Instant,
     status: Status<'_>,
 ) -> Result<Report> {
+    let mut report = Report { inputs: Some(case.into()), ..Report::default() };
+    match fill(&mut report, case, destination, started, status) {
+        Ok(()) => Ok(report),
+        Err(error) => {
+            report.error = Some((&error).into());
+            Err(error.with_report(&report))
+        }
+    }
+}
+
+/// Adds to `report` as it goes, so that a failure can tell how far it came.
+fn fill(
+    report: &mut Report,
+    case: &Case,
+    destination: &Destination,
+    started: Instant,
+    status: Status<'_>,
+) -> Result<()> {
     let results = Results::new(destination)?;
-    let prepared = Prepared::new(case, &case.mesh, status)?;
-    let solved = solve(case, &prepared, &results, status)?;
+    let Prepared { mesh, problem, mesh_seconds, warnings } =
+        Prepared::new(case, &case.mesh, status)?;
+    report.warnings = warnings;
+    let mut iterates = Iterates::new(&mesh, &results, case.output.picard_series);
+    let solved = {
+        let mut tell = telling(status, &mut report.warnings);
+        let mut listen =
+            |progress: Progress<'_>| iterates.hear(&progress).and_then(|()| tell(progress));
+        problems::solve(&mesh, &problem, &case.options, &mut listen)
+    };
+    let writing = Instant::now();
+    report.mesh = Some(mesh_report(&mesh));
+    let solved = match solved {
+        Ok(solved) => iterates.finish().map(|()| solved)?,
+        Err(error) => return Err(iterates.fail(error.in_file(&case.path), report)),
+    };
 
     status("writing the results");
-    let writing = Instant::now();
-    let Prepared { mesh, mesh_seconds, warnings, .. } = prepared;
-    let mut report = report_of(&mesh, &solved, warnings);
+    add_answers(report, &mesh, &solved, case.output.total_force);
     let Solved { fields, system, solver, lines, statistics, seconds, .. } = solved;
     let seconds_so_far = || Seconds {
         mesh: Some(mesh_seconds),
@@ -59,65 +88,35 @@ pub fn run(
         let Some(sparsity) = &sparsity else { return Ok(()) };
         report.seconds = Some(seconds_so_far());
         let (title, problem) = (&name_of(&case.path), case.problem.kind());
-        let page =
-            RunPage { title, problem, report: &report, mesh: &mesh, fields: &fields, sparsity };
-        results.stage(PAGE, |out| page::write_run(out, &page))
+        let page = RunPage { title, problem, report, mesh: &mesh, fields: &fields, sparsity };
+        results.stage_page("run", |out| page::write_run(out, &page))
     };
     let (data, page) = rayon::join(write_data, write_page);
     data.and(page)?;
 
-    results.retire_listed_in(REPORT, |name| {
+    results.retire_listed_in("", |name| {
         [SOLUTION, PAGE].contains(&name) || name.starts_with(SERIES) || name.starts_with(LINE)
     });
     report.files = results.paths(&[REPORT]);
     report.peak_bytes = memory::peak_bytes();
     report.seconds = Some(seconds_so_far());
-    results.commit_with_json(REPORT, &report)?;
-    Ok(report)
+    results.commit_with_json(REPORT, report).inspect_err(|_| report.files.clear())
 }
 
-/// Solves, and stages each Picard iterate on the way if the series is wanted.
-fn solve(
-    case: &Case,
-    Prepared { mesh, problem, .. }: &Prepared,
-    results: &Results<'_>,
-    status: Status<'_>,
-) -> Result<Solved> {
-    let (mut tell, mut iterates) = (telling(status), Vec::new());
-    let mut listen = |progress: Progress<'_>| {
-        if let Progress::Iterated { iteration, fields, .. } = &progress
-            && case.output.picard_series
-        {
-            let name = format!("{SERIES}_{iteration:03}.vtu");
-            results.stage(&name, |out| vtk::write_fields(out, mesh, &fields()))?;
-            iterates.push(name);
-        }
-        tell(progress)
-    };
-    let solved = problems::solve(mesh, problem, &case.options, &mut listen)
-        .map_err(|error| error.in_file(&case.path))?;
-    if !iterates.is_empty() {
-        results.stage(&format!("{SERIES}.pvd"), |out| vtk::write_series(out, &iterates))?;
-    }
-    Ok(solved)
-}
-
-fn report_of(mesh: &Mesh, solved: &Solved, earlier_warnings: Vec<String>) -> Report {
+fn add_answers(report: &mut Report, mesh: &Mesh, solved: &Solved, wants_total_force: bool) {
     let Solved { statistics, backward_error, refinement_steps, multipliers, .. } = solved;
     let solve =
         SolveReport::new(statistics, *backward_error, *refinement_steps, multipliers.clone());
-    Report {
-        mesh: Some(mesh_report(mesh)),
-        system: Some(statistics.into()),
-        solve: Some(solve),
-        picard: solved.picard.as_deref().map(PicardReport::converged),
-        errors: Norms::by_field(&solved.errors),
-        probes: solved.probes.iter().map(Into::into).collect(),
-        forces: by_name(mesh, &solved.forces),
-        fluxes: by_name(mesh, &solved.fluxes),
-        warnings: [earlier_warnings, solved.warnings.clone()].concat(),
-        ..Report::default()
+    (report.system, report.solve) = (Some(statistics.into()), Some(solve));
+    report.picard = solved.picard.as_deref().map(|history| PicardReport::new(history, true));
+    report.errors = Norms::by_field(&solved.errors);
+    report.probes = solved.probes.iter().map(Into::into).collect();
+    report.forces = by_name(mesh, &solved.forces);
+    if wants_total_force {
+        report.forces.entry(EVERY_BOUNDARY.into()).or_insert(solved.total_force);
     }
+    report.fluxes = by_name(mesh, &solved.fluxes);
+    merge(&mut report.warnings, solved.warnings.clone());
 }
 
 fn by_name<T: Copy>(mesh: &Mesh, values: &[(usize, T)]) -> IndexMap<String, T> {

@@ -31,6 +31,8 @@ pub struct Error {
     file: Option<PathBuf>,
     line: Option<usize>,
     cause: String,
+    /// What a run had found before it failed.
+    report: Option<Box<serde_json::Value>>,
 }
 
 impl Error {
@@ -40,7 +42,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self { kind, file: None, line: None, cause: cause.into() }
+        Self { kind, file: None, line: None, cause: cause.into(), report: None }
     }
 
     pub(crate) fn bad_input(cause: impl Into<String>) -> Self {
@@ -59,6 +61,24 @@ impl Error {
             self.line.get_or_insert(line);
         }
         self
+    }
+
+    /// Adds a line to the message for each of `notes`.
+    pub(crate) fn with_notes(mut self, notes: &[String]) -> Self {
+        notes.iter().for_each(|note| self.cause += &format!("\nNote: {note}"));
+        self
+    }
+
+    pub(crate) fn with_report(self, report: &impl serde::Serialize) -> Self {
+        Self { report: serde_json::to_value(report).ok().map(Box::new), ..self }
+    }
+
+    pub(crate) fn report(&self) -> Option<&serde_json::Value> {
+        self.report.as_deref()
+    }
+
+    pub(crate) fn place(&self) -> (Option<&Path>, Option<usize>) {
+        (self.file.as_deref(), self.line)
     }
 
     /// The message without its file and line.

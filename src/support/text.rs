@@ -43,6 +43,17 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
+/// The SHA-256 digest of a file in hexadecimal, unless it is a pipe or cannot be read.
+pub fn sha256(path: &Path) -> Option<String> {
+    use sha2::Digest;
+    let mut file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
+    let (mut hasher, mut buffer) = (sha2::Sha256::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = file.read(&mut buffer).ok()? {
+        hasher.update(&buffer[..count]);
+    }
+    Some(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
 /// Text from UTF-8, UTF-16 or Windows-1252, with no byte-order mark and `\n` for every line end.
 pub fn decode(bytes: Vec<u8>) -> Result<String> {
     if let Some(format) = packed_format(&bytes) {

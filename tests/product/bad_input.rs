@@ -19,9 +19,9 @@ fn a_fault_in_a_case_is_named_with_its_line() {
         ("cells", "cell", 3, "did you mean `cells`?"),
         ("= 4", "= -4", 3, "must be positive"),
         ("x - 0.5", "x -* 0.5", 6, "a value is missing"),
-        ("x - 0.5", "sqrt(x - 0.5)", 6, "NaN at x = 0."),
+        ("x - 0.5", "sqrt(x - 0.5)", 6, "NaN at (0."),
         ("left", "lefft", 7, "did you mean `left`?"),
-        ("flux = 0", "flux = '1/x'", 8, "infinity at x = 0, y = "),
+        ("flux = 0", "flux = '1/x'", 8, "infinity at (0.0, "),
     ] {
         folder.write("case.toml", POISSON.replace(good, bad));
         for command in ["run", "export", "compare"] {

@@ -61,6 +61,14 @@ impl Folder {
         serde_json::from_str(&ran.stdout).unwrap()
     }
 
+    /// As [`solved`], for a case that reads files of this folder.
+    pub fn solved(&self, case: &str, settings: &[&str]) -> Value {
+        self.write("case.toml", case);
+        let settings = settings.iter().chain(&["output.page=false", "output.vtk=false"]);
+        let flags = settings.flat_map(|&setting| ["--set", setting]);
+        self.report(&["run", "case.toml"].into_iter().chain(flags).collect::<Vec<_>>())
+    }
+
     /// Checks that a command ends with `status` and a message that has all of `words`.
     pub fn fails(&self, arguments: &[&str], status: i32, words: &[&str]) {
         let ran = self.run(arguments);
@@ -69,6 +77,24 @@ impl Folder {
             assert!(ran.stderr.contains(word), "{arguments:?}: no {word:?} in {}", ran.stderr);
         }
     }
+}
+
+/// The report of a case, given as text, with these `--set`s and no files but the report.
+pub fn solved(case: &str, settings: &[&str]) -> Value {
+    Folder::new().solved(case, settings)
+}
+
+#[track_caller]
+pub fn only_warning(report: &Value) -> &str {
+    match &report["warnings"].as_array().unwrap()[..] {
+        [only] => only.as_str().unwrap(),
+        others => panic!("not one warning: {others:?}"),
+    }
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found:e} is not {expected:e} ± {tolerance:e}");
 }
 
 /// The number at a JSON pointer.

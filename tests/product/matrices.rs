@@ -34,6 +34,25 @@ fn scipy_confirms_what_export_writes() {
 }
 
 #[test]
+fn the_border_of_an_exported_flow_is_found_at_every_size() {
+    let folder = Folder::new();
+    for name in ["stokes-square", "navier-stokes-square", "dual-mixed-square"] {
+        for cells in [7, 16, 27] {
+            let size = format!("--set=mesh.cells={cells}");
+            let exported = folder.report(&["export", &config(name), &size, "--out=."]);
+            assert_eq!(
+                folder.report(&["solve", "M.mtx"])["system"]["border_rows"],
+                1,
+                "{name} {cells}"
+            );
+            assert_eq!(exported["system"]["border_rows"], 1);
+        }
+    }
+    let ignored = folder.report(&["solve", "M.mtx", "--set=solver.dense_factor=1e4"]);
+    assert_eq!(ignored["system"]["border_rows"], 0);
+}
+
+#[test]
 fn an_exported_system_is_solved_as_the_case_was() {
     let (folder, case) = (Folder::new(), config("poisson-square"));
     let settings = ["--set=mesh.cells=20", "--set=problem.source=2", "--out=."];

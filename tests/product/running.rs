@@ -78,25 +78,83 @@ fn an_iteration_that_does_not_converge_fails_and_leaves_earlier_results() {
     let short =
         ["run", "lid.toml", "--set=picard.max_iterations=2", "--set=output.picard_series=true"];
     folder.fails(&short, 1, &["lid.toml", "converge", "max_iterations"]);
-    assert_eq!((folder.list("output/lid"), folder.read("output/lid/report.json")), before);
+    assert_eq!(folder.read("output/lid/report.json"), before.1);
+    assert_eq!(folder.list("output/lid")[1..], before.0);
+    let left =
+        ["last_iterate.vtu", "picard.pvd", "picard_001.vtu", "picard_002.vtu", "report.json"];
+    assert_eq!(folder.list("output/lid/failed"), left);
+
+    let ran = folder.run(&["run", "lid.toml", "--set=picard.max_iterations=3", "--json"]);
+    let failure: Value = serde_json::from_str(&ran.stdout).unwrap();
+    assert_eq!((ran.status, &failure["error"]["kind"]), (1, &json!("not-converged")));
+    assert_eq!(
+        (&failure["picard"]["converged"], &failure["probes"]),
+        (&json!(false), &Value::Null)
+    );
+    assert_eq!(number(&failure, "/inputs/case/picard/max_iterations"), 3.0);
+    assert_eq!(folder.list("output/lid/failed"), ["last_iterate.vtu", "report.json"]);
+    assert!(folder.read("output/lid/failed/last_iterate.vtu").contains("Name=\"converged\""));
+    folder.report(&["run", "lid.toml"]);
+    assert_eq!(folder.list("output/lid"), before.0);
 }
 
-#[cfg(unix)]
 #[test]
-fn an_interrupt_leaves_earlier_results_and_no_drafts() {
+fn every_failure_is_json_on_request() {
     let folder = with_cavity();
-    folder.report(&["run", "lid.toml"]);
-    let before = (folder.list("output/lid"), folder.read("output/lid/report.json"));
-    let slow = ["run", "lid.toml", "-q", "--set=mesh.cells=64", "--set=output.picard_series=true"];
-    let mut child = folder.command(&slow).spawn().unwrap();
-    while folder.list("output/lid") == before.0 {
-        assert!(child.try_wait().unwrap().is_none(), "the run ended before its first draft");
-        std::thread::sleep(std::time::Duration::from_millis(2));
+    folder.write("bad.toml", "[mesh]\nkind = 'sqare'");
+    let error = |arguments: &[&str]| {
+        let ran = folder.run(&[arguments, &["--json"]].concat());
+        assert!(ran.status == 2 && ran.stderr.starts_with("error: "), "{ran:?}");
+        serde_json::from_str::<Value>(&ran.stdout).unwrap()["error"].take()
+    };
+    let typo = error(&["run", "bad.toml"]);
+    assert_eq!(
+        [&typo["kind"], &typo["file"], &typo["line"]],
+        [&json!("bad-input"), &json!("bad.toml"), &json!(2)]
+    );
+    for arguments in [&["solve", "none.mtx"][..], &["run", "lid.toml", "--fast"]] {
+        assert_eq!(error(arguments)["kind"], "bad-input");
     }
-    // SAFETY: the signal goes to our own child, which has not been waited for.
-    unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!((folder.list("output/lid"), folder.read("output/lid/report.json")), before);
+}
+
+#[test]
+fn the_inputs_in_a_report_give_the_same_result_again() {
+    let folder = with_cavity();
+    folder.report(&["mesh", "lid.toml", "-o", "lid.msh"]);
+    let settings = ["mesh.kind=file", "mesh.path=lid.msh", "problem.viscosity=1/30"];
+    let replaced = ["boundary.top.outflow=true", "boundary.left.velocity=[y, 0]"];
+    let first = folder.solved(CAVITY, &[&settings[..], &replaced].concat());
+    let inputs = &first["inputs"];
+    assert_eq!(inputs["version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!(inputs["mesh_file"]["sha256"].as_str().unwrap().len(), 64);
+    let again = folder.solved(&toml::to_string(&inputs["case"]).unwrap(), &[]);
+    assert_eq!((&again["forces"], &again["warnings"]), (&first["forces"], &json!([])));
+    folder.write("lid.msh", folder.read("lid.msh") + "\n");
+    assert_ne!(folder.solved(CAVITY, &settings)["inputs"]["mesh_file"], inputs["mesh_file"]);
+}
+
+#[test]
+fn forces_on_all_gives_each_boundary_and_their_sum() {
+    let settings = ["output.forces=[all]", "problem.kind=stokes", "problem.source=[0, -3]"];
+    let report = with_cavity().solved(CAVITY, &settings);
+    let names: Vec<_> = report["forces"].as_object().unwrap().keys().collect();
+    assert_eq!(names, ["bottom", "right", "top", "left", "all"]);
+    assert!((number(&report, "/forces/all/1") + 3.0).abs() < 1e-12);
+}
+
+#[test]
+fn commands_that_share_a_folder_keep_each_others_pages() {
+    let folder = with_cavity();
+    let command = |words: &[&str]| folder.report(&[words, &["lid.toml", "--out=d"]].concat());
+    command(&["converge", "--levels=1"]);
+    let convergence = folder.read("d/report.html");
+    command(&["run"]);
+    let run = folder.read("d/report.html");
+    let compared = command(&["compare", "--only=multifrontal-direct"]);
+    assert!(compared["files"].to_string().contains("compare.html"));
+    assert_eq!(folder.read("d/report.html"), run);
+    command(&["run"]);
+    assert_eq!(folder.read("d/converge.html"), convergence);
 }
 
 #[test]

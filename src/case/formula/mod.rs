@@ -5,6 +5,7 @@ mod graph;
 mod operations;
 mod parser;
 mod program;
+mod range;
 mod scope;
 #[cfg(test)]
 mod tests;

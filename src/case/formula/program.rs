@@ -3,7 +3,9 @@
 use std::cell::RefCell;
 
 use super::graph::{Graph, Node, NodeId, Variable};
-use crate::fem::Points;
+use super::operations::Operation;
+use super::range::Range;
+use crate::fem::{Points, Region};
 
 /// Enough points to hide the cost of an instruction, and few enough to stay in the first cache.
 const BLOCK: usize = 128;
@@ -36,6 +38,27 @@ impl<const N: usize> Program<N> {
 
     pub fn uses(&self, variable: Variable) -> bool {
         self.instructions.contains(&Node::Variable(variable))
+    }
+
+    /// The range of each result over `region`.
+    pub fn ranges(&self, region: &Region) -> [Range; N] {
+        let along = |axis: usize| Range::between(region.low[axis], region.high[axis]);
+        let normal = |axis: usize| Range::at(region.normal.map_or(f64::NAN, |normal| normal[axis]));
+        let mut ranges: Vec<Range> = Vec::with_capacity(self.instructions.len());
+        for &instruction in &self.instructions {
+            ranges.push(match instruction {
+                Node::Constant(bits) => Range::at(f64::from_bits(bits)),
+                Node::Variable(Variable::X) => along(0),
+                Node::Variable(Variable::Y) => along(1),
+                Node::Variable(Variable::NormalX) => normal(0),
+                Node::Variable(Variable::NormalY) => normal(1),
+                Node::Apply(Operation::Multiply, [a, b, _]) if a == b => ranges[a].squared(),
+                Node::Apply(operation, operands) => {
+                    Range::of(operation, operands.map(|operand| ranges[operand]))
+                }
+            });
+        }
+        self.results.map(|result| ranges[result])
     }
 
     /// Fills `outputs`, and tells whether all their values are finite.

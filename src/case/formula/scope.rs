@@ -16,7 +16,8 @@ use super::program::Program;
 use super::tokens::is_name;
 use crate::case::item::{Item, Place, Value};
 use crate::case::suggest::suggestion;
-use crate::fem::{Data, Function, Points};
+use crate::fem::{Data, Function, Points, Region};
+use crate::mesh;
 use crate::support::{Error, Result};
 
 const VARIABLES: [(&str, Variable); 4] =
@@ -195,8 +196,8 @@ impl Formula {
     /// The error for the first value that is not finite.
     fn check(&self, what: &str, at: Points<'_>, values: &[f64]) -> Result<()> {
         let failure = |index: usize| -> Error {
-            let (value, x, y) = (describe(values[index]), at.x[index] as f32, at.y[index] as f32);
-            self.place.error(format!("{what} gives {value} at x = {x}, y = {y}"))
+            let place = mesh::describe([at.x[index], at.y[index]]);
+            self.place.error(format!("{what} gives {} at {place}", describe(values[index])))
         };
         values.iter().position(|value| !value.is_finite()).map(failure).map_or(Ok(()), Err)
     }
@@ -216,5 +217,10 @@ impl Function for Formula {
         }
         self.check("the formula's derivative by x", at, by_x)?;
         self.check("the formula's derivative by y", at, by_y)
+    }
+
+    fn rough_range(&self, region: &Region) -> Option<f64> {
+        let [range] = self.values.ranges(region);
+        (!range.is_smooth).then_some(range.high - range.low)
     }
 }

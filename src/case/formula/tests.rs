@@ -7,7 +7,7 @@ use crate::fem::{Data, Points};
 use crate::support::Result;
 
 fn item(text: &str) -> Item {
-    Item { value: Value::Text(text.into()), place: Place::of_file("case.toml".as_ref()) }
+    Item::new(Value::Text(text.into()), Place::of_file("case.toml".as_ref()))
 }
 
 fn compile(text: &str) -> Result<Data> {
@@ -52,7 +52,7 @@ fn faults_are_named_and_pointed_at() {
         ("cso(x)", "did you mean `cos`?"), ("z", "define it under [constants]"),
         ("Pi", "did you mean `pi`?"), ("atan2(x)", "takes 2"), ("sin x", "needs brackets"),
         ("nx", "only in boundary"), ("1/0", "infinity"), ("1e999", "not a finite"),
-        ("sqrt(y - x)", "NaN at x = 3, y = 2"), ("max(0, log(-x))", "NaN"), ("1/(x - 3)", "infinity"),
+        ("sqrt(y - x)", "NaN at (3.0, 2.0)"), ("max(0, log(-x))", "NaN"), ("1/(x - 3)", "infinity"),
         ("log(-x) < 1", "NaN"), (&deep, "nested more than 100"),
     ];
     for (text, cause) in expected {

@@ -1,6 +1,6 @@
 //! Unstructured meshes of a domain, by constrained Delaunay refinement.
 //!
-//! 1. `outline` checks the domain and cuts its contours into pieces.
+//! 1. `outline` checks the domain and cuts its contours into pieces, finer ones along `gaps`.
 //! 2. `sizing` grows the wanted edge length away from those pieces, and divides them.
 //! 3. `interior` covers the part that has the full size with copies of one irregular `patch`.
 //! 4. `band` meshes what is left, along the boundary and wherever the size is graded.
@@ -8,6 +8,7 @@
 mod band;
 mod delaunay;
 mod domain;
+mod gaps;
 mod interior;
 mod outline;
 mod patch;

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::Domain;
 use super::piece::{Piece, Side, pieces_of, sides_of, title};
 use crate::mesh::box_tree::{BoxTree, padded};
-use crate::mesh::geometry::{Point, between, describe, distance, distance_to_segment, signed_area};
+use crate::mesh::geometry::{Point, describe, distance_to_segment, intersection, winding};
 use crate::support::{Error, Result};
 
 /// Pieces are cut until they are this many bulges apart, so that no later chord can cross.
@@ -35,12 +35,13 @@ impl Outline {
         }
         let pieces = pieces_of(&sides);
         // A size beyond the whole boundary's length changes nothing, but could overflow.
-        let size =
-            size.min(pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1])).sum());
+        let size = size.min(pieces.iter().map(Piece::length).sum());
         let mut outline = Self { size, sides, tree: tree_of(&pieces), pieces };
         let most_pieces = 50_000 + 8 * outline.pieces.len();
         while outline.cut_close_pieces(most_pieces)? {}
         outline.check_nesting()?;
+        outline.pieces = outline.pieces_for_gaps();
+        outline.tree = tree_of(&outline.pieces);
         Ok(outline)
     }
 
@@ -132,9 +133,8 @@ impl Outline {
     /// Reports the contour of each piece that crosses the ray from `point` to the right.
     fn cast_ray(&self, point: Point, mut crosses: impl FnMut(usize)) {
         self.tree.visit([point, [f64::INFINITY, point[1]]], |piece| {
-            let Piece { ends: [from, to], side, .. } = self.pieces[piece];
-            let rises = to[1] > point[1];
-            if (from[1] > point[1]) != rises && (signed_area([from, to, point]) > 0.0) == rises {
+            let Piece { ends, side, .. } = self.pieces[piece];
+            if winding(ends, point) != 0 {
                 crosses(self.sides[side].contour);
             }
         });
@@ -147,13 +147,4 @@ fn tree_of(pieces: &[Piece]) -> BoxTree {
 
 fn reach_of(piece: &Piece) -> [Point; 2] {
     padded(piece.ends, BULGES_APART * piece.bulge + piece.resolution)
-}
-
-fn intersection([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
-    let orientation = |corners: [Point; 3]| {
-        let [p, q, r] = corners.map(|[x, y]| robust::Coord { x, y });
-        robust::orient2d(p, q, r)
-    };
-    let [at_a, at_b, at_c, at_d] = [[c, d, a], [c, d, b], [a, b, c], [a, b, d]].map(orientation);
-    (at_a * at_b < 0.0 && at_c * at_d < 0.0).then(|| between(a, b, at_a / (at_a - at_b)))
 }

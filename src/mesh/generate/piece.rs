@@ -43,6 +43,8 @@ pub struct Piece {
     pub resolution: f64,
     /// The edge length wanted along it.
     pub size: f64,
+    /// The width of the narrow gap that it borders, or infinity.
+    pub gap: f64,
 }
 
 impl Side {
@@ -61,7 +63,19 @@ impl Piece {
         let bulge = sides[side].label.curve.map_or(0.0, |curve| curve.bulge(ends));
         let size = sides[side].size.min(distance(ends[0], ends[1]));
         let resolution = SMALLEST_RELATIVE_EDGE * largest_coordinate(&sides[side].ends);
-        Self { side, span, ends, bulge, resolution, size }
+        Self { side, span, ends, bulge, resolution, size, gap: f64::INFINITY }
+    }
+
+    /// The part between two fractions of this piece, with edges no longer than `size`.
+    pub fn beside_gap(&self, sides: &[Side], span: [f64; 2], gap: f64, size: f64) -> Self {
+        let on_side =
+            |fraction| if fraction == 1.0 { self.span[1] } else { self.on_side(fraction) };
+        let size = self.size.min(size.max(self.resolution));
+        Self { size, gap, ..Self::new(sides, self.side, span.map(on_side)) }
+    }
+
+    pub fn length(&self) -> f64 {
+        distance(self.ends[0], self.ends[1])
     }
 
     pub fn halves(&self, sides: &[Side]) -> [Self; 2] {

@@ -8,7 +8,7 @@ use crate::mesh::geometry::{Point, between, distance, distance_to_segment};
 const GRADING: f64 = 0.2;
 
 /// The area of an equilateral triangle with unit sides.
-const UNIT_AREA: f64 = 0.433;
+pub const UNIT_AREA: f64 = 0.433;
 
 /// A boundary edge, with the domain on its left.
 #[derive(Clone, Copy)]
@@ -36,25 +36,29 @@ impl Outline {
         })
     }
 
-    /// About how many triangles the area takes at full size, and how many the boundary adds.
-    pub fn estimate_triangles(&self) -> (f64, f64) {
+    pub fn area(&self) -> f64 {
         let contours = self.sides.chunk_by(|a, b| a.contour == b.contour);
         let mut areas =
             contours.map(|all| all.iter().map(|side| side.swept_area).sum::<f64>().abs());
         let enclosed = areas.next().unwrap_or_default();
-        let area = (enclosed - areas.sum::<f64>()).max(0.0);
+        (enclosed - areas.sum::<f64>()).max(0.0)
+    }
+
+    /// About how many triangles the area takes at full size, and how many the boundary adds.
+    pub fn estimate_triangles(&self) -> (f64, f64) {
+        let area = self.area();
         let added = |piece: &Piece| {
-            let (length, ratio) = (distance(piece.ends[0], piece.ends[1]), piece.size / self.size);
+            let (length, ratio) = (piece.length(), piece.size / self.size);
             // The graded zone cannot be deeper than the domain is wide.
-            let growth =
-                (1.0 - ratio).min(1.0 - piece.size / (piece.size + GRADING * area / length));
-            length / piece.size * (0.5 + growth * growth / (GRADING * UNIT_AREA))
+            let depth = (area / length).min(piece.gap / 2.0);
+            let growth = (1.0 - ratio).min(1.0 - piece.size / (piece.size + GRADING * depth));
+            let far_side = if piece.gap.is_finite() { 2.0 - growth } else { growth };
+            length / piece.size * (0.5 + growth * far_side / (GRADING * UNIT_AREA))
         };
         let count_at = |size: f64| area / (UNIT_AREA * size * size);
         // The zones of crowded contours overlap, but together are no finer than the finest.
         let finest = self.pieces.iter().map(|piece| piece.size).fold(self.size, f64::min);
-        let edges =
-            self.pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1]) / piece.size);
+        let edges = self.pieces.iter().map(|piece| piece.length() / piece.size);
         let most = count_at(finest) - count_at(self.size) + edges.sum::<f64>();
         (count_at(self.size), self.pieces.iter().map(added).sum::<f64>().min(most))
     }

@@ -52,6 +52,7 @@ fn good_mesh(domain: &Domain, size: f64) -> Mesh {
     let mesh = polygon(domain, size).unwrap_or_else(|error| panic!("{error}: {domain:?}, {size}"));
     assert_sound(&mesh, domain.holes.len());
     assert!(mesh.summary().min_angle >= 20.0, "{:?} of {domain:?}, {size}", mesh.summary());
+    assert_eq!(mesh.unresolved_gap(), None, "{domain:?}, {size}");
     mesh
 }
 
@@ -183,6 +184,51 @@ fn narrow_gaps_are_resolved() {
     good_mesh(&domain(corners(&[[0., 0.], [1., 0.], [1., 1e-9], [0.9, 1.], [0., 1.]]), &[]), 0.1);
     let blade = Ellipse { center: [0.5, 0.5], radii: [0.4, 0.001], rotation: 0.3 };
     good_mesh(&domain(unit_square(), &[contour(Shape::Ellipse(blade))]), 0.1);
+}
+
+/// The fewest edges on a path between two boundaries.
+fn edges_between(mesh: &Mesh, from: &str, to: &str) -> usize {
+    let mut reached = vec![false; mesh.vertices.len()];
+    edges_of(mesh, from).flatten().for_each(|vertex| reached[vertex as usize] = true);
+    let mut steps = 0;
+    while !edges_of(mesh, to).flatten().any(|vertex| reached[vertex as usize]) {
+        let ends = mesh.edges.iter().filter(|ends| ends.iter().any(|&end| reached[end as usize]));
+        ends.flatten()
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|&end| reached[end as usize] = true);
+        steps += 1;
+    }
+    steps
+}
+
+#[test]
+fn at_least_three_triangles_lie_across_any_gap() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for _ in 0..40 {
+        let gap = 0.1 * 0.02f64.powf(random.f64());
+        let (taper, size) = ((gap * (1.0 + 9.0 * random.f64())).min(0.2), 0.05 + random.f64());
+        let holes = [
+            circle([0.5, 0.2 + gap], 0.2),
+            corners(&[[0.5, gap], [0.52, 0.6], [0.48, 0.6]]),
+            corners(&[[0.2, gap], [0.8, gap], [0.8, 0.5], [0.2, 0.5]]),
+        ];
+        for hole in holes {
+            let mesh = good_mesh(&domain(unit_square(), &[hole]), size);
+            assert!(edges_between(&mesh, "outer", "hole1") >= 3, "{gap}, {size}");
+        }
+        let mut nozzle = corners(&[[0.0, 0.0], [1.0, 0.0], [1.0, gap], [0.0, taper]]);
+        nozzle.names = ["floor", "end", "roof", "end"].map(String::from).to_vec();
+        let mesh = good_mesh(&domain(nozzle, &[]), size);
+        assert!(edges_between(&mesh, "floor", "roof") >= 3, "{gap}, {taper}, {size}");
+    }
+}
+
+#[test]
+fn a_gap_beyond_the_limit_is_left_coarse_and_reported() {
+    let hair = corners(&[[0.2, 3e-5], [0.8, 3e-5], [0.5, 0.5]]);
+    let mesh = polygon(&domain(unit_square(), &[hair]), 0.2).unwrap();
+    assert!(mesh.unresolved_gap().unwrap().contains("gap of width 3.00e-5"));
 }
 
 #[test]

@@ -1,12 +1,13 @@
 //! A mesh as its file lists it, and the checks and repairs that every format shares.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use rayon::prelude::*;
 
+use super::flaws;
 use crate::mesh::boundary::Label;
-use crate::mesh::box_tree::{BoxTree, padded};
-use crate::mesh::geometry::{Point, bounds, describe, distance, distance_to_segment, signed_area};
+use crate::mesh::edges::ascending;
+use crate::mesh::geometry::{Point, bounds, describe, distance, signed_area};
 use crate::mesh::{Mesh, limits};
 use crate::sparse::NONE;
 use crate::support::{Error, Result};
@@ -23,6 +24,7 @@ pub struct Listing {
     pub segments: BTreeMap<i64, Vec<[i64; 2]>>,
     pub names: BTreeMap<i64, String>,
     pub has_higher_order: bool,
+    pub warnings: Vec<String>,
 }
 
 impl Listing {
@@ -69,23 +71,51 @@ impl Listing {
         }
         drop_repeats(&mut triangles);
 
-        let mut labels = Vec::new();
+        let as_vertices = |nodes: [u32; 2]| nodes.map(|node| vertex_of_node[node as usize]);
+        let (mut labels, mut listed) = (Vec::new(), Vec::new());
         for (&number, segments) in &self.segments {
             let name = self.names.get(&number).cloned().unwrap_or_else(|| number.to_string());
-            let mut label = Label::new(name, Some(number), Vec::new());
-            for &ends in segments {
-                let ends = index.find_all(ends, "an edge")?.map(|at| vertex_of_node[at as usize]);
-                label.segments.extend(Some(ends).filter(|ends| !ends.contains(&NONE)));
-            }
-            labels.push(label);
+            let nodes = segments.iter().map(|&ends| index.find_all(ends, "an edge"));
+            let nodes: Vec<[u32; 2]> = nodes.collect::<Result<_>>()?;
+            let used = nodes.iter().map(|&ends| as_vertices(ends)).filter(|it| !it.contains(&NONE));
+            labels.push(Label::new(&name, Some(number), used.collect()));
+            listed.push((name, nodes));
         }
-        let given: Vec<String> = labels.iter().map(|label| label.name.clone()).collect();
         let mesh = Mesh::new(vertices, triangles, labels)?;
 
+        let kept = mesh.labels().into_iter().flat_map(|label| label.segments).map(ascending);
+        let kept: HashSet<[u32; 2]> = kept.collect();
+        let lost =
+            self.lost_segments(&listed, |ends| !kept.contains(&ascending(as_vertices(ends))));
         let higher_order = "the triangles are of higher order; only their corners are used";
         let higher_order = self.has_higher_order.then(|| higher_order.to_owned());
-        let warnings = [higher_order, lost_labels(&mesh, given), crack(&mesh)];
-        Ok((mesh, warnings.into_iter().flatten().collect(), vertex_of_node))
+        let mut warnings = self.warnings;
+        warnings.extend([higher_order, lost, flaws::find(&mesh)].into_iter().flatten());
+        Ok((mesh, warnings, vertex_of_node))
+    }
+
+    /// Warns of labelled segments, given by their nodes, that are no edge of a triangle.
+    fn lost_segments(
+        &self,
+        labels: &[(String, Vec<[u32; 2]>)],
+        is_lost: impl Fn([u32; 2]) -> bool,
+    ) -> Option<String> {
+        let mut damaged = labels.iter().filter_map(|(name, segments)| {
+            let mut lost = segments.iter().filter(|&&ends| is_lost(ends));
+            Some((name, lost.next()?[0], lost.count() + 1, segments.len()))
+        });
+        let (name, node, lost, all) = damaged.next()?;
+        let others = match damaged.count() {
+            0 => String::new(),
+            count => format!("; so are some of {count} more labels"),
+        };
+        let [x, y, _] = self.nodes[node as usize].1;
+        Some(format!(
+            "{lost} of the {all} segments of `{name}` are no edge of a triangle, as at {}, and are \
+             ignored{others}. In Gmsh, embed an inner curve with `Curve{{..}} In Surface{{..}}`, and \
+             put every surface in a physical group",
+            describe([x, y])
+        ))
     }
 
     /// The nodes that triangles use, in the file's order, once they are known to lie in a plane.
@@ -184,39 +214,4 @@ fn drop_repeats(triangles: &mut Vec<[u32; 3]>) {
         triangles[pair[1].1 as usize][0] = NONE;
     }
     triangles.retain(|triangle| triangle[0] != NONE);
-}
-
-fn lost_labels(mesh: &Mesh, mut names: Vec<String>) -> Option<String> {
-    let kept: std::collections::HashSet<_> = mesh.labels().into_iter().map(|at| at.name).collect();
-    names.retain(|name| !kept.contains(name));
-    let others = if names.len() > 1 { format!(" and {} more", names.len() - 1) } else { "".into() };
-    let first = names.first()?;
-    Some(format!("no edge of a triangle carries the label `{first}`{others}, so it is ignored"))
-}
-
-/// Warns of a boundary vertex on another boundary edge: unmerged nodes, a hanging node or a slit.
-fn crack(mesh: &Mesh) -> Option<String> {
-    let edges = mesh.boundary_edges();
-    let tolerance = |[from, to]: [Point; 2]| 1e-8 * distance(from, to);
-    let tree = BoxTree::new(edges.len(), |at| {
-        let ends = mesh.ends(&edges[at]);
-        padded(ends, tolerance(ends))
-    });
-    // Long slanted edges can put every box over every vertex, and a warning is not worth that.
-    let mut tests_left = 100_000 + 200 * edges.len();
-    let place = edges.iter().find_map(|edge| {
-        let (vertex, point) = (edge.vertices[0], mesh.ends(edge)[0]);
-        tree.find([point; 2], |at| {
-            tests_left -= 1;
-            let ends = mesh.ends(&edges[at]);
-            let touches = !edges[at].vertices.contains(&vertex)
-                && distance_to_segment(ends, point) <= tolerance(ends);
-            (touches || tests_left == 0).then_some(touches.then_some(point))
-        })
-    })??;
-    Some(format!(
-        "triangles touch without sharing nodes at {}, so the mesh is cut there and the cut is a \
-         boundary; merge the nodes unless a slit is meant",
-        describe(place)
-    ))
 }

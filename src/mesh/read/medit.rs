@@ -5,6 +5,9 @@ use super::{refuse_quadrilaterals, refuse_solids};
 use crate::support::Result;
 use crate::support::text::Words;
 
+/// The highest order of elements that Gmsh makes.
+const HIGHEST: usize = 10;
+
 pub fn starts_with(word: &[u8]) -> bool {
     ["MeshVersionFormatted", "Dimension"]
         .iter()
@@ -29,13 +32,14 @@ pub fn parse(mut words: Words) -> Result<Listing> {
             "end" => break,
             "dimension" => dimension = Some(words.integer("the dimension")?),
             "vertices" => vertices(&mut words, dimension, &mut listing)?,
-            "edges" => edges(&mut words, 2, &mut listing)?,
-            "edgesp2" => edges(&mut words, 3, &mut listing)?,
-            "edgesp3" => edges(&mut words, 4, &mut listing)?,
-            "triangles" => triangles(&mut words, 3, &mut listing)?,
-            "trianglesp2" => triangles(&mut words, 6, &mut listing)?,
-            "trianglesp3" => triangles(&mut words, 10, &mut listing)?,
             other => {
+                if let Some(order) = order_of(other, "edges") {
+                    edges(&mut words, order, &mut listing)?;
+                    continue;
+                } else if let Some(order) = order_of(other, "triangles") {
+                    triangles(&mut words, order, &mut listing)?;
+                    continue;
+                }
                 if let Some(refusal) = refusal_of(other)
                     && words.integer("a number of elements")? != 0
                 {
@@ -50,6 +54,28 @@ pub fn parse(mut words: Words) -> Result<Listing> {
     }
     listing.detect_first_index();
     Ok(listing)
+}
+
+/// 1 for the keyword `kind` itself, and 4 for one such as `TrianglesP4`.
+fn order_of(keyword: &str, kind: &str) -> Option<usize> {
+    match keyword.strip_prefix(kind)? {
+        "" => Some(1),
+        rest => rest.strip_prefix('p')?.parse().ok().filter(|order| (1..=HIGHEST).contains(order)),
+    }
+}
+
+/// The count of a section, and the nodes in each record. Gmsh writes elements of high order under
+/// the plain keyword, one on a line, which shows in the lengths of the line and of the section.
+fn records(words: &mut Words, order: usize, nodes: fn(usize) -> usize) -> Result<(usize, usize)> {
+    let count = words.count("the number of elements")?;
+    let on_line = words.count_on_next_line();
+    let fills_section = || {
+        let mut ahead = *words;
+        let numbers = std::iter::from_fn(|| ahead.word().filter(|it| !it[0].is_ascii_alphabetic()));
+        numbers.count() == count * on_line
+    };
+    let shown = (order + 1..=HIGHEST).map(nodes).find(|&nodes| nodes + 1 == on_line);
+    Ok((count, shown.filter(|_| fills_section()).unwrap_or(nodes(order))))
 }
 
 fn refusal_of(keyword: &str) -> Option<String> {
@@ -75,16 +101,18 @@ fn vertices(words: &mut Words, dimension: Option<i64>, listing: &mut Listing) ->
     Ok(())
 }
 
-fn edges(words: &mut Words, nodes: usize, listing: &mut Listing) -> Result<()> {
-    for _ in 0..words.count("the number of edges")? {
+fn edges(words: &mut Words, order: usize, listing: &mut Listing) -> Result<()> {
+    let (count, nodes) = records(words, order, |order| order + 1)?;
+    for _ in 0..count {
         let ends = words.integers("an edge's vertex")?;
         listing.add_segment(reference_after(words, nodes - 2)?, ends);
     }
     Ok(())
 }
 
-fn triangles(words: &mut Words, nodes: usize, listing: &mut Listing) -> Result<()> {
-    for _ in 0..words.count("the number of triangles")? {
+fn triangles(words: &mut Words, order: usize, listing: &mut Listing) -> Result<()> {
+    let (count, nodes) = records(words, order, |order| (order + 1) * (order + 2) / 2)?;
+    for _ in 0..count {
         listing.triangles.push(words.integers("a triangle's vertex")?);
         listing.has_higher_order |= nodes > 3;
         reference_after(words, nodes - 3)?;

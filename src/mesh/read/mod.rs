@@ -1,5 +1,8 @@
 //! Reads mesh files, telling the formats apart by their content.
 
+#[cfg(test)]
+mod flaw_tests;
+mod flaws;
 mod freefem;
 mod gmsh;
 mod listing;
@@ -27,7 +30,7 @@ pub fn read(path: &Path) -> Result<(Mesh, Vec<String>)> {
 fn parse(bytes: Vec<u8>, path: &Path) -> Result<(Mesh, Vec<String>)> {
     memory::ensure_fits(3 * bytes.len() as u64, "reading this mesh")?;
     if gmsh::is_binary(&bytes) {
-        return gmsh::parse(&bytes)?.into_mesh();
+        return gmsh::parse(&bytes, path)?.into_mesh();
     }
     if matches!(*bytes, [1, 0, 0, 0, 1..=4, 0, 0, 0, ..] | [0, 0, 0, 1, 0, 0, 0, 1..=4, ..]) {
         return Err(Error::bad_input("binary Medit files are not read; save it as a text .mesh"));
@@ -36,7 +39,7 @@ fn parse(bytes: Vec<u8>, path: &Path) -> Result<(Mesh, Vec<String>)> {
     let words = Words::new(text.as_bytes(), b'#');
     let first = words.peek().ok_or_else(|| Error::bad_input("the file is empty"))?;
     let listing = if first.starts_with(b"$") {
-        gmsh::parse(text.as_bytes())?
+        gmsh::parse(text.as_bytes(), path)?
     } else if medit::starts_with(first) {
         medit::parse(words)?
     } else if !(first[0].is_ascii_digit() || first[0] == b'+') {

@@ -6,12 +6,12 @@ use crate::support::text::tests::{as_people_save, damaged};
 
 type Read = Result<(Mesh, Vec<String>)>;
 
-fn parsed(file: impl Into<Vec<u8>>) -> Read {
+pub fn parsed(file: impl Into<Vec<u8>>) -> Read {
     parse(file.into(), Path::new("no such folder/mesh"))
 }
 
 /// Writes files with one stem and the given extensions, and reads the first.
-fn read_together(files: &[(&str, &[u8])]) -> Read {
+pub fn read_together(files: &[(&str, &[u8])]) -> Read {
     let folder = tempfile::tempdir().unwrap();
     let path = |extension: &str| folder.path().join(format!("ma pièce.1.{extension}"));
     files.iter().for_each(|(extension, bytes)| std::fs::write(path(extension), bytes).unwrap());
@@ -33,7 +33,7 @@ fn assert_is_the_sample(result: Read) {
     assert_eq!(warnings, [""; 0]);
 }
 
-fn counts(mesh: &Mesh) -> String {
+pub fn counts(mesh: &Mesh) -> String {
     let boundaries = mesh.summary().boundaries.into_iter();
     boundaries.map(|(name, count)| format!("{name}={count}")).collect::<Vec<_>>().join(" ")
 }
@@ -94,7 +94,7 @@ fn what_is_read_in_part_or_looks_unintended_draws_a_warning() {
                 .replace("Triangles\n2\n1 2 3 1\n1 3 4", "TrianglesP2 2 1 2 3 1 1 1 1 1 3 4 1 1 1"),
             "only their corners",
         ),
-        (FREEFEM.replace("1 2 5", "2 4 5"), "no edge of a triangle carries the label `5`"),
+        (FREEFEM.replace("1 2 5", "2 4 5"), "1 of the 1 segments of `5` are no edge"),
         (unmerged.to_owned(), "touch without sharing nodes at (1.0, 1.0)"),
     ] {
         let (mesh, warnings) = parsed(text).unwrap();

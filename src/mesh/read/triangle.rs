@@ -1,6 +1,6 @@
 //! Triangle's `.node` and `.ele`, with boundary markers from `.edge`, `.poly` or the nodes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::listing::Listing;
@@ -25,10 +25,13 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
     let mut listing = Listing::default();
     let markers = files.parse_needed("node", |words| nodes(words, &mut listing))?;
     files.parse_needed("ele", |words| elements(words, &mut listing))?;
-    files.parse("edge", |words| marked_edges(words, &mut listing))?;
-    if listing.segments.is_empty() {
-        files.parse("poly", |words| segments_of_poly(words, &mut listing))?;
-    }
+    let edge = files.parse("edge", marked_edges)?;
+    let poly = match files.parse("poly", segments_of_poly) {
+        Err(_) if edge.as_ref().is_some_and(|markers| !markers.is_empty()) => None,
+        poly => poly?,
+    };
+    let sources = [(".edge", edge), (".poly", poly)];
+    take_markers(sources.map(|(name, markers)| (name, markers.unwrap_or_default())), &mut listing);
     let has_marked_edges = !listing.segments.is_empty();
     let (mesh, mut warnings, vertex_of_node) = listing.into_numbered_mesh()?;
     if has_marked_edges || markers.iter().all(|&marker| marker == 0) {
@@ -44,6 +47,38 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
         );
     }
     Ok((Mesh::new(mesh.vertices, mesh.triangles, labels)?, warnings))
+}
+
+/// The marker of each segment that has one, by its ascending nodes.
+type Markers = BTreeMap<[i64; 2], i64>;
+
+/// Triangle writes an `.edge` file only on request, so one may be left from an earlier mesh. The
+/// markers come from the file whose segments best fit the triangles.
+fn take_markers(sources: [(&str, Markers); 2], listing: &mut Listing) {
+    let segments = sources.iter().flat_map(|source| source.1.keys());
+    let mut is_edge: HashMap<[i64; 2], bool> = segments.map(|&ends| (ends, false)).collect();
+    for &[a, b, c] in &listing.triangles {
+        for [from, to] in [[a, b], [b, c], [c, a]] {
+            is_edge.entry([from.min(to), from.max(to)]).and_modify(|found| *found = true);
+        }
+    }
+    let fits = sources.each_ref().map(|(_, markers)| {
+        markers.keys().filter(|ends| is_edge[*ends]).count() as f64 / markers.len().max(1) as f64
+    });
+    let best = usize::from(fits[1] > fits[0] || sources[0].1.is_empty());
+    let ((name, markers), (other_name, others)) = (&sources[best], &sources[1 - best]);
+    if fits[best] < 0.5 && !markers.is_empty() {
+        let fault = "most of its segments are no edges of these triangles";
+        return listing.warnings.push(format!("the {name} file is ignored, as {fault}; delete it"));
+    }
+    let differs = |(ends, marker)| others.get(ends).is_some_and(|other| other != marker);
+    if fits[0] == fits[1] && markers.iter().any(differs) {
+        listing.warnings.push(format!(
+            "the {name} and {other_name} files give different markers, and those of {name} are \
+             used; delete the one that is out of date"
+        ));
+    }
+    markers.iter().for_each(|(&ends, &marker)| listing.add_segment(marker, ends));
 }
 
 struct Files<'a> {
@@ -149,26 +184,28 @@ fn expect_end(mut words: Words, items: &str) -> Result<()> {
 }
 
 /// An `.edge` file, or the segments of a `.poly` file, which have the same layout.
-fn marked_edges(mut words: Words, listing: &mut Listing) -> Result<()> {
+fn marked_edges(mut words: Words) -> Result<Markers> {
     let count = words.count("the number of edges")?;
+    let mut markers = Markers::new();
     if optional(&mut words, 0, "the number of markers")? == 0 {
-        return Ok(());
+        return Ok(markers);
     }
     for _ in 0..count {
         words.line();
         let [_, from, to] = words.integers("an edge's number or node")?;
-        listing.add_segment(optional(&mut words, 0, "a marker")?, [from, to]);
+        let marker = optional(&mut words, 0, "a marker")?;
+        markers.extend((marker != 0).then_some(([from.min(to), from.max(to)], marker)));
     }
-    Ok(())
+    Ok(markers)
 }
 
 /// Only a `.poly` that Triangle wrote, with no nodes of its own, lists the mesh's edges.
-fn segments_of_poly(mut words: Words, listing: &mut Listing) -> Result<()> {
+fn segments_of_poly(mut words: Words) -> Result<Markers> {
     if words.integer("the number of nodes")? != 0 {
-        return Ok(());
+        return Ok(Markers::new());
     }
     words.line();
-    marked_edges(words, listing)
+    marked_edges(words)
 }
 
 /// Gives each boundary edge its ends' marker. A node where two sides meet has only one of their

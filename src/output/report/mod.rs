@@ -3,6 +3,7 @@
 mod comparison;
 mod convergence;
 mod paper;
+mod provenance;
 mod run;
 
 use std::io::{self, Write};

@@ -3,12 +3,16 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::provenance::{ErrorReport, Inputs};
 use crate::nullspace::{Basis, Condition, Eliminate, Factorization, Method, Statistics};
 use crate::problems::{FieldError, PicardStep, Sample, SampleValue};
 
 /// Whatever does not apply is left out of the JSON.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Report {
+    /// Why the command failed. The other fields then tell how far it came.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<ErrorReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mesh: Option<MeshReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -35,6 +39,8 @@ pub struct Report {
     pub fluxes: IndexMap<String, f64>,
     pub warnings: Vec<String>,
     pub files: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<Inputs>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -47,6 +53,9 @@ pub struct MeshReport {
     pub min_angle: f64,
     /// The number of edges of each boundary.
     pub boundaries: IndexMap<String, usize>,
+    /// The same of each labelled line inside the domain that has no condition.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub inner_lines: IndexMap<String, usize>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -140,11 +149,10 @@ pub struct PicardReport {
 }
 
 impl PicardReport {
-    /// An iteration that does not converge is an error, and has no report.
-    pub fn converged(steps: &[PicardStep]) -> Self {
+    pub fn new(steps: &[PicardStep], converged: bool) -> Self {
         Self {
             iterations: steps.len(),
-            converged: true,
+            converged,
             history: steps.iter().map(|step| step.change).collect(),
             viscosities: steps.iter().map(|step| step.viscosity).collect(),
         }

@@ -2,7 +2,7 @@
 
 use super::{Table, factorization_name, method_name, or_blank};
 use crate::nullspace::Eliminate;
-use crate::output::format::{count, counted, duration, pair, scientific, short};
+use crate::output::format::{count, counted, duration, point, scientific, short};
 use crate::output::report::{MeshReport, Probe, Report, Seconds, SolveReport, SystemReport};
 
 /// A list in a line of text stops after this many entries. The JSON has them all.
@@ -30,7 +30,7 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
     facts
 }
 
-fn mesh_facts(mesh: &MeshReport) -> [(&'static str, String); 2] {
+fn mesh_facts(mesh: &MeshReport) -> Vec<(&'static str, String)> {
     let sizes = format!(
         "{} vertices, {}, {}, area {}, smallest angle {:.1} degrees",
         count(mesh.vertices),
@@ -39,9 +39,13 @@ fn mesh_facts(mesh: &MeshReport) -> [(&'static str, String); 2] {
         short(mesh.area, 6),
         mesh.min_angle
     );
-    let boundaries =
-        mesh.boundaries.iter().map(|(name, &edges)| format!("{name} ({})", counted(edges, "edge")));
-    [("mesh", sizes), ("boundaries", list(boundaries))]
+    let mut facts = vec![("mesh", sizes)];
+    for (label, lines) in [("boundaries", &mesh.boundaries), ("inner lines", &mesh.inner_lines)] {
+        let entries =
+            lines.iter().map(|(name, &edges)| format!("{name} ({})", counted(edges, "edge")));
+        facts.extend((!lines.is_empty()).then(|| (label, list(entries))));
+    }
+    facts
 }
 
 fn system_facts(system: &SystemReport) -> Vec<(&'static str, String)> {
@@ -145,7 +149,7 @@ fn probes(probes: &[Probe]) -> Table {
     };
     for probe in probes {
         let (at, values) = probe.place_and_values();
-        table.push([pair(at)].into_iter().chain(values.iter().map(|&value| short(value, DIGITS))));
+        table.push([point(at)].into_iter().chain(values.iter().map(|&value| short(value, DIGITS))));
     }
     table
 }

@@ -18,6 +18,20 @@ use grid::{Block, Grid};
 
 /// A `.vtu` file with every field as point data, which is what ParaView's filters work on.
 pub fn write_fields(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {
+    write_labelled(out, mesh, fields, Vec::new())
+}
+
+/// As [`write_fields`], with the field data `converged` = 0, which stays when the file is renamed.
+pub fn write_unconverged(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {
+    write_labelled(out, mesh, fields, vec![("converged", 0)])
+}
+
+fn write_labelled(
+    out: &mut dyn Write,
+    mesh: &Mesh,
+    fields: &Fields,
+    labels: Vec<(&str, u32)>,
+) -> io::Result<()> {
     let nodes_per_cell = fields.nodes_per_triangle;
     let shape = if nodes_per_cell == 6 { CellType::QuadraticTriangle } else { CellType::Triangle };
     let averaged = averaged::scalars(mesh, fields);
@@ -29,7 +43,7 @@ pub fn write_fields(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Re
         blocks: vec![Block { shape, nodes_per_cell, nodes: &fields.triangles }],
         point_data: averaged.chain(exact).collect(),
         cell_data: Vec::new(),
-        labels: Vec::new(),
+        labels,
     };
     grid.write(out)
 }

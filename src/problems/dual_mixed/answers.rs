@@ -7,7 +7,6 @@ use crate::fem::quadrature::{DEGREE_2, GAUSS_3};
 use crate::fem::{Barycentric, Fields, Side, Triangle, Vector, at_own_nodes};
 use crate::problems::flow::SideFlow;
 use crate::problems::pde::Pde;
-use crate::support::Result;
 
 impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
     pub(super) fn nodal_fields(&self, coefficients: &[f64]) -> Fields {
@@ -25,7 +24,8 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
                 let weights: [f64; S] = space.gather(coefficients, row, on.index);
                 shapes.iter().zip(weights).map(|(shape, weight)| shape.value * weight).sum()
             });
-            [first.x, first.y, second.x, second.y]
+            let hydrostatic = self.domain.hydrostatic.at(on.index, on.point(at));
+            [first.x - hydrostatic, first.y, second.x, second.y - hydrostatic]
         });
 
         // p = -tr(S)/2 - |u|²/4. The trace has mean zero already, so only the second term's goes.
@@ -81,7 +81,7 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
     }
 
     /// S n is an unknown of the method, so it balances the source exactly, as a residual would.
-    pub(super) fn rim(&self, coefficients: &[f64], fields: &Fields) -> Result<Vec<SideFlow>> {
+    pub(super) fn rim(&self, coefficients: &[f64], fields: &Fields) -> Vec<SideFlow> {
         let domain = &self.domain;
         let reactions =
             self.assembler.reactions(&|on, local| self.weak_form(on, None, local), coefficients);
@@ -91,10 +91,10 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
             if domain.is_outflow(side) {
                 let velocity =
                     GAUSS_3.positions.map(|at| self.at_outflow(&reactions, fields, side, at));
-                return Ok(SideFlow { velocity, traction: Vector::zeros() });
+                return SideFlow { velocity, traction: Vector::zeros() };
             }
             let (triangle, normal) = (side.edge.triangle as usize, side.normal);
-            let velocity = domain.velocity(side, GAUSS_3.positions)?;
+            let velocity = domain.velocities[side.index];
             let mean =
                 means.as_ref().zip(domain.enclosed.row_of(triangle)).map(|(all, row)| all[row]);
             let traction = Vector::from_fn(|row, _| {
@@ -106,7 +106,7 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
                     fields.row(stress, row, triangle, at).dot(&normal) + mean.map_or(0.0, inertia)
                 })
             });
-            Ok(SideFlow { velocity, traction: traction * side.length })
+            SideFlow { velocity, traction: traction * side.length }
         };
         domain.sides.iter().map(on_side).collect()
     }
@@ -116,15 +116,9 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
     fn at_outflow(&self, reactions: &[f64], fields: &Fields, side: &Side, position: f64) -> Vector {
         let space = &self.assembler.space;
         let (on, at) = (side.triangle(space.mesh), side.barycentric(position));
-        let shapes = (self.order.stress.shapes)(&on, at);
-        let trace = |shape: usize| shapes[shape].value.dot(&side.normal);
-        let count = self.order.stress.layout.edge as f64;
         Vector::from_fn(|row, _| {
-            let sign: f64 = space.on_side(STRESS[row], side).map(|(shape, _)| trace(shape)).sum();
-            let dual = |shape: usize| count * ((count + 1.0) * trace(shape) - sign) / side.length;
-            let terms = space.on_side(STRESS[row], side);
-            let fitted: f64 =
-                terms.map(|(shape, n)| -reactions[n - space.unknowns] * dual(shape)).sum();
+            let duals = self.order.duals(space, row, side, position).into_iter();
+            let fitted: f64 = duals.map(|(number, dual)| -reactions[number] * dual).sum();
             if P > 1 {
                 return fitted;
             }

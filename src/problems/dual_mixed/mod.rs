@@ -10,7 +10,8 @@
 //! ```
 //!
 //! With W for the wind's G, a Newton step adds (6) `- ½ (w ⊗ u, H)` and (7) `½ (W u, v)` on the
-//! left, and the same terms with w for u on the right.
+//! left, and the same terms with w for u on the right. The unknown S lacks the
+//! [hydrostatic](super::hydrostatic) part of the pressure.
 
 mod answers;
 
@@ -22,7 +23,7 @@ use super::Flow;
 use super::flow::{ErrorRules, FlowDomain};
 use super::pde::{Answers, Linearisation, Pde};
 use crate::fem::lagrange::{P0, P1_DISCONTINUOUS};
-use crate::fem::quadrature::{DEGREE_1, DEGREE_2, DEGREE_4, GAUSS_3, Rule};
+use crate::fem::quadrature::{DEGREE_1, DEGREE_2, DEGREE_4, GAUSS_3, QuadraturePoint, Rule};
 use crate::fem::raviart_thomas::{RT0, RT1};
 use crate::fem::{
     Assembler, Border, Element, Fields, Flux, LocalMatrix, Scalar, Side, Space, Triangle,
@@ -48,6 +49,7 @@ pub struct Order<const P: usize, const S: usize, const Q: usize> {
     stress: Element<Flux, S>,
     /// Exact for every term of the weak form.
     rule: Rule<Q>,
+    source_rule: &'static [QuadraturePoint],
     /// As many as a stress shape function needs to be drawn exactly.
     nodes_per_triangle: usize,
     error_rules: ErrorRules,
@@ -57,6 +59,7 @@ pub const ORDER_0: Order<1, 3, 1> = Order {
     discontinuous: P0,
     stress: RT0,
     rule: DEGREE_1,
+    source_rule: &DEGREE_2,
     nodes_per_triangle: 3,
     error_rules: ErrorRules { velocity: &DEGREE_2, gradient_and_pressure: &DEGREE_2 },
 };
@@ -65,9 +68,25 @@ pub const ORDER_1: Order<3, 8, 6> = Order {
     discontinuous: P1_DISCONTINUOUS,
     stress: RT1,
     rule: DEGREE_4,
+    source_rule: &DEGREE_4,
     nodes_per_triangle: 6,
     error_rules: ErrorRules { velocity: &DEGREE_4, gradient_and_pressure: &DEGREE_4 },
 };
+
+impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
+    /// At a position on an outflow's side, the functions whose moments with a row of S n are its
+    /// given coefficients, each with that coefficient's place among the given ones.
+    fn duals(&self, space: &Space, row: usize, side: &Side, position: f64) -> Vec<(usize, f64)> {
+        let shapes = (self.stress.shapes)(&side.triangle(space.mesh), side.barycentric(position));
+        let trace = |shape: usize| shapes[shape].value.dot(&side.normal);
+        let count = self.stress.layout.edge as f64;
+        let sign: f64 = space.on_side(STRESS[row], side).map(|(shape, _)| trace(shape)).sum();
+        let dual = |(shape, number): (usize, usize)| {
+            (number - space.unknowns, count * ((count + 1.0) * trace(shape) - sign) / side.length)
+        };
+        space.on_side(STRESS[row], side).map(dual).collect()
+    }
+}
 
 pub struct DualMixed<'a, const P: usize, const S: usize, const Q: usize> {
     order: Order<P, S, Q>,
@@ -142,12 +161,20 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         VELOCITY[0]..STRESS[0]
     }
 
+    fn pressure_fields(&self) -> Range<usize> {
+        STRESS[0]..STRESS[1] + 1
+    }
+
+    fn data_warnings(&self) -> &[String] {
+        &self.domain.warnings
+    }
+
     fn fields(&self, coefficients: &[f64]) -> Fields {
         self.nodal_fields(coefficients)
     }
 
     fn answers(&self, coefficients: &[f64], fields: &mut Fields) -> Result<Answers> {
-        let rim = self.rim(coefficients, fields)?;
+        let rim = self.rim(coefficients, fields);
         self.domain.answers(fields, &rim, &self.order.error_rules)
     }
 }
@@ -159,7 +186,9 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
         flow: &'a Flow,
         stream_function: bool,
     ) -> Result<Self> {
-        let domain = FlowDomain::new(mesh, flow, mesh.parts_by_edge(), stream_function)?;
+        let velocity = (&order.discontinuous, order.source_rule);
+        let (domain, source) =
+            FlowDomain::new(mesh, flow, mesh.parts_by_edge(), velocity, stream_function)?;
         let (outflow, held): (Vec<&Side>, Vec<&Side>) =
             domain.sides.iter().partition(|side| domain.is_outflow(side));
         if flow.picard.is_some() && !outflow.is_empty() {
@@ -172,18 +201,22 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
         layouts[STRESS[0]..].fill(order.stress.layout);
         // At an outflow S n = 0, so here it is the stress that is given.
         let space = Space::new(mesh, &layouts, STRESS[0]..layouts.len(), &outflow)?;
-        let given = vec![0.0; space.coefficients - space.unknowns];
-
-        let mut load = zeros(space.coefficients);
-        for (field, source) in VELOCITY.into_iter().zip(&flow.source) {
-            let velocity = (field, &order.discontinuous);
-            match P {
-                1 => load::add_source(&mut load, &space, velocity, &DEGREE_2, source)?,
-                _ => load::add_source(&mut load, &space, velocity, &DEGREE_4, source)?,
+        let mut given = vec![0.0; space.coefficients - space.unknowns];
+        for (side, row) in outflow.iter().flat_map(|side| [(side, 0), (side, 1)]) {
+            for (at, weight) in GAUSS_3.positions.into_iter().zip(GAUSS_3.weights) {
+                let traction = domain.hydrostatic.on_side(side, at) * side.normal[row];
+                for (number, dual) in order.duals(&space, row, side, at) {
+                    given[number] += side.length * weight * dual * traction;
+                }
             }
         }
+
+        let mut load = zeros(space.coefficients);
+        for (field, source) in VELOCITY.into_iter().zip(source) {
+            load::add_on_triangles(&mut load, &space, field, source);
+        }
         for side in held {
-            let velocity = domain.velocity(side, GAUSS_3.positions)?;
+            let velocity = domain.velocities[side.index];
             for (row, field) in STRESS.into_iter().enumerate() {
                 load::add_on_side(&mut load, &space, (field, &order.stress), side, |t, at| {
                     -velocity[at][row] * t.value.dot(&side.normal)

@@ -123,6 +123,21 @@ fn the_stream_function_finds_the_level_of_a_hole() {
 }
 
 #[test]
+fn a_thin_plate_takes_the_level_of_the_flow_around_it() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..6 {
+        // Rounding gives the turned plate's two sides an area of either sign.
+        let (sine, cosine) = random.f64().sin_cos();
+        let turned =
+            copies(&square(6), &[&|[x, y]| [cosine * x - sine * y, sine * x + cosine * y]]);
+        let mesh = mesh::slit(turned, &[22, 23, 24, 25, 26]);
+        let along = following(TaylorHood, 1.0, [constant(cosine), constant(sine)]);
+        let solved = run_with(&mesh, along, stream_function());
+        assert_field(&solved, "stream_function", 1e-12, |x, y| cosine * y - sine * x);
+    }
+}
+
+#[test]
 fn flow_out_of_a_hole_has_no_stream_function() {
     let spring = [data(|x, y| x / (x * x + y * y)), data(|x, y| y / (x * x + y * y))];
     let flow = following(TaylorHood, 1.0, spring);

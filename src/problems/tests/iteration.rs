@@ -67,6 +67,18 @@ fn failure_gives_the_history_and_what_to_try() {
 }
 
 #[test]
+fn more_iterations_are_not_advised_where_they_cannot_help() {
+    let mesh = square(6);
+    let failure = |reynolds: f64, picard| {
+        attempt(&mesh, cavity(&mesh, TaylorHood, reynolds, picard)).err().unwrap().to_string()
+    };
+    let stuck = failure(1e6, Picard::default());
+    assert!(stuck.contains("stuck at viscosity") && !stuck.contains("max_iterations"), "{stuck}");
+    let at_rounding = failure(10.0, Picard { tolerance: 1e-30, ..Picard::default() });
+    assert!(at_rounding.contains("tolerance,") && !at_rounding.contains("max_iterations"));
+}
+
+#[test]
 fn fluid_at_rest_converges_though_its_velocity_is_only_rounding_error() {
     for (gravity, viscosity) in [(0.0, 1.0), (-9.81, 1.0), (-9.81, 1e-5)] {
         let flow = Flow {

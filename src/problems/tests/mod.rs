@@ -4,6 +4,7 @@ mod accuracy;
 mod answers;
 mod cases;
 mod compatibility;
+mod invariance;
 mod iteration;
 mod robustness;
 mod systems;

@@ -111,7 +111,7 @@ fn integrals(mesh: &Mesh, solved: &Solved, triangles: impl Iterator<Item = usize
 #[test]
 fn two_parts_get_two_rows_and_mean_zero_on_each() {
     let mesh =
-        copies(&square(6), &[&|[x, y]| [0.3 * x, 0.5 * y], &|[x, y]| [0.6 + 0.4 * x, 0.3 * y]]);
+        copies(&square(18), &[&|[x, y]| [0.3 * x, 0.5 * y], &|[x, y]| [0.6 + 0.4 * x, 0.3 * y]]);
     for problem in all_problems() {
         let solved = run(&mesh, problem);
         assert_eq!((solved.system.border_rows, solved.multipliers.len()), (2, 2));
@@ -122,7 +122,7 @@ fn two_parts_get_two_rows_and_mean_zero_on_each() {
             assert!(net.abs() < 1e-12 * gross, "{net:e} of {gross:e}");
         }
         // The exact means differ between the parts by far more than this.
-        assert!(solved.errors.last().unwrap().l2 < 0.05);
+        assert!(solved.errors.last().unwrap().l2 < 0.05, "{:?}", solved.errors);
     }
 }
 

@@ -57,6 +57,7 @@ fn parse_block(header: &Header, mut words: Words) -> Result<Vec<Entry>> {
         let row = index(&mut words, header.rows, "a row")?;
         let column = index(words.stay_on_line("a column")?, header.columns, "a column")?;
         let value = match header.layout {
+            Layout::Pattern if words.has_more_on_line() => words.real("a value").map(|_| 1.0)?,
             Layout::Pattern => 1.0,
             _ => words.stay_on_line("a value")?.real("a value")?,
         };

@@ -10,7 +10,7 @@ const EXAMPLE: &str = "`%%MatrixMarket matrix coordinate real general`";
 pub enum Layout {
     /// A row, a column and a value on each line.
     Coordinate,
-    /// A row and a column on each line, for the value 1.
+    /// A row and a column on each line, for the value 1. SciPy may add a value, which is not used.
     Pattern,
     /// Every value, column by column.
     Array,
@@ -84,13 +84,14 @@ fn banner(words: &mut Words) -> Result<(Layout, Symmetry)> {
         let found = if word.is_empty() { "nothing".into() } else { Words::quote(word.as_bytes()) };
         place.error(format!("the banner has {found} where {choices} should be, as in {EXAMPLE}"))
     };
+    let is_number = ["real", "double", "integer", "unsigned-integer"].contains(&field);
     let layout = match (object, format, field) {
         (.., "complex") => {
             return Err(place.error("the matrix is complex, but only real ones can be solved"));
         }
-        ("matrix", "coordinate", "real" | "double" | "integer") => Layout::Coordinate,
+        ("matrix", "coordinate", _) if is_number => Layout::Coordinate,
         ("matrix", "coordinate", "pattern") => Layout::Pattern,
-        ("matrix", "array", "real" | "double" | "integer") => Layout::Array,
+        ("matrix", "array", _) if is_number => Layout::Array,
         ("matrix", "coordinate", _) => return Err(unknown(field, "real, integer or pattern")),
         ("matrix", "array", _) => return Err(unknown(field, "real or integer")),
         ("matrix", ..) => return Err(unknown(format, "coordinate or array")),

@@ -11,10 +11,12 @@ fn dense(text: String) -> Vec<Vec<f64>> {
     (0..size).map(|row| (0..size).map(|column| matrix.get(row, column)).collect()).collect()
 }
 
-const KINDS: [(&str, &str, [[f64; 2]; 2]); 10] = [
+const KINDS: [(&str, &str, [[f64; 2]; 2]); 12] = [
     ("coordinate real general", "2 2 4;1 2 .5;2 1 3;1 2 1D0;2 2 0", [[0., 1.5], [3., 0.]]),
     ("COORDINATE Integer General", "2\t2 2.0; ;1 1 -4;% aside;2 2 5", [[-4., 0.], [0., 5.]]),
     ("coordinate pattern general", "2 2 2;1 2;2 2", [[0., 1.], [0., 1.]]),
+    ("coordinate pattern general", "2 2 2;1 2 7;2 2 1", [[0., 1.], [0., 1.]]),
+    ("coordinate unsigned-integer symmetric", "2 2 1;2 1 3", [[0., 3.], [3., 0.]]),
     ("coordinate pattern symmetric", "2 2 1;2 1", [[0., 1.], [1., 0.]]),
     ("coordinate real symmetric", "2 2 2;1 1 2;2 1 3", [[2., 3.], [3., 0.]]),
     ("coordinate real symmetric", "2 2 2;1 1 2;1 2 3", [[2., 3.], [3., 0.]]),

@@ -8,6 +8,7 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use super::kernels::{LANES, Outer, round_down, round_up};
+use crate::sparse::scratch;
 
 /// From this many multiplications on, faer's packing pays for itself.
 const WORTH_PACKING: usize = 1 << 20;
@@ -39,7 +40,7 @@ pub fn subtract<S: Simd>(
         Rows::Within(rows) => round_down(rows.start)..round_up(rows.end),
     };
     let work = rows_of(columns.start).len() * columns.len() * outer.left.len();
-    if work >= WORTH_PACKING * stride {
+    if work >= WORTH_PACKING * stride && scratch::is_affordable() {
         return subtract_large(outer, target, &rows, columns, work / stride);
     }
     let mut column = columns.start;

@@ -7,7 +7,7 @@ use crate::case::Case;
 use crate::nullspace::{Options, Structure};
 use crate::output::report::Comparison;
 use crate::output::{csv, page};
-use crate::study::results::{PAGE, Results, name_of};
+use crate::study::results::{Results, name_of};
 use crate::study::{Destination, Status, matrix};
 use crate::support::Result;
 
@@ -46,11 +46,13 @@ fn write(
     mut comparison: Comparison,
     input: &Path,
     with_page: bool,
-    results: Results<'_>,
+    results: Results,
 ) -> Result<Comparison> {
     results.stage("compare.csv", |out| csv::write_comparison(out, &comparison))?;
     if with_page {
-        results.stage(PAGE, |out| page::write_comparison(out, &name_of(input), &comparison))?;
+        results.stage_page("compare", |out| {
+            page::write_comparison(out, &name_of(input), &comparison)
+        })?;
     }
     comparison.files = results.paths(&[REPORT]);
     results.commit_with_json(REPORT, &comparison)?;

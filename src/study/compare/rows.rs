@@ -90,7 +90,7 @@ impl Bench {
         for (size, plan) in plans {
             let label = size.map(|size| format!("size {size}: ")).unwrap_or_default();
             let status = |doing: &str| status(&format!("{label}{doing}"));
-            let prepared = Prepared::new(case, &plan, &status)?;
+            let mut prepared = Prepared::new(case, &plan, &status)?;
             let started = Instant::now();
             // Picard's way to its last system is not what is compared, so it takes the fastest.
             let system = prepared.system(case, &Options::default(), &status)?;

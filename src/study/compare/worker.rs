@@ -78,8 +78,14 @@ fn ask<T: DeserializeOwned + Send + 'static>(
         .and_then(|()| wire::write_subject(&mut request, subject, options));
 
     let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || drop(sender.send(read_reply(&mut reply))));
-    let received = watch(&receiver, time_limit, memory::available_bytes);
+    let reader =
+        std::thread::Builder::new().spawn(move || drop(sender.send(read_reply(&mut reply))));
+    let received = match reader {
+        Ok(_) => watch(&receiver, time_limit, memory::available_bytes),
+        Err(cause) => {
+            Err(Failure::Skipped(format!("cannot start a thread to wait for it: {cause}")))
+        }
+    };
     let _ = child.kill();
     let ending = child.wait().map_or_else(|cause| cause.to_string(), |status| status.to_string());
     match received? {
@@ -130,11 +136,12 @@ pub fn serve() -> io::Result<()> {
     }
     let task = wire::read_json(&mut io::stdin())?;
     let subject = wire::read_subject(&mut io::stdin())?;
-    std::thread::spawn(|| {
+    std::thread::Builder::new().spawn(|| {
         let _ = io::stdin().read(&mut [0]);
         std::process::exit(1)
-    });
+    })?;
     // Starting the threads is no part of any method's time.
+    rayon::ThreadPoolBuilder::new().build_global().map_err(io::Error::other)?;
     rayon::broadcast(|_| ());
 
     let mut x = Vec::new();

@@ -1,16 +1,19 @@
 //! Gmsh's `.msh` in versions 1, 2, 4.0 and 4.1, as text or binary: the header and the sections.
 
 mod element;
+mod omissions;
 mod values;
 mod version2;
 mod version4;
 
 use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
 
 use super::listing::Listing;
 use crate::support::text::{Words, decode_line};
 use crate::support::{Error, Result};
 use element::ElementType;
+use omissions::Partitions;
 use values::{Binary, Values};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +32,13 @@ struct Reader<'a> {
     segments_of_curves: BTreeMap<i64, Vec<[i64; 2]>>,
     /// The physical groups of each curve, in version 4.
     groups_of_curves: HashMap<i64, Vec<i64>>,
+    /// The geometry's curve that each curve of a partition is part of, or 0 for a cut.
+    parents_of_curves: HashMap<i64, i64>,
+    partitions: Partitions,
+    /// Whether any physical group has a name, and whether an element of version 2 is in a group.
+    has_names: bool,
+    has_groups: bool,
+    names_have_dimensions: bool,
 }
 
 pub fn is_binary(bytes: &[u8]) -> bool {
@@ -40,13 +50,18 @@ pub fn is_binary(bytes: &[u8]) -> bool {
     })
 }
 
-pub fn parse(bytes: &[u8]) -> Result<Listing> {
+pub fn parse(bytes: &[u8], path: &Path) -> Result<Listing> {
     let mut reader = Reader {
         values: Values { words: Words::new(bytes, b'#'), binary: None },
         version: Version::One,
         listing: Listing::default(),
         segments_of_curves: BTreeMap::new(),
         groups_of_curves: HashMap::new(),
+        parents_of_curves: HashMap::new(),
+        partitions: Partitions::default(),
+        has_names: false,
+        has_groups: false,
+        names_have_dimensions: false,
     };
     match reader.sections() {
         // Lines mean nothing in binary data.
@@ -55,7 +70,7 @@ pub fn parse(bytes: &[u8]) -> Result<Listing> {
             Err(Error::bad_input(format!("at byte {offset}: {}", error.cause())))
         }
         Err(error) => Err(error),
-        Ok(()) => reader.finish(),
+        Ok(()) => reader.partitions.ensure_whole(path).and_then(|()| reader.finish()),
     }
 }
 
@@ -81,6 +96,10 @@ impl Reader<'_> {
                 (b"partitionedentities", _) if is_modern => self.entities(true)?,
                 (b"nodes", _) => self.node_blocks()?,
                 (b"elements", _) => self.element_blocks()?,
+                (b"periodic", _) => {
+                    self.unused_periodicity();
+                    self.skip_to_end_of(name);
+                }
                 _ => self.skip_to_end_of(name),
             }
             self.expect_end_of(name)?;
@@ -125,9 +144,11 @@ impl Reader<'_> {
         for _ in 0..words.count("the number of physical names")? {
             let first = words.integer("a physical group's dimension")?;
             // Version 2.0 gives no dimension.
-            let (dimension, tag) = match words.peek() {
-                Some([b'"', ..]) => (1, first),
-                _ => (first, words.integer("a physical group's tag")?),
+            self.has_names = true;
+            self.names_have_dimensions = !matches!(words.peek(), Some([b'"', ..]));
+            let (dimension, tag) = match self.names_have_dimensions {
+                true => (first, words.integer("a physical group's tag")?),
+                false => (1, first),
             };
             let line = decode_line(words.line());
             let name = line.trim().trim_matches('"').trim().replace(char::is_control, " ");
@@ -172,6 +193,7 @@ impl Reader<'_> {
                 *corner = number;
             }
         }
+        self.has_groups |= group != 0;
         if kind.dimension == 2 {
             self.listing.triangles.push(corners);
             self.listing.has_higher_order |= kind.node_count > 3;
@@ -184,8 +206,8 @@ impl Reader<'_> {
     }
 
     /// Labels edges by physical group, or by curve in a file that has no groups of curves.
-    fn finish(self) -> Result<Listing> {
-        let Self { mut listing, segments_of_curves, groups_of_curves, .. } = self;
+    fn finish(mut self) -> Result<Listing> {
+        let Self { listing, segments_of_curves, groups_of_curves, .. } = &mut self;
         if listing.triangles.is_empty() && !segments_of_curves.is_empty() {
             return Err(Error::bad_input(
                 "the file has lines but no triangles; Gmsh saves only what is in a physical group \
@@ -197,16 +219,25 @@ impl Reader<'_> {
         if copies.sum::<usize>() > 1_000_000 + 30 * listing.triangles.len() {
             return Err(Error::bad_input("the curves are in too many physical groups at once"));
         }
-        for (curve, segments) in &segments_of_curves {
+        for (curve, segments) in &*segments_of_curves {
             for group in groups_of(curve) {
                 segments.iter().for_each(|&ends| listing.add_segment(group.abs(), ends));
             }
         }
+        let emptied = self.emptied_groups();
+        let Self { mut listing, segments_of_curves, parents_of_curves, .. } = self;
         if listing.segments.is_empty() {
-            listing.names.clear();
-            listing.segments = segments_of_curves;
-            listing.segments.remove(&0);
+            // A curve must not answer to the number by which the user knows an emptied group.
+            let groups = std::mem::take(&mut listing.names);
+            let is_taken = |curve: i64| emptied.is_some() && groups.contains_key(&curve);
+            for (curve, segments) in segments_of_curves {
+                let curve = parents_of_curves.get(&curve).copied().unwrap_or(curve);
+                if !is_taken(curve) {
+                    segments.into_iter().for_each(|ends| listing.add_segment(curve, ends));
+                }
+            }
         }
+        listing.warnings.extend(emptied);
         Ok(listing)
     }
 }

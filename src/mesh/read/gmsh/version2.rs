@@ -59,15 +59,21 @@ impl Reader<'_> {
         Ok(count as usize)
     }
 
-    /// The first two tags are the physical group and the geometric entity.
+    /// The tags are the physical group, the geometric entity, the number of partitions that the
+    /// element touches, and its own partition.
     fn tagged_element(&mut self, kind: ElementType, tag_count: i64) -> Result<()> {
-        let mut tags = [0; 2];
+        let mut tags = [0; 4];
         for place in 0..self.values.words.check_count(tag_count, "an element's number of tags")? {
             let value = self.values.int("an element's tag")?;
             if let Some(tag) = tags.get_mut(place) {
                 *tag = value;
             }
         }
-        self.element(kind, tags, |values, what| values.int(what))
+        let [group, entity, touched, partition] = tags;
+        if kind.dimension == 2 && touched > 0 && partition > 0 {
+            self.partitions.present.insert(partition);
+            self.partitions.has_neighbours |= touched > 1;
+        }
+        self.element(kind, [group, entity], |values, what| values.int(what))
     }
 }

@@ -24,7 +24,7 @@ impl Reader<'_> {
     }
 
     fn partition_header(&mut self) -> Result<()> {
-        self.wide_in_4_1("the number of partitions")?;
+        self.partitions.count = Some(self.wide_in_4_1("the number of partitions")?);
         for _ in 0..self.values.count("the number of ghost entities")? {
             self.values.int("a ghost entity's tag")?;
             self.values.int("a ghost entity's partition")?;
@@ -38,8 +38,12 @@ impl Reader<'_> {
         let mut parent_dimension = dimension as i64;
         if is_partitioned {
             parent_dimension = values.int("a parent's dimension")?;
-            values.int("a parent's tag")?;
-            values.tags("a partition")?;
+            let (parent, partitions) = (values.int("a parent's tag")?, values.tags("a partition")?);
+            if dimension == 1 {
+                self.parents_of_curves.insert(tag, if parent_dimension == 1 { parent } else { 0 });
+            } else if dimension == 2 {
+                self.partitions.present.extend(partitions);
+            }
         }
         values.skip_reals(if dimension == 0 && self.version == Version::FourOne {
             3

@@ -1,21 +1,21 @@
 //! Memory: how much is free, how much this process has used, and how to take more.
 
+mod limits;
+
+use std::cell::Cell;
+
 use super::{Error, ErrorKind, Result};
+use limits::Room;
+pub use limits::address_space;
 
 /// Requests under this size pass unchecked, since asking the system costs more than they do.
-const ALWAYS_FITS: u64 = 256 << 20;
+const ALWAYS_FITS: u64 = 16 << 20;
 
-/// Bytes that the system, or this process's control group, can still give.
+thread_local!(static FAILURE_IS_HANDLED: Cell<bool> = const { Cell::new(false) });
+
+/// Bytes that the machine and this process's control groups can still give to it and its children.
 pub fn available_bytes() -> u64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let free = match system.available_memory() {
-        0 => u64::MAX,
-        known => known,
-    };
-    // A control group's own "free" counts file caches as used, though they give way.
-    let in_group = |group: sysinfo::CGroupLimits| group.total_memory.saturating_sub(group.rss);
-    free.min(system.cgroup_limits().map_or(u64::MAX, in_group))
+    limits::physical().map_or(u64::MAX, |room| room.0)
 }
 
 /// Refuses `work` before it starts if its estimated `bytes` are not available.
@@ -23,21 +23,34 @@ pub fn ensure_fits(bytes: u64, work: &str) -> Result<()> {
     if bytes < ALWAYS_FITS {
         return Ok(());
     }
-    let available = available_bytes();
-    if bytes <= available {
-        return Ok(());
-    }
+    ensure_within(limits::physical().into_iter().chain(address_space()).min(), bytes, work)
+}
+
+pub fn ensure_within(room: Option<Room>, bytes: u64, work: &str) -> Result<()> {
+    let Some((available, limit)) = room.filter(|room| bytes > room.0) else { return Ok(()) };
     let (needed, available) = (readable(bytes), readable(available));
-    let cause = format!("{work} needs about {needed} of memory, but only {available} is available");
+    let cause =
+        format!("{work} needs about {needed} of memory, but only {available} is available{limit}");
     Err(Error::new(ErrorKind::OutOfMemory, cause))
+}
+
+/// Does `work` that makes its own error of an allocation that fails.
+pub fn fallibly<T>(work: impl FnOnce() -> T) -> T {
+    let before = FAILURE_IS_HANDLED.replace(true);
+    let result = work();
+    FAILURE_IS_HANDLED.set(before);
+    result
+}
+
+pub fn failure_is_handled() -> bool {
+    FAILURE_IS_HANDLED.get()
 }
 
 /// The most resident memory this process has held, where the system tells.
 pub fn peak_bytes() -> Option<u64> {
     // Linux carries `ru_maxrss` over from the parent process, but not this figure.
-    if let Ok(status) = std::fs::read_to_string("/proc/self/status") {
-        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-        return Some(line.split_whitespace().next()?.parse::<u64>().ok()? * 1024);
+    if let Some(kilobytes) = limits::figure("/proc/self/status".as_ref(), "VmHWM:") {
+        return Some(kilobytes * 1024);
     }
     #[cfg(target_os = "macos")]
     {

@@ -1,0 +1,115 @@
+//! What a Gmsh file announces but does not hold, or holds but is not used.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::values::Values;
+use super::{Reader, Version};
+use crate::mesh::geometry::describe;
+use crate::support::{Error, Result};
+
+/// The partitions that a file mentions.
+#[derive(Default)]
+pub struct Partitions {
+    /// Format 4 gives their number.
+    pub count: Option<i64>,
+    /// Those whose surfaces or triangles are in the file.
+    pub present: BTreeSet<i64>,
+    /// Whether a triangle of format 2 borders on another partition.
+    pub has_neighbours: bool,
+}
+
+impl Partitions {
+    /// Refuses one file of a mesh that was saved as a file for each partition.
+    pub fn ensure_whole(&self, path: &Path) -> Result<()> {
+        let [only] = *Vec::from_iter(self.present.iter().copied()) else { return Ok(()) };
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let of_many = match self.count {
+            Some(count @ 2..) => format!("{count}"),
+            None if only > 1 || self.has_neighbours || stem.ends_with("_1") => "several".into(),
+            _ => return Ok(()),
+        };
+        Err(Error::bad_input(format!(
+            "this file holds only partition {only} of {of_many}; save the whole mesh in one file, \
+             without -part_split or Mesh.PartitionSplitMeshFiles"
+        )))
+    }
+}
+
+impl Reader<'_> {
+    /// Warns of named groups of curves that hold no edges.
+    pub(super) fn emptied_groups(&self) -> Option<String> {
+        let Self { listing, .. } = self;
+        let emptied = listing.names.iter().filter(|(tag, _)| !listing.segments.contains_key(tag));
+        let names: Vec<_> =
+            emptied.take(10).map(|(tag, name)| format!("`{name}` ({tag})")).collect();
+        let names = names.join(", ");
+        if self.version == Version::Two && self.has_names && !self.has_groups {
+            let colon = if names.is_empty() { "" } else { ": " };
+            return Some(format!(
+                "the physical groups hold no elements{colon}{names}. Gmsh's \"save all\" does this \
+                 in format 2, so boundary numbers are those of the geometry's curves. Save the mesh \
+                 without -save_all or Mesh.SaveAll, or in format 4.1"
+            ));
+        }
+        (!names.is_empty() && self.names_have_dimensions).then(|| {
+            format!(
+                "some physical curves hold no edges, and are ignored: {names}. Check the curves' \
+                 numbers in the geometry, which a Boolean operation may have changed"
+            )
+        })
+    }
+
+    /// Warns that periodicity is not used. The section differs between versions, and only the
+    /// message needs it, so a fault in it is no error.
+    pub(super) fn unused_periodicity(&mut self) {
+        let is_binary = matches!(self.version, Version::FourZero | Version::FourOne);
+        let mut values =
+            Values { words: self.values.words, binary: self.values.binary.filter(|_| is_binary) };
+        let curves = match first_linked_curves(&mut values, self.version) {
+            Ok(None) => return,
+            Ok(Some(([curve, other], nodes))) => {
+                let place = |node: i64| {
+                    let found = self.listing.nodes.iter().find(|listed| listed.0 == node);
+                    let at =
+                        |&(_, [x, y, _]): &(i64, [f64; 3])| format!(" at {}", describe([x, y]));
+                    found.map(at).unwrap_or_default()
+                };
+                let [here, there] = nodes.map(place);
+                format!("curve {curve}{here} periodic with curve {other}{there}")
+            }
+            Err(_) => "some curves periodic".into(),
+        };
+        self.listing.warnings.push(format!(
+            "the file makes {curves}, but periodicity is not applied: with no condition they are \
+             walls that nothing crosses. Give each its own condition, and mesh without `Periodic`"
+        ));
+    }
+}
+
+/// The tags of two periodic curves, and a node on each.
+fn first_linked_curves(
+    values: &mut Values,
+    version: Version,
+) -> Result<Option<([i64; 2], [i64; 2])>> {
+    const WHAT: &str = "a periodic link";
+    values.start_data();
+    for _ in 0..values.count(WHAT)? {
+        let (dimension, tags) = (values.int(WHAT)?, [values.int(WHAT)?, values.int(WHAT)?]);
+        if version == Version::FourOne {
+            let count = values.count(WHAT)?;
+            values.skip_reals(count)?;
+        } else if values.words.peek() == Some(b"Affine") {
+            values.words.word();
+            values.skip_reals(16)?;
+        }
+        let mut nodes = [0; 2];
+        for _ in 0..values.count(WHAT)? {
+            nodes = [values.size(WHAT)?, values.size(WHAT)?];
+        }
+        if dimension == 1 {
+            return Ok(Some((tags, nodes)));
+        }
+    }
+    Ok(None)
+}

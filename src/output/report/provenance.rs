@@ -1,0 +1,73 @@
+//! What a result was made from, and why there is none.
+
+use serde::Serialize;
+
+use crate::case::Case;
+use crate::support::{Error, ErrorKind};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Inputs {
+    pub version: &'static str,
+    pub file: String,
+    /// Each `--set`, as it was written.
+    pub settings: Vec<String>,
+    /// The case's tables, after the settings.
+    pub case: serde_json::Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mesh_file: Option<Fingerprint>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Fingerprint {
+    pub path: String,
+    /// Left out for a pipe, which cannot be read again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sha256: Option<String>,
+}
+
+impl From<&Case> for Inputs {
+    fn from(case: &Case) -> Self {
+        let fingerprint = |path: &std::path::Path| Fingerprint {
+            path: path.display().to_string(),
+            sha256: crate::support::text::sha256(path),
+        };
+        Self {
+            version: env!("CARGO_PKG_VERSION"),
+            file: case.path.display().to_string(),
+            settings: case.settings.clone(),
+            case: case.tables.clone(),
+            mesh_file: case.mesh.file().map(fingerprint),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ErrorReport {
+    pub kind: &'static str,
+    /// As on standard error.
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<usize>,
+}
+
+impl From<&Error> for ErrorReport {
+    fn from(error: &Error) -> Self {
+        let kind = match error.kind() {
+            ErrorKind::BadInput => "bad-input",
+            ErrorKind::Singular => "singular",
+            ErrorKind::Inaccurate => "inaccurate",
+            ErrorKind::NotConverged => "not-converged",
+            ErrorKind::OutOfMemory => "out-of-memory",
+            ErrorKind::Output => "output",
+        };
+        let (file, line) = error.place();
+        Self {
+            kind,
+            message: error.to_string(),
+            file: file.map(|it| it.display().to_string()),
+            line,
+        }
+    }
+}

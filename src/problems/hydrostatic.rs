@@ -1,0 +1,131 @@
+//! The part of a body force that a linear pressure balances exactly.
+//!
+//! The mean force f on a part is the gradient of φ = f · (x - origin). The flow is solved for the
+//! rest of the force and for p - φ. Left in, gravity can outweigh the flow by 1e12, and rounding or
+//! an element that cannot hold φ turns that into velocity. Only a force that drives the fluid from one
+//! outflow to another is left in, since there the pressure is far from φ.
+
+use nalgebra::Matrix2;
+
+use crate::fem::quadrature::{DEGREE_2, QuadraturePoint};
+use crate::fem::{Data, Element, Scalar, Side, Triangle, Vector, integrals};
+use crate::mesh::{Mesh, Parts};
+use crate::support::Result;
+
+/// A force drives the flow if φ varies this many times more over the outflows than over the part.
+/// Along a channel that is open at both ends the ratio is 3, and across it 1.
+const DRIVING: f64 = 2.0;
+
+pub struct Hydrostatic {
+    parts: Parts,
+    /// The gradient of φ on each part.
+    forces: Vec<Vector>,
+    /// Where φ is zero on each part: the centroid of its outflow if it has one, or else its own.
+    origins: Vec<Vector>,
+}
+
+/// What is left of a force: for each component, its integrals on each triangle, if any.
+pub struct Remainder<const N: usize> {
+    pub integrals: [Vec<[f64; N]>; 2],
+    pub warnings: Vec<String>,
+}
+
+impl Hydrostatic {
+    /// Splits `source`, and integrates what is left against the shapes of `element`.
+    pub fn split<const N: usize>(
+        mesh: &Mesh,
+        parts: Parts,
+        outflow: &[&Side],
+        source: &[Data; 2],
+        (element, rule): (&Element<Scalar, N>, &[QuadraturePoint]),
+    ) -> Result<(Self, Remainder<N>)> {
+        let triangles = || (0..mesh.triangles().len()).map(|index| Triangle::new(mesh, index));
+        let part_of = |triangle: usize| parts.of_triangle[triangle] as usize;
+        let mut bodies = vec![Centroid::default(); parts.count];
+        if source.iter().any(|component| component.constant() != Some(0.0)) {
+            triangles()
+                .for_each(|on| bodies[part_of(on.index)].add(on.point([1.0 / 3.0; 3]), on.area));
+        }
+        let mut outlets = vec![Centroid::default(); parts.count];
+        for side in outflow {
+            outlets[part_of(side.edge.triangle as usize)].add(side.point(0.5), side.length);
+        }
+
+        let mut forces = vec![Vector::zeros(); parts.count];
+        let mut remainder = Remainder { integrals: [Vec::new(), Vec::new()], warnings: Vec::new() };
+        for (axis, component) in source.iter().enumerate() {
+            if let Some(value) = component.constant() {
+                forces.iter_mut().for_each(|force| force[axis] = value);
+                continue;
+            }
+            let (integrals, doubt) = integrals::of_source(mesh, element, rule, component)?;
+            for (triangle, integrals) in integrals.iter().enumerate() {
+                let part = part_of(triangle);
+                forces[part][axis] += integrals.iter().sum::<f64>() / bodies[part].weight;
+            }
+            remainder.integrals[axis] = integrals;
+            remainder.warnings.extend(doubt.warning("the source"));
+        }
+        let mean_forces = forces.clone();
+        for ((force, outlet), body) in forces.iter_mut().zip(&outlets).zip(&bodies) {
+            if outlet.variance_along(force) > DRIVING * body.variance_along(force) {
+                *force = Vector::zeros();
+            }
+        }
+
+        let first = Triangle::new(mesh, 0);
+        let means = element.tabulate(&first, &DEGREE_2).integrate(|v, _| v.value / first.area);
+        for (axis, integrals) in remainder.integrals.iter_mut().enumerate() {
+            // What was not integrated is uniform, and is added only where it was left in.
+            let unseen = f64::from(integrals.is_empty());
+            let uniform = |part: usize| unseen * mean_forces[part][axis] - forces[part][axis];
+            if (0..parts.count).all(|part| uniform(part) == 0.0) {
+                continue;
+            }
+            integrals.resize(mesh.triangles().len(), [0.0; N]);
+            for (on, integrals) in triangles().zip(integrals) {
+                let total = uniform(part_of(on.index)) * on.area;
+                integrals.iter_mut().zip(means).for_each(|(rest, mean)| *rest += total * mean);
+            }
+        }
+        let origin = |(outlet, body): (&Centroid, &Centroid)| match outlet.weight {
+            0.0 => body.at,
+            _ => outlet.at,
+        };
+        let origins = outlets.iter().zip(&bodies).map(origin).collect();
+        Ok((Self { parts, forces, origins }, remainder))
+    }
+
+    /// φ at a point of a triangle.
+    #[inline]
+    pub fn at(&self, triangle: usize, point: Vector) -> f64 {
+        let part = self.parts.of_triangle[triangle] as usize;
+        self.forces[part].dot(&(point - self.origins[part]))
+    }
+
+    pub fn on_side(&self, side: &Side, position: f64) -> f64 {
+        self.at(side.edge.triangle as usize, side.point(position))
+    }
+}
+
+/// The running mean and scatter of weighted points. The mean stays exact in a coordinate that
+/// never changes.
+#[derive(Clone, Copy, Default)]
+struct Centroid {
+    at: Vector,
+    weight: f64,
+    scatter: Matrix2<f64>,
+}
+
+impl Centroid {
+    fn add(&mut self, point: Vector, weight: f64) {
+        let offset = point - self.at;
+        self.weight += weight;
+        self.at += offset * (weight / self.weight);
+        self.scatter += offset * (point - self.at).transpose() * weight;
+    }
+
+    fn variance_along(&self, direction: &Vector) -> f64 {
+        direction.dot(&(self.scatter * direction)) / self.weight.max(f64::MIN_POSITIVE)
+    }
+}
