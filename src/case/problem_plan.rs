@@ -86,6 +86,21 @@ impl ProblemPlan {
         self.boundaries.iter().map(|(name, _)| name.clone()).collect()
     }
 
+    /// A warning for each condition that later tables replace on all of its edges.
+    pub fn overridden(&self, mesh: &Mesh) -> Vec<String> {
+        let mut is_taken = vec![false; mesh.boundary_edges().len()];
+        let warning = |(name, place): &(String, Place)| {
+            let edges = &mesh.boundaries()[mesh.find_boundary(name).ok()?].edges;
+            let own = edges
+                .iter()
+                .filter(|&&edge| !std::mem::replace(&mut is_taken[edge as usize], true));
+            let cause =
+                "later tables cover all the edges of this one, so it has no effect; put it last";
+            (own.count() == 0).then(|| place.error(cause).to_string())
+        };
+        self.boundaries.iter().rev().filter_map(warning).collect()
+    }
+
     pub(super) fn on(&self, mesh: &Mesh) -> Result<Equation> {
         let mut indices: Vec<usize> = Vec::new();
         for (name, place) in &self.boundaries {

@@ -136,9 +136,11 @@ impl<'a> FlowDomain<'a> {
             let l2 = norms::squared_error(mesh, rule, Some(enclosed), exact, computed)?;
             errors.push(FieldError { field: "pressure", l2: l2.sqrt(), h1: None });
         }
-        let mut warnings = Vec::new();
+        let speeds = fields.named("velocity").values.iter();
+        let fastest = speeds.fold(0.0, |most, value| value.abs().max(most));
+        let mut warnings = Vec::from_iter(self.hydrostatic.false_flow(flow.viscosity, fastest));
         if self.wants_stream_function {
-            warnings.extend(stream_function::add(mesh, sides, rim, fields)?);
+            warnings.extend(stream_function::add(mesh, sides, rim, fastest, fields)?);
         }
         Ok(Answers {
             errors,

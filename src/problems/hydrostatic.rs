@@ -9,12 +9,19 @@ use nalgebra::Matrix2;
 
 use crate::fem::quadrature::{DEGREE_2, QuadraturePoint};
 use crate::fem::{Data, Element, Scalar, Side, Triangle, Vector, integrals};
-use crate::mesh::{Mesh, Parts};
+use crate::mesh::{Mesh, Parts, Point, describe};
 use crate::support::Result;
 
 /// A force drives the flow if φ varies this many times more over the outflows than over the part.
 /// Along a channel that is open at both ends the ratio is 3, and across it 1.
 const DRIVING: f64 = 2.0;
+
+/// The false speed that a force on one triangle stirs up, per unit of force over viscosity. Under a
+/// pure gradient it was 0.05 to 0.2 for the three elements, on regular and irregular meshes.
+const STIRRING: f64 = 0.1;
+
+/// A false speed is worth a warning from this share of the largest true one.
+const NOTICEABLE: f64 = 0.1;
 
 pub struct Hydrostatic {
     parts: Parts,
@@ -22,6 +29,8 @@ pub struct Hydrostatic {
     forces: Vec<Vector>,
     /// Where φ is zero on each part: the centroid of its outflow if it has one, or else its own.
     origins: Vec<Vector>,
+    /// The largest force on a triangle that its pressure cannot follow, and where that is.
+    unfollowed: (f64, Point),
 }
 
 /// What is left of a force: for each component, its integrals on each triangle, if any.
@@ -88,12 +97,39 @@ impl Hydrostatic {
                 integrals.iter_mut().zip(means).for_each(|(rest, mean)| *rest += total * mean);
             }
         }
+        let mut unfollowed = (0.0, [0.0; 2]);
+        for (on, integrals) in remainder.integrals.iter().flat_map(|all| triangles().zip(all)) {
+            // A linear pressure follows the force's mean on a triangle, and a constant one nothing.
+            let followed = if N == 1 { 0.0 } else { integrals.iter().sum() };
+            let rest = integrals.iter().zip(means).map(|(sum, mean)| (sum - followed * mean).abs());
+            let rounding =
+                1e-13 * (followed.abs() + mean_forces[part_of(on.index)].norm() * on.area);
+            let rest = rest.sum::<f64>() - rounding;
+            if rest > unfollowed.0 {
+                unfollowed = (rest, on.point([1.0 / 3.0; 3]).into());
+            }
+        }
         let origin = |(outlet, body): (&Centroid, &Centroid)| match outlet.weight {
             0.0 => body.at,
             _ => outlet.at,
         };
         let origins = outlets.iter().zip(&bodies).map(origin).collect();
-        Ok((Self { parts, forces, origins }, remainder))
+        Ok((Self { parts, forces, origins, unfollowed }, remainder))
+    }
+
+    /// Warns if what is left of the force may stir up a flow that rivals the `fastest` one found.
+    pub fn false_flow(&self, viscosity: f64, fastest: f64) -> Option<String> {
+        let speed = STIRRING * self.unfollowed.0 / viscosity;
+        // On a regular mesh the stirring can cancel, and a fluid at rest then plainly has none.
+        (speed > NOTICEABLE * fastest && fastest > 1e-8 * speed).then(|| {
+            format!(
+                "the source varies more than the pressure can follow on this mesh, most near {}: \
+                 that can stir up a false speed of about {speed:.1e}, and the largest found is \
+                 {fastest:.1e}. Refine the mesh, or leave out of `source` what is a gradient, such \
+                 as the weight of a stratified fluid, since that changes only the pressure",
+                describe(self.unfollowed.1)
+            )
+        })
     }
 
     /// φ at a point of a triangle.

@@ -24,6 +24,7 @@ pub fn add(
     mesh: &Mesh,
     sides: &[Side],
     rim: &[SideFlow],
+    fastest: f64,
     fields: &mut Fields,
 ) -> Result<Option<String>> {
     let as_sides =
@@ -34,7 +35,6 @@ pub fn add(
         .map(as_sides)
         .partition(|contour| is_counter_clockwise(contour));
     let velocity = fields.named("velocity");
-    let fastest = velocity.values.iter().fold(0.0, |most, value| value.abs().max(most));
     if let Some(hole) = holes.iter().find(|hole| leaks(hole, rim, fastest)) {
         let place = describe(hole[0].ends[0].into());
         return Ok(Some(format!(

@@ -25,7 +25,8 @@ impl Prepared {
         let (mesh, mesh_warnings) = plan.build(|triangles| case.ensure_room(triangles))?;
         // A boundary that is missing is most often explained by what was amiss with the file.
         let problem = case.problem_on(&mesh).map_err(|error| error.with_notes(&mesh_warnings))?;
-        let warnings = [case.warnings.clone(), mesh_warnings, mesh.uncut_boundaries()].concat();
+        let (uncut, overridden) = (mesh.uncut_boundaries(), case.problem.overridden(&mesh));
+        let warnings = [case.warnings.clone(), mesh_warnings, uncut, overridden].concat();
         Ok(Self { mesh, problem, mesh_seconds: started.elapsed().as_secs_f64(), warnings })
     }
 

@@ -102,6 +102,17 @@ fn an_inner_line_with_no_condition_is_listed_and_changes_nothing() {
 }
 
 #[test]
+fn a_condition_that_a_later_one_covers_wholly_draws_a_warning() {
+    let folder = with_grid(4, 4, &[("both", [0, 0], [0, 4]), ("both", [0, 0], [4, 0])]);
+    let case = format!("{ON_FILE}problem.kind = 'poisson'");
+    let [inlet, both] = ["boundary.inlet.value=1", "boundary.both.value=0"];
+    assert!(
+        only_warning(&folder.solved(&case, &[inlet, both])).contains("inlet.value: later tables")
+    );
+    assert_eq!(folder.solved(&case, &[both, inlet])["warnings"][0], Value::Null);
+}
+
+#[test]
 fn a_file_with_too_few_triangles_across_a_gap_draws_a_warning_until_it_is_refined() {
     let folder = with_grid(20, 1, &[]);
     let warnings = |rounds: usize| {

@@ -126,6 +126,20 @@ fn a_slow_flow_under_heavy_layers_converges_to_the_same_velocity() {
 }
 
 #[test]
+fn a_stratified_fluid_that_stirs_itself_draws_a_warning() {
+    let mesh = mesh::ring(0.1).unwrap();
+    let spin = FlowCondition::Velocity([data(|_, y| -1e-3 * y), data(|x, _| 1e-3 * x)]);
+    for elements in ELEMENTS {
+        let warnings = |stratification: f64| {
+            let source = [constant(0.0), data(move |_, y| -9.81 * (1.0 - stratification * y))];
+            run(&mesh, Flow { source, ..driven(elements, 1e-6, everywhere(spin.clone())) }).warnings
+        };
+        assert!(warnings(1e-2).concat().contains("false speed"), "{elements:?}");
+        assert_eq!([warnings(1e-9), warnings(0.0)].concat(), [""; 0]);
+    }
+}
+
+#[test]
 fn each_side_of_a_random_polygon_carries_the_flux_of_its_own_data() {
     let mut random = fastrand::Rng::with_seed(4);
     for _ in 0..12 {
