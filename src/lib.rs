@@ -16,18 +16,19 @@
 mod case;
 mod cli;
 mod fem;
+mod market;
 mod mesh;
-mod nullspace;
 mod output;
 mod problems;
-mod sparse;
 mod study;
 mod support;
+
+use meanzero_solver::{nullspace, sparse};
 
 #[doc(hidden)]
 pub use cli::{Allocator, command_line};
 pub use faer;
-pub use nullspace::{
+pub use meanzero_solver::{
     Basis, Condition, Eliminate, Factorization, Method, Options, Solution, Solver, Statistics,
 };
 pub use study::{CaseReport, run_case};

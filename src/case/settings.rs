@@ -32,13 +32,13 @@ const ACCELERATIONS: &[(&str, Acceleration)] = &[
 pub fn solver(top: &Table<'_>, scope: &Scope<'_>) -> Result<Options> {
     let table = top.table("solver", SOLVER_KEYS)?;
     let dense_factor = table.read("dense_factor", |item| scope.positive(item))?;
-    Ok(Options {
-        method: choice(&table, "method", METHODS)?,
-        basis: choice(&table, "basis", BASES)?,
-        factorization: choice(&table, "factorization", FACTORIZATIONS)?,
-        eliminate: choice(&table, "eliminate", SIDES)?,
-        dense_factor: dense_factor.unwrap_or(Options::default().dense_factor),
-    })
+    let mut options = Options::default();
+    options.method = choice(&table, "method", METHODS)?;
+    options.basis = choice(&table, "basis", BASES)?;
+    options.factorization = choice(&table, "factorization", FACTORIZATIONS)?;
+    options.eliminate = choice(&table, "eliminate", SIDES)?;
+    options.dense_factor = dense_factor.unwrap_or(options.dense_factor);
+    Ok(options)
 }
 
 pub fn picard(top: &Table<'_>, scope: &Scope<'_>) -> Result<Picard> {

@@ -56,7 +56,9 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()>
 
 /// The warnings of a run that failed come first, since they may be the reason.
 pub fn print_error(error: &Error) {
-    let warnings = error.report().and_then(|report| report["warnings"].as_array());
+    let report: serde_json::Value =
+        serde_json::from_str(error.report().unwrap_or_default()).unwrap_or_default();
+    let warnings = report["warnings"].as_array();
     for warning in warnings.into_iter().flatten().filter_map(|warning| warning.as_str()) {
         print_labelled("warning", AnsiColor::Yellow, &warning);
     }
@@ -65,7 +67,7 @@ pub fn print_error(error: &Error) {
 
 pub fn print_error_as_json(error: &Error) {
     let _ = print(|out| match error.report() {
-        Some(report) => write_json(out, report),
+        Some(report) => writeln!(out, "{report}"),
         None => write_json(out, &Report { error: Some(error.into()), ..Report::default() }),
     });
 }

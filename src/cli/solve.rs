@@ -21,6 +21,10 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     rhs: Option<PathBuf>,
 
+    /// Conditions B x = 0 to append as a border, one to a row, such as those that fix a singular matrix
+    #[arg(long, value_name = "FILE")]
+    constraints: Option<PathBuf>,
+
     /// Estimate the condition numbers of Z and of the reduced matrix
     #[arg(long)]
     condition: bool,
@@ -31,13 +35,15 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self, console: &Console) -> Result<()> {
-        let Self { matrix, rhs, condition, flags } = &self;
+        let Self { matrix, rhs, constraints, condition, flags } = &self;
         if case::is_case_file(matrix) {
             return Err(Error::bad_input("a case file is solved by `meanzero run`").in_file(matrix));
         }
         let (options, destination) = flags.matrix(matrix)?;
+        let files =
+            study::MatrixFiles { matrix, rhs: rhs.as_deref(), constraints: constraints.as_deref() };
         console.show_report(&console.watch(|status| {
-            study::solve_matrix(matrix, rhs.as_deref(), &options, *condition, &destination, status)
+            study::solve_matrix(files, &options, *condition, &destination, status)
         })?)
     }
 }

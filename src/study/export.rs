@@ -6,9 +6,9 @@ use super::prepare::{Prepared, mesh_report};
 use super::results::Results;
 use super::{Destination, Status};
 use crate::case::Case;
+use crate::market;
 use crate::nullspace::Solver;
 use crate::output::report::Report;
-use crate::sparse::market;
 use crate::support::Result;
 
 /// Written only where the basis on the left of A differs from the one on the right.
@@ -21,6 +21,7 @@ pub fn export(case: &Case, destination: &Destination, status: Status<'_>) -> Res
 
     status("prestructuring");
     let solver = Solver::with_structure(system.matrix.clone(), system.structure(), &case.options)
+        .and_then(Solver::checked)
         .map_err(|error| error.in_file(&case.path))?;
     let (reduced, statistics) = (solver.reduced_system(&system.rhs), solver.statistics());
     drop(solver);

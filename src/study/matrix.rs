@@ -6,22 +6,51 @@ use std::time::Instant;
 
 use super::results::Results;
 use super::{Destination, Status};
-use crate::nullspace::{Options, Solution, Solver, Structure};
+use crate::market;
+use crate::nullspace::{Constraints, Options, Solution, Solver, Structure};
 use crate::output::report::{Report, Seconds, SolveReport};
-use crate::sparse::{SparseMatrix, market};
+use crate::sparse::SparseMatrix;
 use crate::support::{Error, Result, memory};
 
-/// A matrix with its right-hand sides, which by default are one: M times a vector of ones.
-pub(super) fn read(
-    matrix: &Path,
-    rhs: Option<&Path>,
-) -> Result<(Arc<SparseMatrix>, Vec<Vec<f64>>)> {
-    let matrix = market::read_matrix(matrix)?;
-    let columns = match rhs {
-        Some(file) => market::read_vectors(file, matrix.row_count())?,
-        None => vec![matrix.times(&vec![1.0; matrix.column_count()])],
-    };
-    Ok((Arc::new(matrix), columns))
+/// A x may miss a right-hand side by this share of it without a warning.
+const NEGLIGIBLE_FORCE: f64 = 1e-8;
+
+/// The files of a system.
+#[derive(Clone, Copy)]
+pub struct MatrixFiles<'a> {
+    pub matrix: &'a Path,
+    pub rhs: Option<&'a Path>,
+    pub constraints: Option<&'a Path>,
+}
+
+pub(super) struct Loaded {
+    /// With the constraints as its border.
+    pub matrix: Arc<SparseMatrix>,
+    pub columns: Vec<Vec<f64>>,
+    constraints: Option<Constraints>,
+}
+
+impl MatrixFiles<'_> {
+    /// The right-hand side by default is that of a solution of ones.
+    pub(super) fn read(self) -> Result<Loaded> {
+        let inner = market::read_matrix(self.matrix)?;
+        let unknowns = inner.row_count();
+        let read = |file| Constraints::new(market::read_constraints(file, unknowns)?);
+        let constraints = self.constraints.map(read).transpose()?;
+        let matrix = match &constraints {
+            Some(constraints) => constraints.border(&inner)?,
+            None => Arc::new(inner),
+        };
+        let size = matrix.row_count();
+        let mut columns = match self.rhs {
+            Some(file) => market::read_vectors(file, unknowns, size - unknowns)?,
+            None => vec![
+                matrix.times(&(0..size).map(|at| f64::from(at < unknowns)).collect::<Vec<_>>()),
+            ],
+        };
+        columns.iter_mut().for_each(|rhs| rhs.resize(size, 0.0));
+        Ok(Loaded { matrix, columns, constraints })
+    }
 }
 
 /// Factors once and solves for each column. The report describes the least accurate solution.
@@ -33,8 +62,7 @@ pub(super) fn solve_timed(
 ) -> Result<Timed> {
     let started = Instant::now();
     let mut solver = Solver::with_structure(matrix, structure, options)?;
-    let solutions =
-        columns.iter().map(|rhs| solver.solve(rhs)).collect::<Result<Vec<Solution>>>()?;
+    let solutions = solver.solve_many(columns)?;
     let solve = started.elapsed().as_secs_f64();
     let statistics = solver.statistics();
     let worst = solutions.iter().max_by(|a, b| a.backward_error.total_cmp(&b.backward_error));
@@ -65,23 +93,55 @@ pub(super) struct Timed {
     pub seconds: Seconds,
 }
 
-/// Solves the Matrix Market file `matrix_file`, and writes `x.mtx`.
+/// Takes the multipliers off each solution, and warns if they carry part of its right-hand side.
+fn split_off_multipliers(
+    constraints: &Constraints,
+    columns: &[Vec<f64>],
+    x: &mut [Vec<f64>],
+) -> Option<String> {
+    let share = |(x, rhs): (&mut Vec<f64>, &Vec<f64>)| {
+        let multipliers = constraints.split(x);
+        let load = rhs.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
+        constraints.largest_force(&multipliers) / load
+    };
+    let share = x.iter_mut().zip(columns).map(share).fold(0.0, f64::max);
+    (share > NEGLIGIBLE_FORCE).then(|| {
+        format!(
+            "A x misses the right-hand side by {share:.1e} of its size, which the constraints' \
+             multipliers make up; if they only fix a constant or a rigid motion, the load is out of balance"
+        )
+    })
+}
+
+/// Solves a system in Matrix Market files, and writes `x.mtx`.
 pub fn solve_matrix(
-    matrix_file: &Path,
-    rhs_file: Option<&Path>,
+    files: MatrixFiles,
     options: &Options,
     estimate_condition: bool,
     destination: &Destination,
     status: Status<'_>,
 ) -> Result<Report> {
     let started = Instant::now();
-    let in_matrix = |error: Error| error.in_file(matrix_file);
+    let in_matrix = |error: Error| error.in_file(files.matrix);
     let results = Results::new(destination)?;
     status("reading the matrix");
-    let (matrix, columns) = read(matrix_file, rhs_file)?;
+    let Loaded { matrix, columns, constraints } = files.read()?;
     status(&format!("solving for {} unknowns", matrix.row_count()));
-    let Timed { solver, x, report, seconds } =
-        solve_timed(matrix, Structure::Unknown, options, &columns).map_err(in_matrix)?;
+    let structure = constraints.as_ref().map_or(Structure::Unknown, Constraints::structure);
+    let explained = |error: Error| match files.constraints {
+        Some(file) => Error::new(
+            error.kind(),
+            format!(
+                "with the constraints of {} as its last rows, {}",
+                file.display(),
+                error.cause()
+            ),
+        ),
+        None => error.with_cure_for_singular("`meanzero solve --constraints FILE`"),
+    };
+    let Timed { solver, mut x, report, seconds } =
+        solve_timed(matrix, structure, options, &columns).map_err(explained).map_err(in_matrix)?;
+    let imbalance = constraints.and_then(|it| split_off_multipliers(&it, &columns, &mut x));
     let condition = estimate_condition.then(|| {
         status("estimating condition numbers");
         solver.condition()
@@ -100,7 +160,7 @@ pub fn solve_matrix(
         condition: condition.map(Into::into),
         seconds: Some(Seconds { output: Some(output), total, ..seconds }),
         peak_bytes: memory::peak_bytes(),
-        warnings: statistics.warnings,
+        warnings: statistics.warnings.into_iter().chain(imbalance).collect(),
         files,
         ..Report::default()
     })

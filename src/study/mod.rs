@@ -15,7 +15,7 @@ mod run;
 pub use converge::converge;
 pub use export::export;
 pub use library::{CaseReport, run_case};
-pub use matrix::solve_matrix;
+pub use matrix::{MatrixFiles, solve_matrix};
 pub use meshing::describe_mesh;
 pub use results::Destination;
 pub use run::run;

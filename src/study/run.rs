@@ -31,7 +31,7 @@ pub fn run(
         Ok(()) => Ok(report),
         Err(error) => {
             report.error = Some((&error).into());
-            Err(error.with_report(&report))
+            Err(error.with_report(serde_json::to_string_pretty(&report).ok()))
         }
     }
 }

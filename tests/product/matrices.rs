@@ -1,6 +1,6 @@
 //! `export`, and `solve` and `compare` on a bare matrix.
 
-use crate::harness::{Folder, config, in_project, number};
+use crate::harness::{Folder, config, in_project, number, only_warning};
 use crate::tools;
 
 const HEADER: &str = "%%MatrixMarket matrix coordinate real general\n";
@@ -98,4 +98,43 @@ fn a_singular_matrix_fails_and_a_broken_file_is_bad_input() {
         folder.fails(&[command, "singular.mtx"], 1, &["singular.mtx: ", "is singular"]);
         folder.fails(&[command, "cut.mtx"], 2, &["cut.mtx"]);
     }
+}
+
+#[test]
+fn a_singular_matrix_is_told_of_constraints_and_solved_with_them() {
+    let folder = Folder::new();
+    let array = |rows: usize, columns: usize, values: &str| {
+        format!(
+            "%%MatrixMarket matrix array real general\n{rows} {columns}\n{}\n",
+            values.replace(' ', "\n")
+        )
+    };
+    // Two springs in a row, free at both ends.
+    folder.write("A.mtx", array(3, 3, "1 -1 0 -1 2 -1 0 -1 1"));
+    folder.fails(&["solve", "A.mtx"], 1, &["A.mtx", "singular", "--constraints"]);
+
+    let solve = |constraints: String, rhs: String, wanted: &[f64]| {
+        folder.write("B.mtx", constraints);
+        folder.write("f.mtx", rhs);
+        let report = folder.report(&["solve", "A.mtx", "--constraints=B.mtx", "--rhs=f.mtx"]);
+        let x = values(&folder.read("output/A/x.mtx"));
+        assert_eq!(x.len(), wanted.len());
+        x.iter().zip(wanted).for_each(|(x, wanted)| assert!((x - wanted).abs() < 1e-14, "{x}"));
+        report
+    };
+    for mean in [array(1, 3, "1 1 1"), array(3, 1, "1 1 1")] {
+        let report =
+            solve(mean.clone(), array(3, 2, "-1 0 1 2 0 -2"), &[-1.0, 0.0, 1.0, 2.0, 0.0, -2.0]);
+        assert_eq!(report["warnings"].as_array().unwrap().len(), 0);
+        solve(mean.clone(), array(4, 1, "-1 0 1 6"), &[1.0, 2.0, 3.0]);
+        let report = solve(mean, array(3, 1, "0 1 2"), &[-1.0, 0.0, 1.0]);
+        assert!(only_warning(&report).contains("misses the right-hand side by 5.0e-1"));
+        assert!((number(&report, "/solve/multipliers/0") - 1.0).abs() < 1e-14);
+    }
+
+    let arguments = ["solve", "A.mtx", "--constraints=B.mtx"];
+    folder.write("B.mtx", array(1, 2, "1 1"));
+    folder.fails(&arguments, 2, &["B.mtx, line 2", "1 by 2", "3 unknowns"]);
+    folder.write("B.mtx", array(1, 3, "1 0 -1"));
+    folder.fails(&arguments, 1, &["constraints of B.mtx", "singular"]);
 }

@@ -35,9 +35,9 @@ pub fn write_comparison(
 /// Colour tells the method, and the stroke tells the factorization.
 fn key((factorization, basis): Way) -> Key {
     let colour = match basis {
-        Some(Basis::Tree) => COLOURS[0],
         None => COLOURS[1],
         Some(Basis::Chain) => COLOURS[2],
+        Some(_) => COLOURS[0],
     };
     let label = format!("{}, {}", factorization_name(factorization), method_name(basis));
     Key { label, colour, dashed: factorization == Factorization::Lu }

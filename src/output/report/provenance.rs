@@ -60,7 +60,7 @@ impl From<&Error> for ErrorReport {
             ErrorKind::Inaccurate => "inaccurate",
             ErrorKind::NotConverged => "not-converged",
             ErrorKind::OutOfMemory => "out-of-memory",
-            ErrorKind::Output => "output",
+            _ => "output",
         };
         let (file, line) = error.place();
         Self {

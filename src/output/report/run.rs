@@ -132,7 +132,7 @@ pub struct ConditionReport {
 }
 
 impl From<Condition> for ConditionReport {
-    fn from(Condition { basis, reduced }: Condition) -> Self {
+    fn from(Condition { basis, reduced, .. }: Condition) -> Self {
         Self { basis, reduced }
     }
 }

@@ -46,14 +46,14 @@ fn or_blank(cell: Option<String>) -> String {
 pub fn method_name(basis: Option<Basis>) -> &'static str {
     match basis {
         None => "direct",
-        Some(Basis::Tree) => "tree",
         Some(Basis::Chain) => "chain",
+        Some(_) => "tree",
     }
 }
 
 pub fn factorization_name(factorization: Factorization) -> &'static str {
     match factorization {
-        Factorization::Multifrontal => "multifrontal",
         Factorization::Lu => "general LU",
+        _ => "multifrontal",
     }
 }

@@ -10,7 +10,8 @@ use crate::problems::{PoissonCondition, Solved, solve};
 
 #[test]
 fn poisson_has_the_counts_of_the_paper() {
-    let chain = Options { basis: Basis::Chain, ..Options::default() };
+    let mut chain = Options::default();
+    chain.basis = Basis::Chain;
     let solved = solve(&square(200), &cosines(1.0).into(), &chain, &mut |_| Ok(())).unwrap();
     let counts = solved.statistics;
     assert_eq!((counts.unknowns, counts.nonzeros), (40_402, 282_003));
@@ -85,7 +86,9 @@ fn every_method_basis_and_factorization_agrees() {
         let expected = run(&mesh, problem.clone()).fields.fields;
         for factorization in [Factorization::Multifrontal, Factorization::Lu] {
             for (method, basis) in ways {
-                let options = Options { method, basis, factorization, ..Options::default() };
+                let mut options = Options::default();
+                (options.method, options.basis, options.factorization) =
+                    (method, basis, factorization);
                 let solved = solve(&mesh, &problem, &options, &mut |_| Ok(())).unwrap();
                 assert_eq!(solved.statistics.method, method);
                 for (field, expected) in solved.fields.fields.iter().zip(&expected) {

@@ -36,7 +36,8 @@ pub fn compare_matrix(
 ) -> Result<Comparison> {
     let results = Results::new(destination)?;
     status("reading the matrix");
-    let (matrix, columns) = matrix::read(matrix_file, rhs_file)?;
+    let files = matrix::MatrixFiles { matrix: matrix_file, rhs: rhs_file, constraints: None };
+    let matrix::Loaded { matrix, columns, .. } = files.read()?;
     let subject = Subject { matrix, columns, structure: Structure::Unknown, options: *options };
     bench.measure(&subject, None, status).map_err(|error| error.in_file(matrix_file))?;
     write(bench.finish(), matrix_file, true, results)

@@ -43,17 +43,18 @@ impl Variant {
         match self {
             Self(Factorization::Lu, None) => "lu-direct",
             Self(Factorization::Lu, Some(Basis::Chain)) => "lu-chain",
-            Self(Factorization::Lu, Some(Basis::Tree)) => "lu-tree",
-            Self(Factorization::Multifrontal, None) => "multifrontal-direct",
-            Self(Factorization::Multifrontal, Some(Basis::Chain)) => "multifrontal-chain",
-            Self(Factorization::Multifrontal, Some(Basis::Tree)) => "multifrontal-tree",
+            Self(Factorization::Lu, Some(_)) => "lu-tree",
+            Self(_, None) => "multifrontal-direct",
+            Self(_, Some(Basis::Chain)) => "multifrontal-chain",
+            Self(_, Some(_)) => "multifrontal-tree",
         }
     }
 
-    fn applied_to(self, options: Options) -> Options {
+    fn applied_to(self, mut options: Options) -> Options {
         let Self(factorization, basis) = self;
-        let method = if basis.is_some() { Method::Prestructured } else { Method::Direct };
-        Options { method, basis: basis.unwrap_or_default(), factorization, ..options }
+        options.method = if basis.is_some() { Method::Prestructured } else { Method::Direct };
+        (options.basis, options.factorization) = (basis.unwrap_or_default(), factorization);
+        options
     }
 }
 

@@ -27,7 +27,7 @@ enum Outline {
 }
 
 pub fn write_subject(out: &mut dyn Write, subject: &Subject, options: &Options) -> io::Result<()> {
-    let Options { method, basis, factorization, eliminate, dense_factor } = *options;
+    let Options { method, basis, factorization, eliminate, dense_factor, .. } = *options;
     let outline = match subject.structure {
         Structure::Unknown => Outline::Unknown,
         Structure::Bordered { border_rows } => Outline::Bordered { border_rows },
@@ -50,8 +50,15 @@ pub fn write_subject(out: &mut dyn Write, subject: &Subject, options: &Options) 
 }
 
 pub fn read_subject(input: &mut dyn Read) -> io::Result<Subject> {
-    let Header { options, column_count, outline } = read_json(input)?;
-    let (method, basis, factorization, eliminate, dense_factor) = options;
+    let Header { options: sent, column_count, outline } = read_json(input)?;
+    let mut options = Options::default();
+    (
+        options.method,
+        options.basis,
+        options.factorization,
+        options.eliminate,
+        options.dense_factor,
+    ) = sent;
     let starts: Vec<u32> = read_numbers(input)?;
     let (rows, values) = (read_numbers(input)?, read_numbers(input)?);
     let matrix = Arc::new(SparseMatrix::from_parts(starts.len() - 1, starts, rows, values));
@@ -65,7 +72,6 @@ pub fn read_subject(input: &mut dyn Read) -> io::Result<Subject> {
             Structure::Assembled { cells: Arc::new(cells), border_rows, symmetric }
         }
     };
-    let options = Options { method, basis, factorization, eliminate, dense_factor };
     Ok(Subject { matrix, columns, structure, options })
 }
 

@@ -37,7 +37,8 @@ mod tests {
             [(25_000, 25_000, [75_001, 74_998]), (250_000, 250, [250_501, 250_498])]
         {
             let Subject { matrix, structure, options, .. } = arrowhead(n, entries, entries);
-            let options = Options { basis: Basis::Chain, ..options };
+            let mut options = options;
+            options.basis = Basis::Chain;
             let found = Solver::with_structure(matrix, structure, &options).unwrap().statistics();
             assert_eq!([found.nonzeros, found.reduced_nonzeros.unwrap()], counts);
         }

@@ -1,0 +1,147 @@
+//! The null space method: factor Z1' M Z2 in place of M.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::bases::Bases;
+use super::border::Border;
+use super::formed::Formed;
+use super::iterate::Iterate;
+use super::projection::Projection;
+use super::system::System;
+use super::{Basis, Factorization, Options};
+use crate::Result;
+use crate::sparse::{Factors, Map, Multifrontal};
+
+pub struct Prestructured {
+    pub border: Border,
+    pub bases: Bases,
+    pub basis_seconds: f64,
+    /// With B2, where rows are eliminated.
+    row_projection: Option<Projection>,
+    /// With B1, where columns are eliminated and B1 is not B2.
+    column_projection: Option<Projection>,
+    reduced: Reduced,
+}
+
+enum Reduced {
+    /// Never stored, and factored along the tree that the basis follows.
+    Streamed(Multifrontal),
+    /// Stored, and ordered afresh.
+    Formed(Box<Formed>),
+}
+
+impl Prestructured {
+    pub fn analyse(system: &System, border: Border, options: &Options) -> Result<Self> {
+        let projections = || -> Result<_> {
+            let (lines, scaling) = (&border.lines, &system.scaling);
+            let rows = (!lines.rows.is_empty()).then(|| {
+                let numbers: Vec<_> =
+                    lines.rows.iter().map(|&row| system.restatement.row_number(row)).collect();
+                Projection::new(&border.row_entries, scaling.columns(), "row", &numbers)
+            });
+            let columns = (!lines.columns.is_empty() && !border.is_symmetric()).then(|| {
+                let numbers: Vec<_> = lines.columns.iter().map(|column| column + 1).collect();
+                Projection::new(&border.column_entries, scaling.rows(), "column", &numbers)
+            });
+            Ok((rows.transpose()?, columns.transpose()?))
+        };
+        let bases = || -> Result<_> {
+            let start = Instant::now();
+            Ok((Bases::new(system, &border, options.basis)?, start.elapsed().as_secs_f64()))
+        };
+        if options.basis == Basis::Tree {
+            system.ordering();
+        }
+        let (bases, projections) = rayon::join(bases, projections);
+        let (row_projection, column_projection) = projections?;
+        let ((mut bases, tree), basis_seconds) = bases?;
+
+        bases.rescale(system);
+        let product = bases.product(&system.matrix);
+        let can_stream = options.factorization == Factorization::Multifrontal;
+        let reduced = match tree.filter(|_| can_stream) {
+            Some(tree) => Reduced::Streamed(Multifrontal::analyse(&product, tree)),
+            None => Reduced::Formed(Box::new(Formed::analyse(&product, options.factorization)?)),
+        };
+        Ok(Self { border, bases, basis_seconds, row_projection, column_projection, reduced })
+    }
+
+    /// Takes the values of a system with the analysed pattern and the same border.
+    pub fn renew(&mut self, system: &System) {
+        self.bases.rescale(system);
+        if let Reduced::Formed(formed) = &mut self.reduced {
+            formed.renew(&self.bases.product(&system.matrix));
+        }
+    }
+
+    pub fn factor(&mut self, system: &System) -> Result<()> {
+        match &mut self.reduced {
+            Reduced::Streamed(engine) => engine.factor(&self.bases.product(&system.matrix)),
+            Reduced::Formed(formed) => formed.factor(),
+        }
+    }
+
+    /// Solves with the reduced matrix of the scaled bases, or with its transpose.
+    pub fn solve_reduced(&self, columns: &mut [Vec<f64>], transposed: bool) {
+        match &self.reduced {
+            Reduced::Streamed(engine) => engine.solve_in_place(columns, transposed),
+            Reduced::Formed(formed) => {
+                columns.iter_mut().for_each(|x| *x = formed.direct.solution(x, transposed));
+            }
+        }
+    }
+
+    /// Improves iterates that satisfy the border rows, and updates their residuals.
+    pub fn correct(&self, system: &System, iterates: &mut [&mut Iterate]) {
+        // x += Z2 v, where Z1' M Z2 v = Z1' residual.
+        let restricted = iterates.iter().map(|it| self.bases.left().map.restrict(&it.residual));
+        let mut columns: Vec<_> = restricted.collect();
+        self.solve_reduced(&mut columns, false);
+        iterates.par_iter_mut().zip(columns).for_each(|(iterate, v)| {
+            self.bases.right.map.add_extended(&v, &mut iterate.x);
+            self.satisfy_border_rows(system, iterate);
+            self.update_multipliers(iterate);
+        });
+    }
+
+    /// What remains of the residual lies in the range of B1', and the multipliers take it up.
+    fn update_multipliers(&self, Iterate { x, residual, magnitudes, .. }: &mut Iterate) {
+        let projection = self.column_projection.as_ref().or(self.row_projection.as_ref());
+        if let Some(projection) = projection.filter(|_| !self.border.lines.columns.is_empty()) {
+            for (line, change) in projection.multipliers(residual).into_iter().enumerate() {
+                x[self.border.lines.columns[line] as usize] += change;
+                for (row, value) in self.border.column_entries.entries(line) {
+                    residual[row] -= value * change;
+                    magnitudes[row] += (value * change).abs();
+                }
+            }
+        }
+    }
+
+    /// Z2 cannot change B2 x, so its defect, be it g or rounding, is put right apart.
+    pub fn satisfy_border_rows(&self, system: &System, iterate: &mut Iterate) {
+        if let Some(projection) = &self.row_projection {
+            let defect = |row: usize| iterate.rhs[row] - system.row_sums(row, &iterate.x)[0];
+            let defects: Vec<f64> =
+                self.border.lines.rows.iter().map(|&row| defect(row as usize)).collect();
+            projection.add_particular(&defects, &mut iterate.x);
+        }
+        iterate.update_residual(system);
+    }
+
+    pub fn reduced_nonzeros(&self) -> usize {
+        match &self.reduced {
+            Reduced::Streamed(engine) => engine.matrix_nonzeros(),
+            Reduced::Formed(formed) => formed.matrix.columns().nonzeros(),
+        }
+    }
+
+    pub fn factors(&self) -> &dyn Factors {
+        match &self.reduced {
+            Reduced::Streamed(engine) => engine,
+            Reduced::Formed(formed) => formed.direct.factors(),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Iterative refinement against the bordered system, for several right-hand sides at once.
+
+use super::Solution;
+use super::iterate::{BackwardError, Iterate};
+use super::probe::{self, Probe};
+use super::route::Route;
+use super::system::System;
+use crate::{Error, ErrorKind, Result};
+
+/// Refinement stops at these backward errors, a few roundings.
+const CONVERGED: f64 = 1e-15;
+const CONVERGED_COMPONENTWISE: f64 = 1e-14;
+/// A solution with a larger normwise backward error is refused.
+const ACCEPTED: f64 = 1e-13;
+pub const MOST_STEPS: usize = 30;
+
+struct Refining {
+    iterate: Iterate,
+    /// The solve for the residual, where that is kept apart from the iterate.
+    correction: Option<Iterate>,
+    error: Option<BackwardError>,
+    solves: usize,
+    is_done: bool,
+}
+
+impl Refining {
+    /// What to correct next. A prestructured correction spreads the rounding of the large equations
+    /// over the small ones. So once only those are left, the residual is solved for on its own.
+    fn next(&mut self, system: &System, route: &Route) -> &mut Iterate {
+        if self.error.is_some_and(|error| error.normwise() <= CONVERGED)
+            && route.prestructured().is_some()
+        {
+            return self.correction.insert(route.start(system, self.iterate.residual.clone()));
+        }
+        &mut self.iterate
+    }
+
+    /// Goes on for as long as an error that is not yet small keeps halving.
+    fn judge(&mut self, system: &System) {
+        if let Some(correction) = self.correction.take() {
+            self.iterate.x.iter_mut().zip(correction.x).for_each(|(x, change)| *x += change);
+            self.iterate.update_residual(system);
+        }
+        let error = self.iterate.backward_error(system);
+        // The first step that attends to the small equations is always worth taking.
+        let has_converged = |it: &BackwardError| it.normwise() <= CONVERGED;
+        let before =
+            self.error.replace(error).filter(|it| has_converged(it) || !has_converged(&error));
+        let is_falling = |measure: fn(&BackwardError) -> f64, goal: f64| {
+            measure(&error) > goal && before.is_none_or(|it| 2.0 * measure(&error) <= measure(&it))
+        };
+        self.solves += 1;
+        self.is_done = !error.normwise().is_finite()
+            || self.solves > MOST_STEPS
+            || !(is_falling(BackwardError::normwise, CONVERGED)
+                || is_falling(|error| error.componentwise, CONVERGED_COMPONENTWISE));
+    }
+}
+
+/// The solutions, and the largest relative error that rounding may have left in one, if it is large.
+///
+/// A `probe` that is not done shares the solves, and fails them if the matrix is singular.
+pub fn solve(
+    system: &System,
+    route: &Route,
+    columns: &[&[f64]],
+    probe: &mut Probe,
+) -> Result<(Vec<Solution>, Option<f64>)> {
+    let start = |rhs| {
+        let iterate = route.start(system, system.restatement.ordered(rhs));
+        Refining { iterate, correction: None, error: None, solves: 0, is_done: false }
+    };
+    let (mut all, mut fading): (Vec<Refining>, _) =
+        rayon::join(|| columns.iter().copied().map(start).collect(), || probe.start(system, route));
+    loop {
+        let open = all.iter_mut().filter(|it| !it.is_done).map(|it| it.next(system, route));
+        let mut open: Vec<&mut Iterate> = open.chain(&mut fading).collect();
+        if open.is_empty() {
+            break;
+        }
+        route.correct(system, &mut open);
+        if let Some(iterate) = &fading
+            && probe.has_faded(system, route, iterate)?
+        {
+            fading = None;
+        }
+        all.iter_mut().filter(|it| !it.is_done).for_each(|it| it.judge(system));
+    }
+
+    let mut uncertainties = Vec::new();
+    let finish = |Refining { iterate, error, solves, .. }| {
+        let (error, steps) = (error.expect("it has been solved for"), solves - 1);
+        if error.normwise() >= ACCEPTED {
+            let cause = format!(
+                "the solution is not accurate: its backward error is {:.1e} after {steps} refinement steps",
+                error.normwise()
+            );
+            return Err(Error::new(ErrorKind::Inaccurate, cause));
+        }
+        if probe.is_sensitive() {
+            uncertainties.extend(probe::uncertainty(system, route, &iterate));
+        }
+        let multipliers = system.dense.columns.iter().map(|&at| iterate.x[at as usize]).collect();
+        let (x, backward_error) = (iterate.x, error.plain);
+        Ok(Solution { x, multipliers, backward_error, refinement_steps: steps })
+    };
+    let solutions = all.into_iter().map(finish).collect::<Result<_>>()?;
+    Ok((solutions, uncertainties.into_iter().reduce(f64::max)))
+}

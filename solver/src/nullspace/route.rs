@@ -1,0 +1,119 @@
+//! The two ways from M to a solution, behind one interface.
+
+use super::border::{Border, Choice};
+use super::expense::Expense;
+use super::iterate::Iterate;
+use super::prestructured::Prestructured;
+use super::system::System;
+use super::{Basis, Eliminate, Factorization, Method, Options};
+use crate::Result;
+use crate::memory::zeros;
+use crate::sparse::{Direct, Factors, Map};
+
+pub enum Route {
+    Direct(Box<Direct>),
+    Prestructured(Box<Prestructured>),
+}
+
+impl Route {
+    /// Does all the symbolic work. A reason not to prestructure is added to `warnings`.
+    pub fn analyse(system: &System, options: &Options, warnings: &mut Vec<String>) -> Result<Self> {
+        let direct = || match options.factorization {
+            Factorization::Multifrontal => {
+                Ok(Direct::multifrontal(&system.matrix, system.ordering().clone()))
+            }
+            Factorization::Lu => Direct::general(&system.matrix),
+        };
+        let choice = match options.method {
+            Method::Prestructured => Border::choose(system, options.eliminate)?,
+            Method::Direct => Choice::Keep(None),
+        };
+        let border = match choice {
+            Choice::Remove(border) => border,
+            Choice::Keep(reason) => {
+                warnings.extend(reason);
+                return Ok(Self::Direct(Box::new(direct()?)));
+            }
+        };
+        // General LU is what prestructuring is for, and the chain is asked for to be studied.
+        let is_free = (options.eliminate, options.basis, options.factorization)
+            == (Eliminate::Auto, Basis::Tree, Factorization::Multifrontal);
+        if is_free && let Some(expense) = Expense::of(system, &border) {
+            let direct = direct()?;
+            if let Some(reason) = expense.objection(system, direct.factors().cost()) {
+                warnings.push(reason);
+                return Ok(Self::Direct(Box::new(direct)));
+            }
+        }
+        Ok(Self::Prestructured(Box::new(Prestructured::analyse(system, border, options)?)))
+    }
+
+    /// Takes the values of a system with the analysed pattern, unless they need another basis.
+    pub fn try_renew(&mut self, system: &System, options: &Options) -> bool {
+        let Self::Prestructured(method) = self else { return true };
+        let choice = Border::choose(system, options.eliminate);
+        let is_same = matches!(choice, Ok(Choice::Remove(border)) if border == method.border);
+        if is_same {
+            method.renew(system);
+        }
+        is_same
+    }
+
+    pub fn factor(&mut self, system: &System) -> Result<()> {
+        match self {
+            Self::Direct(direct) => direct.factor(&system.matrix, &system.scaling),
+            Self::Prestructured(method) => method.factor(system),
+        }
+    }
+
+    /// An iterate fit to be corrected: zero but for what the border rows and given values ask.
+    pub fn start(&self, system: &System, rhs: Vec<f64>) -> Iterate {
+        let mut iterate = Iterate::new(rhs, zeros(system.size()));
+        let border_rows = self.prestructured().map_or(&[][..], |method| &method.border.lines.rows);
+        if system.restatement.set_given(&iterate.rhs, &mut iterate.x)
+            || border_rows.iter().any(|&row| iterate.rhs[row as usize] != 0.0)
+        {
+            self.prepare(system, &mut iterate);
+        } else {
+            iterate.residual.copy_from_slice(&iterate.rhs);
+        }
+        iterate
+    }
+
+    /// Makes any iterate fit to be corrected.
+    pub fn prepare(&self, system: &System, iterate: &mut Iterate) {
+        match self {
+            Self::Direct(_) => iterate.update_residual(system),
+            Self::Prestructured(method) => method.satisfy_border_rows(system, iterate),
+        }
+    }
+
+    /// Improves each iterate by one solve for its residual, and updates the residual.
+    pub fn correct(&self, system: &System, iterates: &mut [&mut Iterate]) {
+        let direct = match self {
+            Self::Direct(direct) => direct,
+            Self::Prestructured(method) => return method.correct(system, iterates),
+        };
+        let [rows, columns] = direct.maps();
+        let mut changes: Vec<_> = iterates.iter().map(|it| rows.restrict(&it.residual)).collect();
+        direct.factors().solve_in_place(&mut changes, false);
+        for (iterate, change) in iterates.iter_mut().zip(changes) {
+            columns.add_extended(&change, &mut iterate.x);
+            iterate.update_residual(system);
+        }
+    }
+
+    pub fn prestructured(&self) -> Option<&Prestructured> {
+        match self {
+            Self::Direct(_) => None,
+            Self::Prestructured(method) => Some(method),
+        }
+    }
+
+    pub fn factors(&self) -> &dyn Factors {
+        match self {
+            Self::Direct(direct) => direct.factors(),
+            Self::Prestructured(method) => method.factors(),
+        }
+    }
+}

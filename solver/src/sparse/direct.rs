@@ -1,0 +1,76 @@
+//! Orders, scales and factors one square matrix, by either factorization.
+
+use super::general_lu::GeneralLu;
+use super::ordering::Ordering;
+use super::{Factors, Multifrontal, Scaling, SquareMatrix};
+use super::{Map, Product, Selection};
+use crate::Result;
+
+pub struct Direct {
+    columns: Selection,
+    /// `None` while the rows have the order and the scales of the columns.
+    rows: Option<Selection>,
+    engine: Engine,
+}
+
+enum Engine {
+    Multifrontal(Multifrontal),
+    General(Box<GeneralLu>),
+}
+
+impl Direct {
+    pub fn multifrontal(matrix: &SquareMatrix, Ordering { order, tree }: Ordering) -> Self {
+        let columns = Selection::new(order, matrix.size());
+        let engine = Multifrontal::analyse(&Product::new(&columns, matrix, &columns), tree);
+        Self { columns, rows: None, engine: Engine::Multifrontal(engine) }
+    }
+
+    /// Analyses for general LU, which chooses its own order.
+    pub fn general(matrix: &SquareMatrix) -> Result<Self> {
+        let engine = Engine::General(Box::new(GeneralLu::analyse(matrix.columns())?));
+        Ok(Self {
+            columns: Selection::new((0..matrix.size() as u32).collect(), matrix.size()),
+            rows: None,
+            engine,
+        })
+    }
+
+    /// Factors a matrix with the analysed pattern.
+    pub fn factor(&mut self, matrix: &SquareMatrix, scaling: &Scaling) -> Result<()> {
+        self.columns.rescale(scaling.columns());
+        if !scaling.is_symmetric() && self.rows.is_none() {
+            self.rows = Some(self.columns.clone());
+        }
+        if let Some(rows) = &mut self.rows {
+            rows.rescale(scaling.rows());
+        }
+        let product =
+            Product::new(self.rows.as_ref().unwrap_or(&self.columns), matrix, &self.columns);
+        match &mut self.engine {
+            Engine::Multifrontal(engine) => engine.factor(&product),
+            Engine::General(engine) => engine.factor(&product.form()),
+        }
+    }
+
+    /// The maps from a right-hand side to the factored matrix's rows, and from its columns back.
+    pub fn maps(&self) -> [&Selection; 2] {
+        [self.rows.as_ref().unwrap_or(&self.columns), &self.columns]
+    }
+
+    /// K⁻¹ rhs, or K⁻ᵀ rhs.
+    pub fn solution(&self, rhs: &[f64], transposed: bool) -> Vec<f64> {
+        let maps = self.maps();
+        let mut ordered = [maps[usize::from(transposed)].restrict(rhs)];
+        self.factors().solve_in_place(&mut ordered, transposed);
+        let mut x = vec![0.0; rhs.len()];
+        maps[usize::from(!transposed)].add_extended(&ordered[0], &mut x);
+        x
+    }
+
+    pub fn factors(&self) -> &dyn Factors {
+        match &self.engine {
+            Engine::Multifrontal(engine) => engine,
+            Engine::General(engine) => &**engine,
+        }
+    }
+}
