@@ -15,14 +15,14 @@ use crate::sparse::{GRAIN, NONE, SparseMatrix, SquareMatrix, power_of_two};
 use crate::sparse::{Map, Product, SparseMap};
 
 pub struct Bases {
-    pub right: Side,
+    pub right: ScaledBasis,
     /// `None` where Z1 = Z2, scales and all.
-    pub left: Option<Side>,
+    pub left: Option<ScaledBasis>,
 }
 
 /// A basis whose columns are scaled to match the scaled system.
 #[derive(Clone)]
-pub struct Side {
+pub struct ScaledBasis {
     pub map: SparseMap,
     /// The factor by which each column has been scaled.
     pub scales: Vec<f64>,
@@ -47,7 +47,7 @@ impl Bases {
         let right = side(&border.row_entries, &border.lines.columns, system.scaling.columns())?;
         if border.is_symmetric() {
             return Ok((
-                Self { right: Side::new(right.matrix, right.owners), left: None },
+                Self { right: ScaledBasis::new(right.matrix, right.owners), left: None },
                 right.tree,
             ));
         }
@@ -55,13 +55,13 @@ impl Bases {
         let ([left_order, right_order], tree) = face(&left, &right, system.size());
         let owners: Vec<u32> = right_order.iter().map(|&at| right.owners[at as usize]).collect();
         let (left, right) = rayon::join(
-            || Side::new(left.matrix.select_columns(&left_order), owners.clone()),
-            || Side::new(right.matrix.select_columns(&right_order), owners.clone()),
+            || ScaledBasis::new(left.matrix.select_columns(&left_order), owners.clone()),
+            || ScaledBasis::new(right.matrix.select_columns(&right_order), owners.clone()),
         );
         Ok((Self { right, left: Some(left) }, tree))
     }
 
-    pub fn left(&self) -> &Side {
+    pub fn left(&self) -> &ScaledBasis {
         self.left.as_ref().unwrap_or(&self.right)
     }
 
@@ -118,7 +118,7 @@ fn face(left: &NullBasis, right: &NullBasis, size: usize) -> ([Vec<u32>; 2], Opt
     ([order.iter().map(|&column| facing[column as usize]).collect(), order], tree)
 }
 
-impl Side {
+impl ScaledBasis {
     fn new(matrix: SparseMatrix, owners: Vec<u32>) -> Self {
         Self { map: SparseMap::new(matrix), scales: vec![1.0; owners.len()], owners }
     }

@@ -4,7 +4,7 @@
 //! The times are those of two threads; only their ratio decides.
 
 use super::border::Border;
-use super::system::System;
+use super::system::{Structure, System};
 use crate::sparse::Cost;
 
 /// Seconds for each entry of M, to check, scale, order and refine.
@@ -20,6 +20,10 @@ const MOST_RATIO: f64 = 1.7;
 /// Seconds that nobody would miss.
 const NEGLIGIBLE: f64 = 5e-4;
 
+/// A free body in the plane has a translation and the rotation through each unknown. Where the
+/// caller has assembled that border, removing it is what was asked for.
+const RIGID_OVERLAP: usize = 2;
+
 pub struct Expense {
     /// The most border rows, and the most border columns, through one unknown.
     overlaps: [usize; 2],
@@ -31,7 +35,9 @@ impl Expense {
     pub fn of(system: &System, border: &Border) -> Option<Self> {
         let overlaps = [&border.row_entries, &border.column_entries].map(|it| it.longest_row());
         let spoils_symmetry = system.matrix.is_symmetric() && !border.is_symmetric();
-        (spoils_symmetry || overlaps.iter().any(|&lines| lines > 1))
+        let usual =
+            if matches!(system.structure, Structure::Assembled { .. }) { RIGID_OVERLAP } else { 1 };
+        (spoils_symmetry || overlaps.iter().any(|&lines| lines > usual))
             .then_some(Self { overlaps, spoils_symmetry })
     }
 

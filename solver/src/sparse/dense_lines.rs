@@ -4,6 +4,7 @@ use super::{SparseMatrix, SquareMatrix};
 
 /// More trailing multipliers than this are a block of the matrix, and no border.
 const MOST_MULTIPLIERS: usize = 32;
+const HUB_RATIO: usize = 12;
 
 /// Both lists ascend.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,14 +19,24 @@ impl DenseLines {
 
     /// The lines with more than `factor * sqrt(n)` entries, and the multipliers at the end.
     pub fn find(matrix: &SquareMatrix, factor: f64) -> Self {
-        let most = factor * (matrix.size() as f64).sqrt();
-        let dense = |lines: &SparseMatrix| {
-            let is_dense = |&line: &u32| lines.column(line as usize).0.len() as f64 > most;
-            (0..matrix.size() as u32).filter(is_dense).collect()
-        };
         let appended = appended_multipliers(matrix, factor / Self::USUAL_FACTOR);
-        let [rows, columns]: [Vec<u32>; 2] = [matrix.rows(), matrix.columns()].map(dense);
-        Self { rows: merged(&rows, &appended), columns: merged(&columns, &appended) }
+        Self::crossing(appended).with_longer_than(factor * (matrix.size() as f64).sqrt(), matrix)
+    }
+
+    /// These and the hubs: lines far longer than the mean, which are short cuts between far parts
+    /// of the graph, and in which elimination sums many entries.
+    pub fn with_hubs(&self, matrix: &SquareMatrix) -> Self {
+        let mean = matrix.columns().nonzeros() / matrix.size();
+        self.with_longer_than((HUB_RATIO * (4 + mean)) as f64, matrix)
+    }
+
+    fn with_longer_than(&self, most: f64, matrix: &SquareMatrix) -> Self {
+        let with_long = |known: &[u32], lines: &SparseMatrix| {
+            let is_long = |&line: &u32| lines.column(line as usize).0.len() as f64 > most;
+            merged(known, &(0..matrix.size() as u32).filter(is_long).collect::<Vec<_>>())
+        };
+        let rows = with_long(&self.rows, matrix.rows());
+        Self { rows, columns: with_long(&self.columns, matrix.columns()) }
     }
 
     /// The same lines as rows and as columns.

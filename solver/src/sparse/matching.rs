@@ -1,5 +1,7 @@
 //! Moves rows so that an unsymmetric matrix has a full diagonal, of large entries where it can.
 
+use rayon::prelude::*;
+
 use super::{DenseLines, NONE, Scaling, SparseMatrix, SquareMatrix};
 use crate::{Error, ErrorKind, Result};
 
@@ -73,26 +75,27 @@ impl Matching<'_> {
         value.abs() * self.scaling.rows()[row] * self.scaling.columns()[column]
     }
 
-    /// Keeps a diagonal that is mostly good. Otherwise the rows are in no order, and entries that are
-    /// the largest of both their row and their column are likely to be the diagonal that was meant.
+    /// Entries that are the largest of both their row and their column are likely to be the diagonal
+    /// that was meant. Unless most lines have one elsewhere, a mostly good diagonal is kept.
     fn guess(&mut self) {
-        let (columns, rows) = (self.matrix.columns(), self.matrix.rows());
+        let (size, columns, rows) = (self.matrix.size(), self.matrix.columns(), self.matrix.rows());
+        let largest = |lines: &SparseMatrix, line: usize, scales: &[f64], partners: &[u32]| {
+            let entries = lines.entries(line).filter(|entry| partners[entry.0] != ASIDE);
+            let weights = entries.map(|(at, value)| (at, value.abs() * scales[at]));
+            weights.filter(|it| it.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
+        };
+        let mutual = |column: usize| {
+            let row = largest(columns, column, self.scaling.rows(), &self.column_of)?;
+            (largest(rows, row, self.scaling.columns(), &self.row_of)? == column)
+                .then_some((row, column))
+        };
+        let mut pairs: Vec<_> = (0..size).into_par_iter().filter_map(mutual).collect();
         let is_good =
             |&line: &usize| self.weight(line, line, columns.get(line, line)) >= GOOD_ENTRY;
-        let mut pairs: Vec<_> =
-            (0..self.matrix.size()).filter(is_good).map(|at| (at, at)).collect();
-        if 2 * pairs.len() < self.matrix.size() {
-            let largest = |lines: &SparseMatrix, line: usize, scales: &[f64], partners: &[u32]| {
-                let entries = lines.entries(line).filter(|entry| partners[entry.0] != ASIDE);
-                let weights = entries.map(|(at, value)| (at, value.abs() * scales[at]));
-                weights.filter(|it| it.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
-            };
-            let mutual = |column: usize| {
-                let row = largest(columns, column, self.scaling.rows(), &self.column_of)?;
-                (largest(rows, row, self.scaling.columns(), &self.row_of)? == column)
-                    .then_some((row, column))
-            };
-            pairs = (0..self.matrix.size()).filter_map(mutual).collect();
+        let diagonal: Vec<_> = (0..size).filter(is_good).map(|at| (at, at)).collect();
+        let elsewhere = pairs.iter().filter(|(row, column)| row != column).count();
+        if 2 * diagonal.len() >= size && 2 * elsewhere < size {
+            pairs = diagonal;
         }
         for (row, column) in pairs {
             if self.row_of[column] == NONE && self.column_of[row] == NONE {

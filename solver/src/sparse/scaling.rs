@@ -30,6 +30,7 @@ impl Scaling {
 
     /// For any matrix: the same, and then Ruiz's equilibration.
     pub fn equilibrated(matrix: &SquareMatrix, dense: &DenseLines) -> Self {
+        let dense = &dense.with_hubs(matrix);
         let mut scaling = Self::spread_from_diagonal(matrix, dense);
         for _ in 0..MOST_SWEEPS {
             let rows = rebalanced(matrix.rows(), scaling.rows(), scaling.columns());
@@ -125,13 +126,15 @@ impl Scaling {
         };
 
         // Where dense lines cross, a large entry shrinks both alike.
-        let corner =
-            |lines: &SparseMatrix, line: u32, dense_across: &[u32], scales_across: &[f64]| {
-                let scaled = |(&at, scale): (&u32, &f64)| {
-                    lines.get(at as usize, line as usize).abs() * scale
-                };
-                dense_across.iter().zip(scales_across).map(scaled).fold(0.0, f64::max)
+        let corner = |lines: &SparseMatrix,
+                      line: u32,
+                      dense_across: &[u32],
+                      scales_across: &[f64]| {
+            let scaled = |(at, value): (usize, f64)| {
+                Some(value.abs() * scales_across[dense_across.binary_search(&(at as u32)).ok()?])
             };
+            lines.entries(line as usize).filter_map(scaled).fold(0.0, f64::max)
+        };
         let shrink = |scale: &mut f64, corner: f64| {
             *scale *= power_of_two(1.0 / (*scale * corner).max(1.0).sqrt())
         };

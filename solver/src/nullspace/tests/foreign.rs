@@ -55,11 +55,26 @@ fn rounding_given_values_and_shuffled_rows_keep_the_symmetric_factor() {
         assert!(factor_size(&walled) <= symmetric * 11 / 10);
     }
     let mut places: Vec<u32> = (0..=SIZE as u32).collect();
-    random.shuffle(&mut places);
-    assert_eq!(
-        factor_size(&changed(|row, column, value| Some((places[row as usize], column, value)))),
-        symmetric
-    );
+    places.rotate_left(1);
+    for _ in 0..2 {
+        let moved = changed(|row, column, value| Some((places[row as usize], column, value)));
+        assert_eq!(factor_size(&moved), symmetric);
+        random.shuffle(&mut places);
+    }
+}
+
+#[test]
+fn many_lines_that_are_long_but_not_dense_delay_no_pivots() {
+    let (side, strips) = (300, 150);
+    let mut triplets = lattice([side, side, 1], false);
+    for (at, strip) in (0..side * side).map(|at| (at, side * side + at % side * strips / side)) {
+        triplets.extend([(at, strip, 1.0), (strip, at, 1.0)]);
+    }
+    let size = (side * side + strips) as usize;
+    let matrix = Arc::new(SparseMatrix::from_triplets(size, size, &triplets));
+    let foreseen = forecast(matrix.clone(), Structure::Unknown, &Options::default()).unwrap();
+    let solver = Solver::new(matrix.as_faer(), &Options::default()).unwrap();
+    assert!(8 * solver.statistics().factor_nonzeros < foreseen.bytes as usize);
 }
 
 #[test]

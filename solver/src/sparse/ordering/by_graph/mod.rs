@@ -17,10 +17,8 @@ use self::dissection::{Dissection, Forest};
 use self::graph::Graph;
 use super::{Ordering, Tree, positions_in};
 use crate::sparse::dense_lines::merged;
-use crate::sparse::{NONE, Pool, SquareMatrix};
+use crate::sparse::{DenseLines, NONE, Pool, SquareMatrix};
 
-/// A line this many times as long as the mean is a short cut between far parts of the graph.
-const HUB_RATIO: usize = 12;
 /// A mesh in three dimensions has a separator of up to about this many times n^(2/3) unknowns.
 const WIDEST_MESH: f64 = 2.0;
 /// Nodes with fewer vertices gain nothing from long runs.
@@ -58,7 +56,7 @@ pub fn by_graph(matrix: &SquareMatrix, last: &[u32], stages: &[u8]) -> Ordering 
     Ordering { order, tree: tree.with_starts(starts) }
 }
 
-/// The longest lines, if they stand out, and no more than a root front holds cheaply.
+/// The longest hubs, and no more than a root front holds cheaply.
 fn hubs(matrix: &SquareMatrix) -> Vec<u32> {
     let length = |&line: &u32| {
         matrix
@@ -68,9 +66,7 @@ fn hubs(matrix: &SquareMatrix) -> Vec<u32> {
             .len()
             .max(matrix.rows().column(line as usize).0.len())
     };
-    let usual = HUB_RATIO * (4 + matrix.columns().nonzeros() / matrix.size());
-    let mut hubs: Vec<u32> =
-        (0..matrix.size() as u32).filter(|line| length(line) > usual).collect();
+    let mut hubs = DenseLines::default().with_hubs(matrix).union();
     hubs.sort_by_key(|line| std::cmp::Reverse(length(line)));
     hubs.truncate(matrix.size().isqrt());
     hubs
