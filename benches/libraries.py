@@ -13,6 +13,9 @@ from stored import Matrix, Vector
 
 Settings = Mapping[str, str]
 
+WARM_UP = 50
+"""The order of the matrix that loads a library before it is measured."""
+
 
 @dataclass(frozen=True)
 class Factored:
@@ -35,6 +38,8 @@ def pardiso(matrix: Matrix, symmetric: bool, settings: Settings) -> Factored:
         24: (1 if symmetric else 10) if settings["algorithm"] == "two-level" else 0,
         35: 1,  # indices count from 0
     }
+    if "permutation" in settings and matrix.shape[0] > WARM_UP:
+        iparm[5], wrapper.perm = 1, np.fromfile(settings["permutation"], dtype=np.int32)
     for number, value in iparm.items():
         wrapper.iparm[number - 1] = value
 

@@ -1,4 +1,4 @@
-"""The command line that both benchmarks share."""
+"""The command line that the benchmarks share."""
 
 import argparse
 import os
@@ -8,7 +8,6 @@ from pathlib import Path
 
 from markdown import print_table
 from product import Product
-from systems import SYSTEMS
 
 PROJECT = Path(__file__).resolve().parent.parent
 
@@ -32,9 +31,9 @@ def add_subset(parser: argparse.ArgumentParser, flag: str, names: Iterable[str])
     )
 
 
-def shared_parser(description: str | None) -> argparse.ArgumentParser:
+def shared_parser(description: str | None, systems: Iterable[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    add_subset(parser, "--systems", SYSTEMS)
+    add_subset(parser, "--systems", systems)
     add = parser.add_argument
     add("--scale", type=positive, default=1.0, help="a factor on the unknowns (default: 1)")
     add("--repeats", type=count, default=3, help="runs to take the median of (default: 3)")
@@ -42,6 +41,12 @@ def shared_parser(description: str | None) -> argparse.ArgumentParser:
     add("--binary", type=Path, help="a meanzero to measure (default: a fresh release build)")
     add("--work", type=Path, default=PROJECT / "output" / "benches", help="the folder for files")
     return parser
+
+
+def add_peer_flags(parser: argparse.ArgumentParser) -> None:
+    limit = "seconds for one run of a peer (default: 60)"
+    parser.add_argument("--time-limit", type=positive, default=60.0, help=limit)
+    parser.add_argument("--keep", action="store_true", help="use the systems exported last time")
 
 
 def start(options: argparse.Namespace) -> Product:

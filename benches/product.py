@@ -8,7 +8,7 @@ from measurement import Measurement, Result
 from process import Json, ask
 
 ROWS = {"default": "multifrontal-tree", "direct": "multifrontal-direct"}
-"""The rows of `compare` that stand for our two solves with coordinates."""
+"""The rows of `compare` that stand for our two solves."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Product:
     def compare(self, case: list[str], names: list[str], out: Path) -> dict[str, Result]:
         """One system alone: each row is solved in a process that holds nothing else."""
         only = ",".join(ROWS[name] for name in names)
-        flags = [f"--only={only}", "--time-limit=3600", "--set=output.page=false"]
+        flags = [f"--only={only}", "--time-limit=3600"]
         report = self.ask("compare", [*case, *flags], out)
         if isinstance(report, str):
             return dict.fromkeys(names, report)

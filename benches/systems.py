@@ -1,4 +1,4 @@
-"""The six systems."""
+"""The paper's six systems, and the matrices of other codes."""
 
 import tomllib
 from dataclasses import dataclass
@@ -40,3 +40,19 @@ SYSTEMS = {
         System("rt1", "stokes", (DUAL_MIXED, "problem.order=1"), cells=120),
     ]
 }
+
+MATRICES = {
+    "poisson-2d-p2": 250_000,
+    "elasticity-2d": 200_000,
+    "periodic-cell": 250_000,
+    "optimal-control": 150_000,
+    "stokes-graded": 200_000,
+    "convection": 250_000,
+    "tandem-queue": 250_000,
+    "stokes-wall-rows": 150_000,
+    "poisson-3d": 100_000,
+    "poisson-3d-graded": 80_000,
+    "elasticity-3d": 45_000,
+    "stokes-3d": 52_000,
+}
+"""The unknowns to ask of `bordered.py`."""

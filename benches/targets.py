@@ -109,7 +109,7 @@ TABLES = {
 
 
 def main() -> None:
-    parser = shared_parser(__doc__)
+    parser = shared_parser(__doc__, SYSTEMS)
     add_subset(parser, "--tables", TABLES)
     options = parser.parse_args()
     product = start(options)

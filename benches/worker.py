@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import stored
-from libraries import PEERS, Factored, Peer, Settings
+from libraries import PEERS, WARM_UP, Factored, Peer, Settings
 from measurement import ACCURATE, Measurement
 from stored import Matrix, Vector, norm
 
@@ -48,8 +48,8 @@ def measure(peer: Peer, folder: Path, settings: Settings) -> Measurement:
     symmetric = peer.has_symmetric_mode and stored.is_symmetric(folder)
     matrix_norm = stored.matrix_norm(stored.load(folder, stored.WHOLE)[0])
     # Loading the library and starting its threads are not part of a solve.
-    small = Matrix(np.triu(np.ones((50, 50))) + np.eye(50))
-    peer.factor(small, symmetric, settings).solve(np.ones(50))
+    small = Matrix(np.triu(np.ones((WARM_UP, WARM_UP))) + np.eye(WARM_UP))
+    peer.factor(small, symmetric, settings).solve(np.ones(WARM_UP))
     # Linux starts the peak afresh from here, and what the interpreter holds is taken off it.
     Path("/proc/self/clear_refs").write_text("5", encoding="utf-8")
     before = resident_bytes("VmRSS")
