@@ -18,6 +18,7 @@ mod cli;
 mod fem;
 mod market;
 mod mesh;
+mod models;
 mod output;
 mod problems;
 mod study;

@@ -5,35 +5,47 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 
 use super::formula::Scope;
-use super::item::Item;
-use super::table::Table;
-use super::{problem_plan, suggest};
+use super::item::{Item, Value};
+use super::table::CaseTable;
+use super::{keys, suggest};
 use crate::mesh::Point;
-use crate::support::Result;
+use crate::models::MODELS;
+use crate::support::{Place, Result};
 
-pub const TABLE: &str = "constants";
+/// The coefficients that formulas know by name, each with its default.
+pub fn named_coefficients(place: &Place) -> IndexMap<&'static str, Item> {
+    let declared =
+        MODELS.iter().flat_map(|model| model.coefficients).filter(|it| it.is_formula_name);
+    declared
+        .filter_map(|it| Some((it.key, Item::new(Value::Number(it.default?), place.clone()))))
+        .collect()
+}
 
 impl<'a> Scope<'a> {
-    /// The constants, and the problem's viscosity under that name.
-    pub fn of_case(top: &Table<'a>, default_viscosity: &'a Item) -> Result<Self> {
-        let constants = top.read(TABLE, Item::entries)?.into_iter().flatten();
+    /// The constants, and the [`named_coefficients`] as `[problem]` has them.
+    pub fn of_case(
+        top: &CaseTable<'a>,
+        coefficients: &'a IndexMap<&'static str, Item>,
+    ) -> Result<Self> {
+        let constants = top.read(keys::CONSTANTS, Item::entries)?.into_iter().flatten();
         let mut definitions: IndexMap<_, _> =
             constants.map(|(name, item)| (&**name, item)).collect();
-        let viscosity = top.table("problem", problem_plan::KEYS)?.get("viscosity");
-        let is_alias =
-            viscosity.is_some_and(|item| item.text().is_ok_and(|text| text == "viscosity"));
-        match definitions.get("viscosity") {
-            Some(_) if is_alias => {}
-            Some(item) => return Err(item.error("set the viscosity under [problem]")),
-            None => drop(definitions.insert("viscosity", viscosity.unwrap_or(default_viscosity))),
+        let problem = top.table("problem", &keys::of_any(keys::problem))?;
+        for (&key, default) in coefficients {
+            let is_alias =
+                problem.get(key).is_some_and(|item| item.text().is_ok_and(|text| text == key));
+            match definitions.get(key) {
+                Some(_) if is_alias => {}
+                Some(item) => return Err(item.error(format!("set the {key} under [problem]"))),
+                None => drop(definitions.insert(key, problem.get(key).unwrap_or(default))),
+            }
         }
-        Self::new(definitions)
+        Self::new(definitions, coefficients.keys().copied().collect())
     }
 
     /// A constant from `--set` that nothing uses is most likely misspelt.
     pub fn unused_overrides(&self) -> Vec<String> {
-        let unused =
-            self.unused().filter(|(name, item)| item.place.is_override() && *name != "viscosity");
+        let unused = self.unused().filter(|(_, item)| item.place.is_override());
         let warning = |(name, item): (&str, &Item)| {
             let advice = suggest::suggestion(name, self.names().filter(|other| *other != name));
             let advice = advice.map(|advice| format!("; {advice}")).unwrap_or_default();

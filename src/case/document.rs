@@ -5,9 +5,9 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::item::{Item, Place, Value};
+use super::item::{Item, Value};
 use super::spelling;
-use crate::support::{Error, Result};
+use crate::support::{Error, Place, Result};
 
 pub fn parse(path: &Path, text: &str) -> Result<Item> {
     let text = spelling::standardise(text, false);

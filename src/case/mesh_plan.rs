@@ -2,15 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::conditions::periodic_names;
 use super::formula::Scope;
-use super::item::{Item, Place};
-use super::table::Table;
-use super::{outline, portable_path};
+use super::item::Item;
+use super::spelling::portable_path;
+use super::table::CaseTable;
+use super::{keys, outline};
 use crate::mesh::{self, Domain, Mesh};
-use crate::support::{Error, Result};
-
-pub const KEYS: &[&str] =
-    &["kind", "cells", "x", "y", "size", "path", "outline", "holes", "refine"];
+use crate::support::{Error, Place, Result};
 
 const MAX_CELLS: usize = 10_000;
 /// One triangle refined more often than this passes the limit on a mesh's size.
@@ -30,7 +29,7 @@ const KINDS: &[(&str, (Kind, &[&str]))] = &[
     ("square", (Kind::Square, &["cells", "x", "y"])),
     ("ring", (Kind::Ring, &["size"])),
     ("irregular", (Kind::Irregular, &["size"])),
-    ("polygon", (Kind::Polygon, &["size", "outline", "holes"])),
+    ("polygon", (Kind::Polygon, &["size", "outline", "holes", "regions"])),
     ("file", (Kind::File, &["path"])),
 ];
 
@@ -40,6 +39,7 @@ pub struct MeshPlan {
     pub refine: usize,
     /// The labels that have a condition. Where they lie inside the domain, the mesh is cut.
     pub(super) cuts: Vec<String>,
+    has_periodic_sides: bool,
     place: Place,
 }
 
@@ -53,15 +53,15 @@ pub enum MeshSource {
 impl MeshPlan {
     /// A relative path starts in `folder`.
     pub(super) fn read(
-        top: &Table<'_>,
+        top: &CaseTable<'_>,
         scope: &Scope<'_>,
         folder: &Path,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let table = top.table("mesh", KEYS)?;
+        let mut table = top.table("mesh", keys::MESH)?;
         let kind_item = table.require("kind", "\"square\" (or ring, irregular, polygon, file)")?;
         let (kind, own_keys) = kind_item.choice(KINDS)?;
-        let mut foreign = KEYS.to_vec();
+        let mut foreign = keys::MESH.to_vec();
         foreign.retain(|key| !own_keys.contains(key) && !["kind", "refine"].contains(key));
         table.refuse(&foreign, kind_item, warnings)?;
 
@@ -77,21 +77,30 @@ impl MeshPlan {
             },
             Kind::Ring => generated(Domain::ring())?,
             Kind::Irregular => generated(Domain::irregular())?,
-            Kind::Polygon => generated(outline::domain(&table, scope)?)?,
+            Kind::Polygon => generated(outline::domain(&table, scope, periodic_names(top))?)?,
             Kind::File => MeshSource::File(find(table.require("path", "\"duct.msh\"")?, folder)?),
         };
-        Self::refining(source, table, scope)
+        Ok(Self {
+            has_periodic_sides: !periodic_names(top).is_empty(),
+            ..Self::refining(source, table, scope)?
+        })
     }
 
-    pub(super) fn of_file(path: &Path, top: &Table<'_>, scope: &Scope<'_>) -> Result<Self> {
-        let table = top.table("mesh", KEYS)?;
+    pub(super) fn of_file(path: &Path, top: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Self> {
+        let table = top.table("mesh", keys::MESH)?;
         table.only("refine", "a mesh file")?;
         Self::refining(MeshSource::File(path.to_owned()), table, scope)
     }
 
-    fn refining(source: MeshSource, table: Table<'_>, scope: &Scope<'_>) -> Result<Self> {
+    fn refining(source: MeshSource, table: CaseTable<'_>, scope: &Scope<'_>) -> Result<Self> {
         let refine = table.read("refine", |item| scope.whole(item, 0..=MAX_REFINE))?;
-        Ok(Self { source, refine: refine.unwrap_or(0), cuts: Vec::new(), place: table.place })
+        Ok(Self {
+            source,
+            refine: refine.unwrap_or(0),
+            cuts: Vec::new(),
+            has_periodic_sides: false,
+            place: table.place,
+        })
     }
 
     /// Refuses a mesh that passes the limits, or whose number of triangles `ensure_room` refuses.
@@ -125,7 +134,9 @@ impl MeshPlan {
                 (mesh::polygon(domain, *size).map_err(blame)?, Vec::new())
             }
             MeshSource::File(path) => {
-                let (mesh, warnings) = mesh::read(path)?;
+                let (mesh, mut warnings) = mesh::read(path)?;
+                let unused = mesh.unused_periodicity().filter(|_| !self.has_periodic_sides);
+                warnings.extend(unused.map(|warning| format!("{}: {warning}", path.display())));
                 self.check_refined(mesh.triangles().len() as f64, ensure_room)?;
                 (mesh, warnings)
             }

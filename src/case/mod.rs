@@ -1,14 +1,18 @@
 //! The case file and its formulas, checked into typed values.
 
+mod conditions;
 mod constants;
+mod constraints;
 mod document;
 mod formula;
 mod item;
+mod keys;
 mod mesh_plan;
 mod outline;
 mod output_plan;
 mod overrides;
-mod problem_plan;
+mod problem;
+mod reader;
 mod reading;
 mod settings;
 mod spelling;
@@ -18,8 +22,5 @@ mod table;
 mod tests;
 
 pub use mesh_plan::MeshPlan;
-pub use problem_plan::EVERY_BOUNDARY;
 pub use reading::{Case, is_case_file, mesh_plan, solver_options};
 pub use suggest::alternatives;
-
-use reading::portable_path;

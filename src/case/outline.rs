@@ -1,19 +1,36 @@
-//! The outline and the holes of `kind = "polygon"`.
+//! The outline, the holes and the regions of `kind = "polygon"`.
 
 use super::formula::Scope;
 use super::item::{Item, Value};
-use super::table::Table;
+use super::table::CaseTable;
 use crate::mesh::{Contour, Domain, Ellipse, Shape};
 use crate::support::Result;
 
 const KEYS: &[&str] =
     &["points", "center", "radius", "radii", "rotation", "name", "names", "size", "sizes"];
 
-pub fn domain(mesh: &Table<'_>, scope: &Scope<'_>) -> Result<Domain> {
+pub fn domain(
+    mesh: &CaseTable<'_>,
+    scope: &Scope<'_>,
+    periodic: Vec<[String; 2]>,
+) -> Result<Domain> {
     let outline = contour(mesh.require("outline", "[[0, 0], [1, 0], [0, 1]]")?, scope)?;
-    let holes = mesh.get("holes").map_or(&[][..], Item::items);
-    let holes = holes.iter().map(|hole| contour(hole, scope)).collect::<Result<_>>()?;
-    Ok(Domain { outline, holes })
+    let contours = |key| -> Result<Vec<Contour>> {
+        mesh.get(key).map_or(&[][..], Item::items).iter().map(|item| contour(item, scope)).collect()
+    };
+    let is_split = |item: &&Item| {
+        item.entries().is_ok_and(|it| it.get("names").is_some_and(|it| it.items().len() > 1))
+    };
+    if let Some(region) =
+        mesh.get("regions").and_then(|regions| regions.items().iter().find(is_split))
+    {
+        return Err(region.error("a region has one `name`"));
+    }
+    Ok(Domain {
+        regions: contours("regions")?,
+        periodic,
+        ..Domain::new(outline, contours("holes")?)
+    })
 }
 
 /// A table, or just a list of corners.
@@ -21,7 +38,7 @@ fn contour(item: &Item, scope: &Scope<'_>) -> Result<Contour> {
     if let Value::List(_) = item.value {
         return Ok(Contour { shape: polygon(item, scope)?, names: Vec::new(), sizes: Vec::new() });
     }
-    let table = Table::new(item, KEYS)?;
+    let table = CaseTable::new(item, KEYS)?;
     let listed =
         |keys| table.one_of(keys).map(|found| found.map_or(&[][..], |found| found.1.items()));
     let names = listed(&["name", "names"])?.iter().map(Item::text);
@@ -33,7 +50,7 @@ fn contour(item: &Item, scope: &Scope<'_>) -> Result<Contour> {
     })
 }
 
-fn shape(table: &Table<'_>, scope: &Scope<'_>) -> Result<Shape> {
+fn shape(table: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Shape> {
     let radii = match table.one_of(&["points", "radius", "radii"])? {
         Some(("points", points)) => {
             return match table.get("center").or(table.get("rotation")) {

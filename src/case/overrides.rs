@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::item::{Item, Place, Value};
+use super::item::{Item, Value};
 use super::{document, spelling};
-use crate::support::{Error, Result};
+use crate::support::{Error, Place, Result};
 
 /// No key or value of a case is nested deeper than this.
 const MAX_DEPTH: usize = 8;

@@ -4,16 +4,17 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
+use super::constants::named_coefficients;
 use super::formula::Scope;
-use super::item::{Item, Place, Value};
+use super::item::{Item, Value};
+use super::mesh_plan::MeshPlan;
 use super::output_plan::OutputPlan;
-use super::problem_plan::ProblemPlan;
-use super::table::Table;
-use super::{MeshPlan, document, overrides, settings};
-use crate::mesh::Mesh;
+use super::reader::ModelReader;
+use super::table::CaseTable;
+use super::{document, overrides, settings};
 use crate::nullspace::Options;
-use crate::problems::{self, Equation, Outputs, Problem};
-use crate::support::{Result, memory, text};
+use crate::problems::{EVERY_BOUNDARY, Problem};
+use crate::support::{Place, Result, memory, text};
 
 /// Room for an outline of some hundred thousand points.
 const MAX_FILE_BYTES: u64 = 16_000_000;
@@ -22,7 +23,7 @@ const MAX_FILE_BYTES: u64 = 16_000_000;
 pub struct Case {
     pub path: PathBuf,
     pub mesh: MeshPlan,
-    pub problem: ProblemPlan,
+    pub problem: Problem,
     pub options: Options,
     pub output: OutputPlan,
     pub warnings: Vec<String>,
@@ -41,11 +42,12 @@ impl Case {
         with_scope(document::parse(path, text)?, settings, |top, scope| {
             let mut warnings = Vec::new();
             let mut mesh = MeshPlan::read(top, scope, folder_of(path), &mut warnings)?;
-            let problem = ProblemPlan::read(top, scope, &mut warnings)?;
-            mesh.cuts = problem.boundary_names();
+            let mut reader = ModelReader::new(top, scope, &mut warnings)?;
+            let (output, outputs) = reader.outputs()?;
+            let problem = reader.problem(outputs)?;
+            let names = problem.boundaries.iter().map(|table| table.boundary.name.clone());
+            mesh.cuts = names.filter(|name| name != EVERY_BOUNDARY).collect();
             let options = settings::solver(top, scope)?;
-            let output =
-                OutputPlan::read(top, scope, matches!(problem.equation, Equation::Flow(_)))?;
             warnings.extend(scope.unused_overrides());
             let (path, settings, tables) = (path.to_owned(), settings.to_vec(), top.to_json());
             Ok(Self { path, mesh, problem, options, output, warnings, settings, tables })
@@ -54,15 +56,8 @@ impl Case {
 
     /// Refuses a mesh of this many triangles if solving on it would not fit in memory.
     pub fn ensure_room(&self, triangles: f64) -> Result<()> {
-        let problem =
-            Problem { equation: self.problem.equation.clone(), outputs: Outputs::default() };
-        let work = format!("{} on about {triangles:.0} triangles", self.problem.kind());
-        memory::ensure_fits(problems::estimate_bytes(&problem, triangles as u64), &work)
-    }
-
-    /// Checks the boundaries' names and the probes against `mesh`.
-    pub fn problem_on(&self, mesh: &Mesh) -> Result<Problem> {
-        Ok(Problem { equation: self.problem.on(mesh)?, outputs: self.output.on(mesh)? })
+        let work = format!("{} on about {triangles:.0} triangles", self.problem.model.kind);
+        memory::ensure_fits(self.problem.estimate_bytes(triangles), &work)
     }
 }
 
@@ -74,7 +69,7 @@ pub fn is_case_file(path: &Path) -> bool {
 
 /// The mesh of a case file that need say nothing else, or of a mesh file, with the warnings.
 pub fn mesh_plan(path: &Path, settings: &[String]) -> Result<(MeshPlan, Vec<String>)> {
-    let read = |top: &Table<'_>, scope: &Scope<'_>| {
+    let read = |top: &CaseTable<'_>, scope: &Scope<'_>| {
         let mut warnings = Vec::new();
         Ok((MeshPlan::read(top, scope, folder_of(path), &mut warnings)?, warnings))
     };
@@ -96,20 +91,14 @@ pub fn solver_options(matrix: &Path, settings: &[String]) -> Result<Options> {
     })
 }
 
-/// A path that may have been written on Windows.
-pub fn portable_path(written: &str) -> PathBuf {
-    if cfg!(windows) { written.into() } else { written.replace('\\', "/").into() }
-}
-
 fn with_scope<T>(
     mut document: Item,
     settings: &[String],
-    read: impl FnOnce(&Table<'_>, &Scope<'_>) -> Result<T>,
+    read: impl FnOnce(&CaseTable<'_>, &Scope<'_>) -> Result<T>,
 ) -> Result<T> {
     settings.iter().try_for_each(|setting| overrides::apply(&mut document, setting))?;
-    let top = Table::top(&document)?;
-    let default_viscosity = Item::new(Value::Number(1.0), document.place.clone());
-    read(&top, &Scope::of_case(&top, &default_viscosity)?)
+    let top = CaseTable::top(&document)?;
+    read(&top, &Scope::of_case(&top, &named_coefficients(&document.place))?)
 }
 
 fn empty_document(path: &Path) -> Item {

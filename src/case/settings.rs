@@ -2,13 +2,11 @@
 
 use super::formula::Scope;
 use super::item::Item;
-use super::table::Table;
+use super::keys;
+use super::table::CaseTable;
 use crate::nullspace::{Basis, Eliminate, Factorization, Method, Options};
 use crate::problems::{Acceleration, Picard};
 use crate::support::Result;
-
-pub const SOLVER_KEYS: &[&str] = &["method", "basis", "factorization", "eliminate", "dense_factor"];
-pub const PICARD_KEYS: &[&str] = &["tolerance", "max_iterations", "acceleration", "continuation"];
 
 const MAX_ITERATIONS: usize = 1_000_000;
 
@@ -29,8 +27,8 @@ const ACCELERATIONS: &[(&str, Acceleration)] = &[
     ("none", Acceleration::None),
 ];
 
-pub fn solver(top: &Table<'_>, scope: &Scope<'_>) -> Result<Options> {
-    let table = top.table("solver", SOLVER_KEYS)?;
+pub fn solver(top: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Options> {
+    let table = top.table("solver", keys::SOLVER)?;
     let dense_factor = table.read("dense_factor", |item| scope.positive(item))?;
     let mut options = Options::default();
     options.method = choice(&table, "method", METHODS)?;
@@ -41,8 +39,8 @@ pub fn solver(top: &Table<'_>, scope: &Scope<'_>) -> Result<Options> {
     Ok(options)
 }
 
-pub fn picard(top: &Table<'_>, scope: &Scope<'_>) -> Result<Picard> {
-    let (table, default) = (top.table("picard", PICARD_KEYS)?, Picard::default());
+pub fn picard(top: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Picard> {
+    let (table, default) = (top.table("picard", keys::PICARD)?, Picard::default());
     let tolerance = table.read("tolerance", |item| scope.positive(item))?;
     let iterations = table.read("max_iterations", |item| scope.whole(item, 1..=MAX_ITERATIONS))?;
     let acceleration = table.read("acceleration", |item| item.choice(ACCELERATIONS))?;
@@ -57,6 +55,6 @@ pub fn picard(top: &Table<'_>, scope: &Scope<'_>) -> Result<Picard> {
     })
 }
 
-fn choice<T: Copy + Default>(table: &Table<'_>, key: &str, choices: &[(&str, T)]) -> Result<T> {
+fn choice<T: Copy + Default>(table: &CaseTable<'_>, key: &str, choices: &[(&str, T)]) -> Result<T> {
     Ok(table.read(key, |item| item.choice(choices))?.unwrap_or_default())
 }

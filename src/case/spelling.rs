@@ -115,3 +115,8 @@ fn quoted_length(text: &str) -> usize {
     }
     text.len()
 }
+
+/// A path that may have been written on Windows.
+pub fn portable_path(written: &str) -> std::path::PathBuf {
+    if cfg!(windows) { written.into() } else { written.replace('\\', "/").into() }
+}

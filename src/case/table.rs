@@ -1,29 +1,17 @@
 //! A table of the case file whose keys are fixed.
 
-use super::item::{Item, Place};
+use super::item::Item;
+use super::keys;
 use super::suggest::alternatives;
-use super::{constants, mesh_plan, output_plan, problem_plan, settings};
-use crate::support::Result;
-
-/// The tables at the top of a case file, with their keys where those are fixed.
-pub const TABLES: [(&str, &[&str]); 8] = [
-    ("mesh", mesh_plan::KEYS),
-    ("problem", problem_plan::KEYS),
-    (constants::TABLE, &[]),
-    ("boundary", problem_plan::BOUNDARY_KEYS),
-    ("exact", problem_plan::EXACT_KEYS),
-    ("solver", settings::SOLVER_KEYS),
-    ("picard", settings::PICARD_KEYS),
-    ("output", output_plan::KEYS),
-];
+use crate::support::{Place, Result};
 
 #[derive(Clone)]
-pub struct Table<'a> {
+pub struct CaseTable<'a> {
     entries: Vec<(&'a str, &'a Item)>,
     pub place: Place,
 }
 
-impl<'a> Table<'a> {
+impl<'a> CaseTable<'a> {
     /// Refuses every key but `keys`.
     pub fn new(item: &'a Item, keys: &[&str]) -> Result<Self> {
         Self::offering(item, keys, keys)
@@ -35,10 +23,7 @@ impl<'a> Table<'a> {
         let Some((unknown, stray)) = entries.iter().find(|(key, _)| !keys.contains(key)) else {
             return Ok(Self { entries, place: item.place.clone() });
         };
-        // Whoever writes `pressure` or `u` elsewhere wants to set it, not to state the solution.
-        let mut homes = TABLES.iter().filter(|(home, _)| *home != "exact");
-        let advice = match homes.find(|(_, keys)| keys.contains(unknown)) {
-            Some(("boundary", _)) => "it belongs under [boundary.NAME]".to_owned(),
+        let advice = match keys::tables().into_iter().find(|(_, keys)| keys.contains(unknown)) {
             Some((home, _)) => format!("it belongs under [{home}]"),
             None => alternatives(unknown, offered),
         };
@@ -51,7 +36,7 @@ impl<'a> Table<'a> {
 
     /// The top of a case file.
     pub fn top(document: &'a Item) -> Result<Self> {
-        Self::new(document, &TABLES.map(|table| table.0))
+        Self::new(document, &keys::tables().map(|table| table.0.trim_end_matches(".NAME")))
     }
 
     /// The table under `key`, which is empty if it was left out.
@@ -107,9 +92,9 @@ impl<'a> Table<'a> {
     }
 
     /// Refuses those of `keys` that are given, since they mean nothing for `kind`. But `--set`
-    /// cannot take a key out of the file, so where it changed the kind, they draw a warning.
-    pub fn refuse(&self, keys: &[&str], kind: &Item, warnings: &mut Vec<String>) -> Result<()> {
-        for (key, item) in self.entries.iter().filter(|(key, _)| keys.contains(key)) {
+    /// cannot take a key out of the file, so where it changed the kind, they are dropped with a warning.
+    pub fn refuse(&mut self, keys: &[&str], kind: &Item, warnings: &mut Vec<String>) -> Result<()> {
+        for (key, item) in self.entries.extract_if(.., |(key, _)| keys.contains(key)) {
             let error = item.error(format!("`{key}` does not apply to kind = {:?}", kind.text()?));
             if item.place.is_override() || !kind.place.is_override() {
                 return Err(error);

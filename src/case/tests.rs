@@ -2,9 +2,8 @@ use std::path::Path;
 
 use super::Case;
 use super::mesh_plan::MeshSource;
-use crate::fem::Points;
+use crate::fem::{Data, Points};
 use crate::nullspace::Basis;
-use crate::problems::{Equation, Flow};
 use crate::support::{ErrorKind, Result};
 
 const CAVITY: &str = r#"[mesh]
@@ -24,13 +23,16 @@ fn parse(text: &str, settings: &[&str]) -> Result<Case> {
     Case::parse(Path::new("case.toml"), text, &settings)
 }
 
-fn flow(case: &Case) -> &Flow {
-    let Equation::Flow(flow) = &case.problem.equation else { panic!("not a flow") };
-    flow
+fn coefficient(case: &Case, index: usize) -> &Data {
+    &case.problem.coefficients[index].elsewhere.as_ref().unwrap()[0]
 }
 
 fn refusal(text: &str, settings: &[&str]) -> String {
-    let on_mesh = |case: Case| case.problem_on(&case.mesh.build(|_| Ok(()))?.0);
+    let on_mesh = |case: Case| {
+        let mesh = case.mesh.build(|_| Ok(()))?.0;
+        case.problem.check_names(&mesh)?;
+        crate::problems::solve(&mesh, &case.problem, &case.options, &mut |_| Ok(()))
+    };
     let error = parse(text, settings).and_then(on_mesh).err().expect("the case should be refused");
     assert_eq!(error.kind(), ErrorKind::BadInput);
     error.to_string()
@@ -41,7 +43,7 @@ fn a_number_may_be_spelled_in_many_ways() {
     for spelling in ["1.0d-2", "1D-2", ".01", "1.e-2", "1e−2", "\"1/100\"", "\u{a0}0.01", "'0.01'"]
     {
         let case = parse(&CAVITY.replace("0.01", spelling), &[]).unwrap();
-        assert_eq!(flow(&case).viscosity, 0.01, "{spelling}");
+        assert_eq!(coefficient(&case, 0).constant(), Some(0.01), "{spelling}");
     }
     for spelling in ["= 4.0", "= 4.", "= 4e0", "= \"2^2\""] {
         let case = parse(&CAVITY.replace("= 4", spelling), &[]).unwrap();
@@ -53,10 +55,13 @@ fn a_number_may_be_spelled_in_many_ways() {
 fn a_kind_may_be_spelled_in_many_ways() {
     for spelling in ["Navier_Stokes", "NAVIER-STOKES", "navier stokes"] {
         let case = parse(&CAVITY.replace("navier-stokes", spelling), &[]).unwrap();
-        assert_eq!(case.problem.kind(), "navier-stokes");
+        assert_eq!(case.problem.model.kind, "navier-stokes");
     }
     for kind in ["poisson", "stokes", "dual-mixed-stokes", "dual-mixed-navier-stokes"] {
-        assert_eq!(parse(CAVITY, &[&format!("problem.kind={kind}")]).unwrap().problem.kind(), kind);
+        assert_eq!(
+            parse(CAVITY, &[&format!("problem.kind={kind}")]).unwrap().problem.model.kind,
+            kind
+        );
     }
 }
 
@@ -68,16 +73,21 @@ fn a_key_that_looks_like_a_number_stays_as_it_is() {
     let inline = format!("[output]\nlines = {{ 2d1 = {line}, 1d3 = {line} }}");
     for text in [lines, inline] {
         let case = parse(&format!("{CAVITY}{text}"), &[]).unwrap();
-        let [first, second] = &case.output.lines[..] else { panic!("not two lines") };
-        assert_eq!((&*first.0, first.1.to, &*second.0), ("2d1", [1.0, 0.5], "1d3"));
+        let [first, second] = &case.problem.outputs.lines[..] else { panic!("not two lines") };
+        assert_eq!((&*first.0.name, first.1.to, &*second.0.name), ("2d1", [1.0, 0.5], "1d3"));
     }
 }
 
 #[test]
 fn a_boundary_is_offered_only_the_conditions_of_its_problem() {
-    assert!(refusal(CAVITY, &["boundary.top.pressure=1"]).ends_with("are velocity, outflow"));
+    assert!(
+        refusal(CAVITY, &["boundary.top.speed=1"]).ends_with("flow_rate, slip, periodic, jump")
+    );
     let poisson = ["problem.kind=poisson", "boundary.left.u=1"];
-    assert!(refusal(CAVITY, &poisson).ends_with("are value, flux"));
+    assert!(
+        refusal(CAVITY, &poisson)
+            .ends_with("are value, flux, transfer, ambient, total_flux, periodic, jump")
+    );
     assert!(refusal(CAVITY, &["problem.velocity=1"]).ends_with("under [boundary.NAME]"));
 }
 
@@ -93,7 +103,7 @@ fn a_windows_path_keeps_its_letters() {
 fn the_viscosity_and_the_constants_may_use_each_other() {
     let constants = "[constants]\nhalf = 'viscosity/2'\nreynolds = 8\n[exact]\npressure = 'half'";
     let case = parse(&format!("{CAVITY}{constants}"), &["problem.viscosity=1/reynolds"]).unwrap();
-    assert_eq!(flow(&case).exact_pressure.as_ref().unwrap().constant(), Some(0.0625));
+    assert_eq!(case.problem.exact[1].as_ref().unwrap()[0].constant(), Some(0.0625));
 }
 
 #[test]
@@ -103,8 +113,8 @@ fn settings_need_no_quotes() {
     assert_eq!(case.options.basis, Basis::Chain);
     assert_eq!(case.output.directory.as_deref(), Some(Path::new("1e3")));
     let mut values = [0.0; 2];
-    let at = Points { x: &[1.0, 3.0], y: &[0.0, 0.0], normals: None };
-    flow(&case).source[0].evaluate(at, &mut values).unwrap();
+    let at = Points::new(&[1.0, 3.0], &[0.0, 0.0]);
+    coefficient(&case, 1).evaluate(at, &mut values).unwrap();
     assert_eq!(values, [2.0, 3.0]);
 }
 
@@ -138,11 +148,11 @@ fn each_fault_is_named_with_its_line() {
         ("0.01", "nan", "line 7: problem.viscosity: gives NaN"),
         ("0.01", "0,01", "line 7: this number has a decimal comma"),
         ("0.01", "\"0,01\"", "line 7: problem.viscosity: this looks like a decimal comma"),
-        ("0.01", "\"x\"", "line 7: problem.viscosity: must not depend on x"),
+        ("0.01", "\"x - 0.5\"", "line 7: problem.viscosity: must be positive, but is -"),
         ("0.01", "1\norder = 1", "line 8: problem.order: `order` does not apply"),
         (".top", ".tpo", "line 9: boundary.tpo: the mesh has no boundary `tpo`"),
         ("velocity = [\"1\", 0]", "flux = 1", "line 10: boundary.top.flux: `flux` does not apply"),
-        ("velocity = [\"1\", 0]", "", "line 9: boundary.top: give `velocity` or `outflow`"),
+        ("velocity = [\"1\", 0]", "", "line 9: boundary.top: give one of `velocity`, `outflow`"),
         ("[\"1\", 0]", "1", "line 10: boundary.top.velocity: expected two formulas"),
         ("[\"1\", 0]", "[1,5, 0]", "line 10: boundary.top.velocity: expected two formulas, as in [\"1\", \"0\"], but found 3 values; if a number has a decimal comma"),
         ("[\"1\", 0]", "[\n1,\n'2 y']", "line 12: boundary.top.velocity: an operator is missing"),

@@ -25,6 +25,7 @@ pub const EXAMPLES: &[Example] = embedded! { "configs", ".toml":
     "dual-mixed-square" "dual-mixed-ring" "dual-mixed-irregular"
     "dual-mixed-navier-stokes-square" "dual-mixed-navier-stokes-ring"
     "dual-mixed-navier-stokes-irregular"
+    "effective-conductivity" "permeability" "impedance" "torsion" "nafems-le1" "free-body" "flow-rate"
     "heated-plate" "file-square" "file-ring" "file-irregular"
 };
 

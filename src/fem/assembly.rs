@@ -1,8 +1,8 @@
 //! The one assembly loop.
 //!
 //! ```text
-//! [ A  B' ] [ unknowns    ]   [ load - (given columns of A) * given ]
-//! [ B  0  ] [ multipliers ] = [ 0                                   ]
+//! [ T' A T   T' B1' ] [ unknowns    ]   [ T' (load - A offsets) ]     where the ties make
+//! [ B2 T     0      ] [ multipliers ] = [ values - B2 offsets   ]     coefficients = T unknowns + offsets
 //! ```
 //!
 //! Threads own columns, and each entry sums its triangles in ascending order,
@@ -12,17 +12,20 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::form::{LocalMatrix, WeakForm};
+use super::border::{BorderBlocks, Constraint};
+use super::form::LocalMatrix;
 use super::pattern::{self, Pattern, Slab, split};
-use super::{Border, Space, Triangle};
+use super::space::Space;
+use super::ties::{Terms, Ties, Unknowns};
+use super::triangle::{Facet, Triangle};
 use crate::nullspace::Structure;
-use crate::sparse::{Cells, SparseMatrix};
+use crate::sparse::{Cells, NONE, SparseMatrix};
 use crate::support::Result;
 use crate::support::memory::zeros;
 
 /// M x = rhs, with the border in the last `border_rows` rows and columns.
 #[derive(Clone, Debug)]
-pub struct System {
+pub struct AssembledSystem {
     pub matrix: Arc<SparseMatrix>,
     pub rhs: Vec<f64>,
     pub cells: Arc<Cells>,
@@ -30,33 +33,74 @@ pub struct System {
     pub symmetric: bool,
 }
 
-impl System {
+impl AssembledSystem {
     pub fn structure(&self) -> Structure {
         let Self { border_rows, symmetric, .. } = *self;
         Structure::Assembled { cells: self.cells.clone(), border_rows, symmetric }
     }
 }
 
+/// Must add the same blocks on every cell, whatever its data. Other blocks are not stored in M.
+pub trait WeakForm: Sync {
+    fn on_cell(&self, on: &Triangle, local: &mut LocalMatrix);
+
+    /// The facets that have terms of their own, in the order of their triangles.
+    fn facets(&self) -> &[Facet] {
+        &[]
+    }
+
+    fn on_facet(&self, _facet: &Facet, _on: &Triangle, _local: &mut LocalMatrix) {}
+}
+
+impl<F: Fn(&Triangle, &mut LocalMatrix) + Sync> WeakForm for F {
+    fn on_cell(&self, on: &Triangle, local: &mut LocalMatrix) {
+        self(on, local);
+    }
+}
+
 /// All of a discrete problem but its weak form.
 pub struct Assembler<'mesh> {
     pub space: Space<'mesh>,
-    /// The values of the coefficients that follow the unknowns.
-    given: Vec<f64>,
-    /// An integral for every coefficient, the given ones included.
+    pub unknowns: Unknowns,
+    pub border: BorderBlocks,
+    /// An integral for every coefficient.
     load: Vec<f64>,
-    border: Border,
+    /// Each constraint's column over the coefficients, if there are ties to have reactions.
+    columns: Vec<Terms>,
     slabs: Vec<Slab>,
     cells: Arc<Cells>,
+    /// For each triangle.
+    has_ties: Vec<bool>,
 }
 
 impl<'mesh> Assembler<'mesh> {
-    pub fn new(space: Space<'mesh>, given: Vec<f64>, load: Vec<f64>, border: Border) -> Self {
-        let (slabs, cells) = rayon::join(|| pattern::slabs(&space), || Arc::new(space.cells()));
-        Self { space, given, load, border, slabs, cells }
+    pub fn new(
+        space: Space<'mesh>,
+        ties: &Ties,
+        load: Vec<f64>,
+        constraints: Vec<Constraint>,
+    ) -> Self {
+        let (mesh, unknowns) = (space.mesh, Unknowns::new(ties, space.coefficients));
+        let lay_out = || {
+            let mut slots = vec![0; space.per_triangle() * mesh.triangles().len()];
+            let fill = |(triangle, slots)| unknowns.of_cell(space.of_triangle(triangle), slots);
+            let has_ties =
+                slots.par_chunks_mut(space.per_triangle()).enumerate().map(fill).collect();
+            let cells = Cells::new(mesh.vertices(), mesh.triangles().to_vec(), slots);
+            (pattern::slabs(&cells, unknowns.count), Arc::new(cells), has_ties)
+        };
+        let ((slabs, cells, has_ties), border) =
+            rayon::join(lay_out, || BorderBlocks::new(&constraints, &unknowns));
+        let columns = constraints.into_iter().filter(|_| unknowns.has_ties());
+        let columns = columns.map(|it| it.column.unwrap_or(it.row)).collect();
+        Self { space, unknowns, border, load, columns, slabs, cells, has_ties }
     }
 
     /// The system of a symmetric form, without the entries that are exactly zero.
-    pub fn symmetric(&self, form: &WeakForm) -> Result<System> {
+    pub fn symmetric(&self, form: &dyn WeakForm) -> Result<AssembledSystem> {
+        if !self.border.is_symmetric() {
+            return Ok(self.general(form, None)?.0);
+        }
         let mut pattern = self.pattern(form)?;
         let (mut values, rhs) = self.fill(&pattern, form);
         pattern.drop_zeros(&mut values);
@@ -66,9 +110,13 @@ impl<'mesh> Assembler<'mesh> {
     /// The system of any form, in a symmetric pattern that does not depend on the values.
     /// The pattern of an `earlier` system of the same form is reused.
     /// Also gives the right-hand side without the fixed load.
-    pub fn general(&self, form: &WeakForm, earlier: Option<&System>) -> Result<(System, Vec<f64>)> {
+    pub fn general(
+        &self,
+        form: &dyn WeakForm,
+        earlier: Option<&AssembledSystem>,
+    ) -> Result<(AssembledSystem, Vec<f64>)> {
         let pattern = match earlier {
-            Some(System { matrix, .. }) => {
+            Some(AssembledSystem { matrix, .. }) => {
                 Pattern { starts: matrix.starts().to_vec(), rows: matrix.rows().to_vec() }
             }
             None => self.pattern(form)?,
@@ -77,50 +125,65 @@ impl<'mesh> Assembler<'mesh> {
         Ok((self.system(pattern, values, rhs.clone(), false), rhs))
     }
 
-    /// The fixed load on each unknown.
-    pub fn load(&self) -> &[f64] {
-        &self.load[..self.space.unknowns]
+    /// Adds the fixed load on each unknown, and the value of each constraint.
+    pub fn add_load(&self, rhs: &mut [f64]) {
+        self.unknowns
+            .restrict((0..).zip(self.load.iter().copied()), |unknown, load| rhs[unknown] += load);
+        let values = rhs[self.unknowns.count..].iter_mut().zip(&self.border.values);
+        values.for_each(|(entry, value)| *entry += value);
     }
 
-    /// Every coefficient, from a solution of the system.
-    pub fn coefficients(&self, solution: &[f64]) -> Vec<f64> {
-        [&solution[..self.space.unknowns], &self.given].concat()
-    }
-
-    /// The residual in the equation of each given coefficient, which the system leaves out:
-    /// the boundary term that holds the coefficient at its value. `form` must set no load.
-    pub fn reactions(&self, form: &WeakForm, coefficients: &[f64]) -> Vec<f64> {
-        let Space { mesh, unknowns, .. } = self.space;
-        let mut reactions: Vec<f64> = self.load[unknowns..].iter().map(|load| -load).collect();
-        if reactions.is_empty() {
-            return reactions;
+    /// The residual of each coefficient's own equation: the boundary term that keeps its tie.
+    /// It means nothing at a node that has no tie. `form` must add no load.
+    pub fn reactions(
+        &self,
+        form: &dyn WeakForm,
+        coefficients: &[f64],
+        multipliers: &[f64],
+    ) -> Vec<f64> {
+        if !self.unknowns.has_ties() {
+            return Vec::new();
         }
-        let mut local = LocalMatrix::new(&self.space);
-        for triangle in 0..mesh.triangles().len() {
+        let mut reactions: Vec<f64> = self.load.iter().map(|load| -load).collect();
+        for (column, multiplier) in self.columns.iter().zip(multipliers) {
+            column.iter().for_each(|term| reactions[term.0 as usize] += term.1 * multiplier);
+        }
+        let (is_involved, mut local) = (self.unknowns.involved(), LocalMatrix::new(&self.space));
+        for triangle in 0..self.space.mesh.triangles().len() {
             let numbers = self.space.of_triangle(triangle);
-            if numbers.iter().all(|&number| (number as usize) < unknowns) {
+            if !numbers.iter().any(|&number| is_involved[number as usize]) {
                 continue;
             }
-            form(&Triangle::new(mesh, triangle), &mut local);
+            self.integrate(form, triangle, &mut local);
             for (column, &trial) in numbers.iter().enumerate() {
                 for (&test, entry) in numbers.iter().zip(local.column(column)) {
-                    if let Some(given) = (test as usize).checked_sub(unknowns) {
-                        reactions[given] += entry * coefficients[trial as usize];
-                    }
+                    reactions[test as usize] += entry * coefficients[trial as usize];
                 }
             }
         }
         reactions
     }
 
-    /// The load on each unknown of a border row, as `(row, load)`.
-    pub fn border_loads(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.border.nonzeros().map(|(row, unknown, _)| (row, self.load[unknown]))
+    /// The terms of one triangle and of its facets.
+    #[inline]
+    fn integrate(&self, form: &dyn WeakForm, triangle: usize, local: &mut LocalMatrix) {
+        let (on, facets) = (Triangle::new(self.space.mesh, triangle), form.facets());
+        local.clear();
+        form.on_cell(&on, local);
+        let own = facets[facets.partition_point(|facet| facet.cell() < triangle)..].iter();
+        own.take_while(|facet| facet.cell() == triangle)
+            .for_each(|it| form.on_facet(it, &on, local));
     }
 
-    fn pattern(&self, form: &WeakForm) -> Result<Pattern> {
-        let couplings = LocalMatrix::couplings(&self.space, form);
-        Pattern::new(&self.space, &self.slabs, &couplings, &self.border)
+    /// For each field, a bit for every field that `form` couples it to.
+    fn couplings(&self, form: &dyn WeakForm) -> Vec<u32> {
+        let mut local = LocalMatrix::new(&self.space);
+        self.integrate(form, form.facets().first().map_or(0, Facet::cell), &mut local);
+        local.couplings
+    }
+
+    fn pattern(&self, form: &dyn WeakForm) -> Result<Pattern> {
+        Pattern::new(&self.space, &self.cells, &self.slabs, &self.couplings(form), &self.border)
     }
 
     fn system(
@@ -129,18 +192,18 @@ impl<'mesh> Assembler<'mesh> {
         values: Vec<f64>,
         mut rhs: Vec<f64>,
         symmetric: bool,
-    ) -> System {
-        rhs.iter_mut().zip(self.load()).for_each(|(entry, load)| *entry += load);
+    ) -> AssembledSystem {
+        self.add_load(&mut rhs);
         let matrix = SparseMatrix::from_parts(rhs.len(), pattern.starts, pattern.rows, values);
-        let (cells, border_rows) = (self.cells.clone(), self.border.row_count);
-        System { matrix: Arc::new(matrix), rhs, cells, border_rows, symmetric }
+        let (cells, border_rows) = (self.cells.clone(), self.border.count());
+        AssembledSystem { matrix: Arc::new(matrix), rhs, cells, border_rows, symmetric }
     }
 
     /// The values of M, and the right-hand side without the fixed load.
-    fn fill(&self, pattern: &Pattern, form: &WeakForm) -> (Vec<f64>, Vec<f64>) {
-        let (unknowns, starts) = (self.space.unknowns, &pattern.starts);
+    fn fill(&self, pattern: &Pattern, form: &dyn WeakForm) -> (Vec<f64>, Vec<f64>) {
+        let (unknowns, starts) = (self.unknowns.count, &pattern.starts);
         let mut values = vec![0.0; pattern.rows.len()];
-        let mut rhs = zeros(unknowns + self.border.row_count);
+        let mut rhs = zeros(unknowns + self.border.count());
         let entries =
             |slab: &Slab| (starts[slab.columns.end] - starts[slab.columns.start]) as usize;
         let slab_values = split(&mut values, self.slabs.iter().map(entries));
@@ -148,11 +211,7 @@ impl<'mesh> Assembler<'mesh> {
         (&self.slabs, slab_values, slab_rhs)
             .into_par_iter()
             .for_each(|(slab, values, rhs)| self.fill_slab(slab, pattern, form, values, rhs));
-
-        let in_border = starts[unknowns] as usize..;
-        for (value, &row) in values[in_border.clone()].iter_mut().zip(&pattern.rows[in_border]) {
-            *value = self.border.entry(row as usize).map_or(0.0, |(_, weight)| weight);
-        }
+        values[starts[unknowns] as usize..].copy_from_slice(self.border.columns().values());
         (values, rhs)
     }
 
@@ -160,7 +219,7 @@ impl<'mesh> Assembler<'mesh> {
         &self,
         slab: &Slab,
         Pattern { starts, rows }: &Pattern,
-        form: &WeakForm,
+        form: &dyn WeakForm,
         values: &mut [f64],
         rhs: &mut [f64],
     ) {
@@ -169,49 +228,36 @@ impl<'mesh> Assembler<'mesh> {
         // Writing first spares each fresh page a second fault.
         values.fill(0.0);
         let mut local = LocalMatrix::new(&self.space);
-        // One more than each row's place in the present triangle, or zero. Every entry of a column
+        // One more than each row's slot in the present triangle, or zero. Every entry of a column
         // then takes its integral, or a zero, with no search and no branch.
-        let mut places = vec![0u8; self.space.coefficients + self.border.row_count];
-        for &triangle in &slab.triangles {
-            form(&Triangle::new(self.space.mesh, triangle as usize), &mut local);
-            let numbers = self.space.of_triangle(triangle as usize);
-            let mut has_given = false;
-            for (&number, place) in numbers.iter().zip(1..) {
-                let is_unknown = (number as usize) < self.space.unknowns;
-                places[number as usize] = place * u8::from(is_unknown);
-                has_given |= !is_unknown;
+        let mut places = vec![0u8; self.unknowns.count + self.border.count()];
+        for triangle in slab.triangles.iter().map(|&triangle| triangle as usize) {
+            self.integrate(form, triangle, &mut local);
+            let slots = self.cells.unknowns_of(triangle);
+            if self.has_ties[triangle] {
+                local.apply_ties(&self.unknowns, self.space.of_triangle(triangle), slots);
             }
-            for (place, &number) in numbers.iter().enumerate() {
-                let number = number as usize;
-                if !slab.columns.contains(&number) {
-                    continue;
-                }
-                let span = starts[number] as usize - first_entry
-                    ..starts[number + 1] as usize - first_entry;
-                let integrals = local.padded_column(place);
+            let listed = slots.iter().enumerate().filter(|slot| *slot.1 != NONE);
+            let listed = listed.map(|(slot, &unknown)| (slot, unknown as usize));
+            listed.clone().for_each(|(slot, unknown)| places[unknown] = slot as u8 + 1);
+            for (slot, unknown) in listed.clone().filter(|slot| slab.columns.contains(&slot.1)) {
+                let span = starts[unknown] as usize - first_entry
+                    ..starts[unknown + 1] as usize - first_entry;
+                let integrals = local.padded_column(slot);
                 for (value, &row) in values[span.clone()].iter_mut().zip(&rows[span]) {
                     *value += integrals[usize::from(places[row as usize])];
                 }
-                if has_given || !local.load().is_empty() {
-                    rhs[number - slab.columns.start] += self.local_rhs(&local, numbers, place);
-                }
+                rhs[unknown - slab.columns.start] += local.load()[slot];
             }
-            numbers.iter().for_each(|&number| places[number as usize] = 0);
+            listed.for_each(|(_, unknown)| places[unknown] = 0);
         }
+        let mut couplings = local.couplings.iter().zip(self.couplings(form));
+        assert!(couplings.all(|(used, stored)| used & !stored == 0), "the form's blocks vary");
         for column in slab.columns.clone() {
-            if let Some((_, weight)) = self.border.entry(column) {
-                values[starts[column + 1] as usize - 1 - first_entry] = weight;
-            }
+            let (weights, end) =
+                (self.border.by_unknown.column(column).1, starts[column + 1] as usize);
+            let tail = values[..end - first_entry].iter_mut().rev();
+            tail.zip(weights.iter().rev()).for_each(|(value, weight)| *value = *weight);
         }
-    }
-
-    /// The form's own load in one row of a triangle, less what the given coefficients contribute.
-    fn local_rhs(&self, local: &LocalMatrix, numbers: &[u32], row: usize) -> f64 {
-        let lifted = |(column, &number): (usize, &u32)| {
-            let given = (number as usize).checked_sub(self.space.unknowns)?;
-            Some(local.column(column)[row] * self.given[given])
-        };
-        local.load().get(row).unwrap_or(&0.0)
-            - numbers.iter().enumerate().filter_map(lifted).sum::<f64>()
     }
 }

@@ -1,105 +1,116 @@
-//! The border of M: one mean-zero row for each connected part that needs one.
+//! The border of M: a row and a column for each constraint.
 
-use super::{Side, Space, Triangle};
-use crate::mesh::{Parts, describe};
-use crate::sparse::NONE;
-use crate::support::memory::zeros;
+use super::ties::{Terms, Unknowns};
+use crate::sparse::SparseMatrix;
 
 /// A weight this small beside the terms that were summed into it is only their rounding error.
 const CANCELLED: f64 = 1e-11;
 
-/// The parts of a mesh on which a solution is fixed only up to a constant.
-pub struct FloatingParts {
-    pub count: usize,
-    parts: Parts,
-    /// The border row of each part, or `NONE`.
-    rows: Vec<u32>,
+/// `row · coefficients = value`, with a multiplier that enters the equations by `column`.
+pub struct Constraint {
+    pub row: Terms,
+    /// `None` where it is the row.
+    pub column: Option<Terms>,
+    pub value: f64,
 }
 
-impl FloatingParts {
-    /// Every part floats unless it has one of the `anchors`.
-    pub fn new<'a>(parts: Parts, anchors: impl IntoIterator<Item = &'a Side>) -> Self {
-        let mut rows = vec![0; parts.count];
-        for side in anchors {
-            rows[parts.of_triangle[side.edge.triangle as usize] as usize] = NONE;
-        }
-        let mut count = 0;
-        for row in rows.iter_mut().filter(|row| **row != NONE) {
-            *row = count as u32;
-            count += 1;
-        }
-        Self { count, parts, rows }
+/// Sums terms into sparse vectors, one after another.
+pub struct RowSums {
+    /// Each entry's sum, and the sizes of its terms.
+    entries: Vec<[f64; 2]>,
+    first: usize,
+    end: usize,
+}
+
+impl RowSums {
+    pub fn new(length: usize) -> Self {
+        Self { entries: crate::support::memory::zeros(length), first: length, end: 0 }
     }
 
-    /// The border row of the triangle's part, if that floats.
+    /// `size` is that of the numbers from which `term` was computed.
     #[inline]
-    pub fn row_of(&self, triangle: usize) -> Option<usize> {
-        let row = self.rows[self.parts.of_triangle[triangle] as usize];
-        (row != NONE).then_some(row as usize)
+    pub fn add(&mut self, number: usize, term: f64, size: f64) {
+        let [sum, sizes] = &mut self.entries[number];
+        (*sum, *sizes) = (*sum + term, *sizes + size);
+        (self.first, self.end) = (self.first.min(number), self.end.max(number + 1));
     }
 
-    /// Words that tell a user which part has this row, or none if the mesh is in one piece.
-    pub fn whereabouts(&self, row: usize, sides: &[Side]) -> String {
-        match sides.iter().find(|side| self.row_of(side.edge.triangle as usize) == Some(row)) {
-            Some(Side { ends: [at, _], .. }) if self.parts.count > 1 => {
-                format!(" on the part at {}", describe((*at).into()))
-            }
-            _ => String::new(),
-        }
-    }
-}
-
-/// The rows of B. Parts share no unknown, so one vector holds them all.
-#[derive(Default)]
-pub struct Border {
-    pub row_count: usize,
-    /// Each unknown's row and weight, which is zero if it is in none. Empty if there are no rows.
-    entries: Vec<(u32, f64)>,
-}
-
-impl Border {
-    /// `weights` integrates the constrained quantity of each shape function of `fields`.
-    pub fn new<const N: usize, const FIELDS: usize>(
-        space: &Space,
-        floating: &FloatingParts,
-        fields: [usize; FIELDS],
-        weights: impl Fn(&Triangle) -> [[f64; N]; FIELDS],
-    ) -> Self {
-        if floating.count == 0 {
-            return Self::default();
-        }
-        let mut entries = zeros::<(u32, f64)>(space.unknowns);
-        let mut scales = zeros::<f64>(space.unknowns);
-        for triangle in 0..space.mesh.triangles().len() {
-            let Some(row) = floating.row_of(triangle) else { continue };
-            let weights = weights(&Triangle::new(space.mesh, triangle));
-            let scale: f64 = weights.as_flattened().iter().map(|weight| weight.abs()).sum();
-            for (&field, weights) in fields.iter().zip(&weights) {
-                for (&unknown, weight) in space.of_field(field, triangle).iter().zip(weights) {
-                    let unknown = unknown as usize;
-                    entries[unknown] = (row as u32, entries[unknown].1 + weight);
-                    scales[unknown] += scale;
-                }
-            }
-        }
-        for ((_, weight), scale) in entries.iter_mut().zip(scales) {
-            if weight.abs() < CANCELLED * scale {
-                *weight = 0.0;
-            }
-        }
-        Self { row_count: floating.count, entries }
-    }
-
-    /// The one nonzero that an unknown may have in the border, as `(row, weight)`.
+    /// Adds the integrals of one cell's shape functions.
     #[inline]
-    pub fn entry(&self, unknown: usize) -> Option<(usize, f64)> {
-        let &(row, weight) = self.entries.get(unknown)?;
-        (weight != 0.0).then_some((row as usize, weight))
+    pub fn add_cell(&mut self, numbers: &[u32], integrals: &[f64]) {
+        let size = integrals.iter().map(|integral| integral.abs()).sum();
+        numbers
+            .iter()
+            .zip(integrals)
+            .for_each(|(&number, &it)| self.add(number as usize, it, size));
     }
 
-    /// Every nonzero as `(row, unknown, weight)`, by ascending unknown.
-    pub fn nonzeros(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        let entry = |unknown| self.entry(unknown).map(|(row, weight)| (row, unknown, weight));
-        (0..self.entries.len()).filter_map(entry)
+    /// The sums that have not cancelled, in ascending order. The next vector starts from zero.
+    pub fn take(&mut self) -> Terms {
+        let span =
+            std::mem::replace(&mut self.first, self.entries.len())..std::mem::take(&mut self.end);
+        let kept = |number: usize| {
+            let [sum, sizes] = std::mem::take(&mut self.entries[number]);
+            (sum.abs() > CANCELLED * sizes).then_some((number as u32, sum))
+        };
+        span.filter_map(kept).collect()
+    }
+}
+
+/// The constraints over the unknowns. Rows and columns are padded to one pattern, so that M's
+/// stays symmetric.
+pub struct BorderBlocks {
+    /// B2' and B1'. The second is `None` where they are equal.
+    rows: SparseMatrix,
+    columns: Option<SparseMatrix>,
+    /// B2, whose columns end those of M.
+    pub by_unknown: SparseMatrix,
+    pub values: Vec<f64>,
+}
+
+impl BorderBlocks {
+    pub fn new(constraints: &[Constraint], unknowns: &Unknowns) -> Self {
+        let mut sums =
+            (unknowns.has_ties() && !constraints.is_empty()).then(|| RowSums::new(unknowns.count));
+        let mut restricted = |terms: &Terms| {
+            let Some(sums) = &mut sums else { return (terms.clone(), 0.0) };
+            let add = |unknown: usize, term: f64| sums.add(unknown, term, term.abs());
+            let offset = unknowns.restrict(terms.iter().copied(), add);
+            (sums.take(), offset)
+        };
+        let mut rows = SparseMatrix::with_no_columns(unknowns.count);
+        let mut columns = constraints.iter().any(|it| it.column.is_some()).then(|| rows.clone());
+        let mut values = Vec::new();
+        for constraint in constraints {
+            let (mut row, offset) = restricted(&constraint.row);
+            values.push(constraint.value - offset);
+            if let Some(columns) = &mut columns {
+                let mut column =
+                    constraint.column.as_ref().map_or(row.clone(), |it| restricted(it).0);
+                column.extend(row.iter().map(|term| (term.0, 0.0)));
+                row.extend(column.iter().map(|term| (term.0, 0.0)));
+                columns.push_column(&mut column);
+            }
+            rows.push_column(&mut row);
+        }
+        Self { by_unknown: rows.transposed(), rows, columns, values }
+    }
+
+    pub fn count(&self) -> usize {
+        self.values.len()
+    }
+
+    /// B2', with a column for each constraint.
+    pub fn rows(&self) -> &SparseMatrix {
+        &self.rows
+    }
+
+    /// B1'.
+    pub fn columns(&self) -> &SparseMatrix {
+        self.columns.as_ref().unwrap_or(&self.rows)
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.columns.is_none()
     }
 }

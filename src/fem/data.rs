@@ -12,16 +12,24 @@ pub struct Points<'a> {
     pub y: &'a [f64],
     /// `[nx, ny]` of the outward unit normal, for points on a boundary.
     pub normals: Option<[&'a [f64]; 2]>,
+    /// For an integrand, the values of each variable of the solution that it uses.
+    pub variables: &'a [Vec<f64>],
+}
+
+impl<'a> Points<'a> {
+    pub fn new(x: &'a [f64], y: &'a [f64]) -> Self {
+        Self { x, y, normals: None, variables: &[] }
+    }
 }
 
 /// A box, and on a boundary the outward unit normal within it.
-pub struct Region {
+pub struct Neighbourhood {
     pub low: Vector,
     pub high: Vector,
     pub normal: Option<Vector>,
 }
 
-impl Region {
+impl Neighbourhood {
     #[inline]
     pub fn around<const N: usize>(points: [Vector; N], normal: Option<Vector>) -> Self {
         let extreme = |beats: fn(&f64, &f64) -> bool| {
@@ -42,8 +50,12 @@ pub trait Function: Send + Sync {
 
     /// If `region` may hold a jump, a kink or a peak that samples would miss: how far apart the
     /// values in it can be.
-    fn rough_range(&self, _region: &Region) -> Option<f64> {
+    fn rough_range(&self, _region: &Neighbourhood) -> Option<f64> {
         None
+    }
+
+    fn uses_normal(&self) -> bool {
+        false
     }
 
     /// The value, if it is known to be the same everywhere.

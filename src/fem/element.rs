@@ -2,8 +2,8 @@
 
 use std::array;
 
-use super::quadrature::Rule;
-use super::{Barycentric, Triangle, Vector};
+use super::quadrature::{GAUSS_3, Rule};
+use super::{Barycentric, Facet, Triangle, Vector};
 
 /// How many coefficients an element has on each vertex, on each edge and inside each triangle.
 /// Its shape functions come in that order too.
@@ -36,7 +36,7 @@ pub struct Flux {
 }
 
 /// An element's `N` shape functions at the `Q` points of a rule, on one triangle.
-pub struct Table<Shape, const N: usize, const Q: usize> {
+pub struct ShapeTable<Shape, const N: usize, const Q: usize> {
     shapes: [[Shape; N]; Q],
     weights: [f64; Q],
 }
@@ -46,15 +46,27 @@ pub type Block<const TRIAL: usize, const TEST: usize> = [[f64; TEST]; TRIAL];
 
 impl<Shape, const N: usize> Element<Shape, N> {
     #[inline(always)]
-    pub fn tabulate<const Q: usize>(&self, on: &Triangle, rule: &Rule<Q>) -> Table<Shape, N, Q> {
-        Table {
+    pub fn tabulate<const Q: usize>(
+        &self,
+        on: &Triangle,
+        rule: &Rule<Q>,
+    ) -> ShapeTable<Shape, N, Q> {
+        ShapeTable {
             shapes: array::from_fn(|point| (self.shapes)(on, rule[point].at)),
             weights: array::from_fn(|point| rule[point].weight * on.area),
         }
     }
+
+    /// At the points of `GAUSS_3` on one of the triangle's facets.
+    pub fn tabulate_facet(&self, on: &Triangle, facet: &Facet) -> ShapeTable<Shape, N, 3> {
+        ShapeTable {
+            shapes: GAUSS_3.positions.map(|at| (self.shapes)(on, facet.barycentric(at))),
+            weights: GAUSS_3.weights.map(|weight| weight * facet.length),
+        }
+    }
 }
 
-impl<Shape, const N: usize, const Q: usize> Table<Shape, N, Q> {
+impl<Shape, const N: usize, const Q: usize> ShapeTable<Shape, N, Q> {
     /// Integrates `integrand(shape, point)` for each shape function.
     #[inline(always)]
     pub fn integrate(&self, integrand: impl Fn(&Shape, usize) -> f64) -> [f64; N] {
@@ -68,7 +80,7 @@ impl<Shape, const N: usize, const Q: usize> Table<Shape, N, Q> {
     }
 }
 
-impl<const N: usize, const Q: usize> Table<Scalar, N, Q> {
+impl<const N: usize, const Q: usize> ShapeTable<Scalar, N, Q> {
     /// At each point, the function that has these coefficients.
     #[inline(always)]
     pub fn combine(&self, coefficients: [f64; N]) -> [Scalar; Q] {
@@ -94,8 +106,8 @@ impl<const N: usize, const Q: usize> Table<Scalar, N, Q> {
 /// Integrates `integrand(trial shape, test shape, point)` for each pair of shape functions.
 #[inline(always)]
 pub fn integrate<U, V, const TRIAL: usize, const TEST: usize, const Q: usize>(
-    trial: &Table<U, TRIAL, Q>,
-    test: &Table<V, TEST, Q>,
+    trial: &ShapeTable<U, TRIAL, Q>,
+    test: &ShapeTable<V, TEST, Q>,
     integrand: impl Fn(&U, &V, usize) -> f64,
 ) -> Block<TRIAL, TEST> {
     array::from_fn(|u| test.integrate(|v, point| integrand(&trial.shapes[point][u], v, point)))

@@ -1,13 +1,11 @@
-//! The matrix of a weak form on one triangle, set block by block.
+//! The matrix of a weak form on one triangle, added up block by block.
 
 use super::element::Block;
-use super::{Space, Triangle};
+use super::space::Space;
+use super::ties::Unknowns;
 
 /// An entry this small beside the largest of its block is the rounding error of a zero.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
-
-/// Sets the same blocks on every triangle. Blocks that it never sets are not stored in M.
-pub type WeakForm<'a> = dyn Fn(&Triangle, &mut LocalMatrix) + Sync + 'a;
 
 /// Rows belong to test functions and columns to trial functions.
 pub struct LocalMatrix<'a> {
@@ -15,28 +13,28 @@ pub struct LocalMatrix<'a> {
     size: usize,
     /// Column by column, each after one zero.
     entries: Vec<f64>,
-    /// Empty unless the form has a right-hand side of its own.
     load: Vec<f64>,
-    /// Bit `j` of entry `i` says that fields `i` and `j` are coupled, one way or the other.
-    couplings: Vec<u32>,
+    /// Bit `j` of entry `i` says that a block has joined fields `i` and `j`, one way or the other.
+    pub(super) couplings: Vec<u32>,
 }
 
 impl<'a> LocalMatrix<'a> {
     pub(super) fn new(space: &'a Space<'a>) -> Self {
         let size = space.per_triangle();
         assert!(size < usize::from(u8::MAX) && space.field_count() <= u32::BITS as usize);
-        Self {
-            space,
-            size,
-            entries: vec![0.0; size * (size + 1)],
-            load: Vec::new(),
-            couplings: vec![0; space.field_count()],
-        }
+        let (entries, load) = (vec![0.0; size * (size + 1)], vec![0.0; size]);
+        Self { space, size, entries, load, couplings: vec![0; space.field_count()] }
     }
 
-    /// Sets the integrals of one field's trial functions against another's test functions.
     #[inline]
-    pub fn set<const TRIAL: usize, const TEST: usize>(
+    pub(super) fn clear(&mut self) {
+        self.entries.fill(0.0);
+        self.load.fill(0.0);
+    }
+
+    /// Adds the integrals of one field's trial functions against another's test functions.
+    #[inline]
+    pub fn add<const TRIAL: usize, const TEST: usize>(
         &mut self,
         trial: usize,
         test: usize,
@@ -50,31 +48,32 @@ impl<'a> LocalMatrix<'a> {
         for (column, integrals) in self.space.span(trial).zip(block) {
             let entries = &mut self.entries[column * (self.size + 1) + 1 + first_row..][..TEST];
             for (entry, integral) in entries.iter_mut().zip(integrals) {
-                *entry = if integral.abs() < negligible { 0.0 } else { integral };
+                *entry += if integral.abs() < negligible { 0.0 } else { integral };
             }
         }
     }
 
-    /// Sets a block, and its transpose across the diagonal.
+    /// Adds a block, and its transpose across the diagonal.
     #[inline]
-    pub fn set_symmetric<const TRIAL: usize, const TEST: usize>(
+    pub fn add_symmetric<const TRIAL: usize, const TEST: usize>(
         &mut self,
         trial: usize,
         test: usize,
         block: Block<TRIAL, TEST>,
     ) {
-        self.set(trial, test, block);
+        self.add(trial, test, block);
         let transpose: Block<TEST, TRIAL> =
             std::array::from_fn(|row| std::array::from_fn(|column| block[column][row]));
-        self.set(test, trial, transpose);
+        self.add(test, trial, transpose);
     }
 
-    /// Sets a right-hand side that changes with the form, beside the assembler's fixed load.
-    pub fn set_load<const TEST: usize>(&mut self, test: usize, integrals: [f64; TEST]) {
-        self.load.resize(self.size, 0.0);
-        self.load[self.space.span(test)].copy_from_slice(&integrals);
+    /// Adds a right-hand side that changes with the form, beside the assembler's fixed load.
+    pub fn add_load<const TEST: usize>(&mut self, test: usize, integrals: [f64; TEST]) {
+        let entries = self.load[self.space.span(test)].iter_mut();
+        entries.zip(integrals).for_each(|(entry, integral)| *entry += integral);
     }
 
+    #[inline]
     pub(super) fn load(&self) -> &[f64] {
         &self.load
     }
@@ -90,10 +89,27 @@ impl<'a> LocalMatrix<'a> {
         &self.entries[column * (self.size + 1)..][..self.size + 1]
     }
 
-    /// For each field, a bit for every field that `form` couples it to.
-    pub(super) fn couplings(space: &'a Space<'a>, form: &WeakForm) -> Vec<u32> {
-        let mut local = Self::new(space);
-        form(&Triangle::new(space.mesh, 0), &mut local);
-        local.couplings
+    /// Restates the matrix and the load for the unknowns in `slots`, in place of `coefficients`.
+    pub(super) fn apply_ties(&mut self, unknowns: &Unknowns, coefficients: &[u32], slots: &[u32]) {
+        let mut shares = Vec::with_capacity(self.size);
+        let mut load = self.load.clone();
+        for (from, &coefficient) in coefficients.iter().enumerate() {
+            let offset = unknowns.restrict([(coefficient, 1.0)], |unknown, weight| {
+                let to = slots.iter().position(|&slot| slot as usize == unknown);
+                shares.push((from, to.expect("the slots list every unknown"), weight));
+            });
+            load.iter_mut()
+                .zip(self.column(from))
+                .for_each(|(load, entry)| *load -= entry * offset);
+        }
+        let (entries, stride) = (self.entries.clone(), self.size + 1);
+        self.clear();
+        for &(column, to_column, weight) in &shares {
+            self.load[to_column] += weight * load[column];
+            for &(row, to_row, other) in &shares {
+                self.entries[to_column * stride + 1 + to_row] +=
+                    (weight * other) * entries[column * stride + 1 + row];
+            }
+        }
     }
 }

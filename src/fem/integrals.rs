@@ -5,10 +5,11 @@ use std::array;
 use rayon::prelude::*;
 
 use super::element::{Element, Scalar};
+use super::piecewise::Piecewise;
 use super::quadrature::{GAUSS_3, QuadraturePoint};
-use super::sampling::{Samples, in_batches_into};
+use super::sampling::in_batches_into;
 use super::subdivision::{Cell, Doubt, Subdivision};
-use super::{Barycentric, Data, Region, Side, Triangle, Vector};
+use super::{Barycentric, DIMENSION, Data, Facet, Neighbourhood, Triangle, Vector};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
@@ -18,21 +19,25 @@ pub fn of_source<const N: usize>(
     mesh: &Mesh,
     element: &Element<Scalar, N>,
     rule: &[QuadraturePoint],
-    source: &Data,
+    source: &Piecewise,
 ) -> Result<(Vec<[f64; N]>, Doubt)> {
     // Values do not depend on the triangle, so any one of them will do.
     let reference = Triangle::new(mesh, 0);
     let shapes = |at: Barycentric| (element.shapes)(&reference, at).map(|shape| shape.value);
     let weighted: Vec<_> = rule.iter().map(|p| shapes(p.at).map(|v| p.weight * v)).collect();
-    let screen = Screen::new(mesh, source);
+    let screen = |data| {
+        Some(data).filter(|it: &&Data| it.constant().is_none()).map(|it| Screen::new(mesh, it))
+    };
+    let screens: Vec<_> = source.pieces.iter().map(screen).collect();
     let mut integrals = vec![[0.0; N]; mesh.triangles().len()];
     let batches = in_batches_into(mesh, &mut integrals, |triangles, integrals| {
-        let values = Samples::new(triangles, rule).values(source)?;
+        let values = source.values(triangles, rule)?;
         let (mut rough, mut area, mut gross) = (Vec::new(), 0.0, 0.0);
         for ((on, f), integrals) in triangles.iter().zip(values.chunks(rule.len())).zip(integrals) {
             let sum = |v: usize| f.iter().zip(&weighted).map(|(f, w)| f * w[v]).sum::<f64>();
             *integrals = array::from_fn(|v| on.area * sum(v));
-            if screen.is_rough(on) {
+            if screens[source.piece_on(on.index)].as_ref().is_some_and(|screen| screen.is_rough(on))
+            {
                 rough.push(on.index);
             } else {
                 area += on.area;
@@ -45,7 +50,7 @@ pub fn of_source<const N: usize>(
     let rough: Vec<usize> = batches.into_iter().flat_map(|batch| batch.0).collect();
     let cell = |&index: &usize| {
         let Triangle { corners, area, .. } = Triangle::new(mesh, index);
-        Cell { corners, size: area, normal: None, data: source }
+        Cell { corners, size: area, normal: None, data: source.on(index) }
     };
     let cells: Vec<_> = rough.iter().map(cell).collect();
     let mut finer: Vec<_> = rough.iter().map(|&index| integrals[index]).collect();
@@ -54,26 +59,26 @@ pub fn of_source<const N: usize>(
     Ok((integrals, doubt))
 }
 
-/// On each side, the quadratic that has the same moments as the side's data, by its values at the
+/// On each facet, the quadratic that has the same moments as the facet's data, by its values at the
 /// points of `GAUSS_3`. That rule then gives the data's own integrals. No data count as zero.
-pub fn fit_on_sides<'a>(
-    sides: &[Side],
-    data_of: impl Fn(&Side) -> Option<&'a Data>,
+pub fn fit_on_facets<'a>(
+    facets: &[Facet],
+    data_of: impl Fn(&Facet) -> Option<&'a Data>,
 ) -> Result<(Vec<[f64; 3]>, Doubt)> {
-    let mut values = vec![[0.0; 3]; sides.len()];
+    let mut values = vec![[0.0; 3]; facets.len()];
     let (mut varying, mut cells, mut elsewhere) = (Vec::new(), Vec::new(), (0.0, 0.0));
-    for (side, data) in sides.iter().filter_map(|side| Some((side, data_of(side)?))) {
-        values[side.index] = side.sample(data, GAUSS_3.positions)?;
+    for (facet, data) in facets.iter().filter_map(|facet| Some((facet, data_of(facet)?))) {
+        values[facet.index] = facet.sample(data, GAUSS_3.positions)?;
         if let Some(value) = data.constant() {
-            elsewhere = (elsewhere.0 + side.length, elsewhere.1 + side.length * value.abs());
+            elsewhere = (elsewhere.0 + facet.length, elsewhere.1 + facet.length * value.abs());
         } else {
-            varying.push(side);
-            let normal = Some(side.normal);
-            cells.push(Cell { corners: side.ends, size: side.length, normal, data });
+            varying.push(facet);
+            let normal = Some(facet.normal);
+            cells.push(Cell { corners: facet.ends, size: facet.length, normal, data });
         }
     }
-    let weight = |side: &Side, point: usize| side.length * GAUSS_3.weights[point];
-    let moments = |side: &&Side| array::from_fn(|k| weight(side, k) * values[side.index][k]);
+    let weight = |facet: &Facet, point: usize| facet.length * GAUSS_3.weights[point];
+    let moments = |facet: &&Facet| array::from_fn(|k| weight(facet, k) * values[facet.index][k]);
     let mut moments: Vec<[f64; 3]> = varying.iter().map(moments).collect();
     let lagrange = |[_, position]: [f64; 2]| {
         let nodes = GAUSS_3.positions;
@@ -81,10 +86,25 @@ pub fn fit_on_sides<'a>(
         array::from_fn(|k| factor(k, (k + 1) % 3) * factor(k, (k + 2) % 3))
     };
     let doubt = Subdivision { cells: &cells, shapes: &lagrange, elsewhere }.improve(&mut moments);
-    for (side, moments) in varying.into_iter().zip(moments) {
-        values[side.index] = array::from_fn(|k| moments[k] / weight(side, k));
+    for (facet, moments) in varying.into_iter().zip(moments) {
+        values[facet.index] = array::from_fn(|k| moments[k] / weight(facet, k));
     }
     Ok((values, doubt))
+}
+
+/// The same of each component of some data, and the doubt about each.
+pub fn fit_vectors<'a>(
+    facets: &[Facet],
+    data_of: impl Fn(&Facet, usize) -> Option<&'a Data>,
+) -> Result<(Vec<[Vector; 3]>, Vec<Doubt>)> {
+    let (mut values, mut doubts) = (vec![[Vector::zeros(); 3]; facets.len()], Vec::new());
+    for axis in 0..DIMENSION {
+        let (fits, doubt) = fit_on_facets(facets, |facet| data_of(facet, axis))?;
+        let entries = values.as_flattened_mut().iter_mut().zip(fits.as_flattened());
+        entries.for_each(|(vector, &value)| vector[axis] = value);
+        doubts.push(doubt);
+    }
+    Ok((values, doubts))
 }
 
 /// Tells where data are rough. A coarse grid of overlapping boxes clears most triangles at once.
@@ -110,7 +130,7 @@ impl<'a> Screen<'a> {
         let is_smooth = |square: usize| {
             let corner = Vector::new((square % columns) as f64, (square / columns) as f64);
             let corners = [corner, corner.add_scalar(2.0)].map(|at| origin + at * step);
-            data.rough_range(&Region::around(corners, None)).is_none()
+            data.rough_range(&Neighbourhood::around(corners, None)).is_none()
         };
         let is_smooth = (0..columns * rows).into_par_iter().map(is_smooth).collect();
         Self { data, origin, density: 1.0 / step, columns, is_smooth }
@@ -118,7 +138,7 @@ impl<'a> Screen<'a> {
 
     #[inline]
     fn is_rough(&self, on: &Triangle) -> bool {
-        let region = Region::around(on.corners, None);
+        let region = Neighbourhood::around(on.corners, None);
         let square = (region.low - self.origin) * self.density;
         let is_cleared = (region.high - region.low).max() * self.density <= 1.0
             && self.is_smooth[square.y as usize * self.columns + square.x as usize];

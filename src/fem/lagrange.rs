@@ -1,7 +1,10 @@
 //! Lagrange elements: each shape function is one at its own node and zero at the others.
 
 use super::element::{Element, Layout, Scalar};
-use super::{Barycentric, Triangle, Vector};
+use super::quadrature::{DEGREE_2, DEGREE_4, GAUSS_3};
+use super::space::Space;
+use super::{Barycentric, Facet, Triangle, Vector};
+use crate::sparse::NONE;
 
 /// The corners, then the middles of sides 01, 12 and 20.
 pub const NODES: [Barycentric; 6] = [
@@ -31,6 +34,126 @@ pub const P1_DISCONTINUOUS: Element<Scalar, 3> =
 pub const P2: Element<Scalar, 6> =
     Element { layout: Layout { vertex: 1, edge: 1, interior: 0 }, shapes: quadratic };
 
+/// A continuous scalar or vector, whose components are consecutive fields of a [`Space`].
+#[derive(Clone, Copy)]
+pub struct LagrangeField {
+    pub first: usize,
+    pub components: usize,
+    /// 1 or 2.
+    pub degree: usize,
+}
+
+/// A node on a facet: its position along it, and its weight in the rule that the nodes make.
+pub type FacetNode = (f64, f64);
+
+impl LagrangeField {
+    pub fn layout(self) -> Layout {
+        if self.degree == 1 { P1.layout } else { P2.layout }
+    }
+
+    /// The values of the three or six shape functions, and then zeros.
+    pub fn shapes(self, at: Barycentric) -> [f64; 6] {
+        if self.degree == 1 { [at[0], at[1], at[2], 0.0, 0.0, 0.0] } else { quadratic_values(at) }
+    }
+
+    /// The mean over a triangle of each shape function times each barycentric coordinate.
+    pub fn linear_moments(self) -> [[f64; 3]; 6] {
+        let mean = |shape: usize, corner: usize| {
+            DEGREE_4
+                .iter()
+                .map(|point| point.weight * self.shapes(point.at)[shape] * point.at[corner])
+                .sum()
+        };
+        std::array::from_fn(|shape| [0, 1, 2].map(|corner| mean(shape, corner)))
+    }
+
+    /// The start, the end, and for degree 2 the middle.
+    pub fn facet_nodes(self) -> &'static [FacetNode] {
+        const SIMPSON: [FacetNode; 3] = [(0.0, 1.0 / 6.0), (1.0, 1.0 / 6.0), (0.5, 2.0 / 3.0)];
+        if self.degree == 1 { &[(0.0, 0.5), (1.0, 0.5)] } else { &SIMPSON }
+    }
+
+    /// One component's coefficients at the [`Self::facet_nodes`].
+    pub fn on_facet(self, space: &Space, component: usize, facet: &Facet) -> Vec<usize> {
+        space.on_facet(self.first + component, facet).map(|(_, number)| number).collect()
+    }
+
+    /// Visits `(coefficient, integral)` for the integral over `facet` of `density` times each shape
+    /// function. The density is given at the points of `GAUSS_3`.
+    pub fn integrate_on(
+        self,
+        space: &Space,
+        facet: &Facet,
+        density: [Vector; 3],
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        let shapes = GAUSS_3.positions.map(|at| self.shapes(facet.barycentric(at)));
+        for component in 0..self.components {
+            let density = density.map(|vector| vector[component]);
+            for (shape, number) in space.on_facet(self.first + component, facet) {
+                visit(number, facet.length * GAUSS_3.mean(|k| density[k] * shapes[k][shape]));
+            }
+        }
+    }
+
+    /// One component on one triangle.
+    #[inline(always)]
+    pub fn on(
+        self,
+        space: &Space,
+        coefficients: &[f64],
+        component: usize,
+        triangle: usize,
+    ) -> Polynomial {
+        match self.degree {
+            1 => Polynomial::Linear(space.gather(coefficients, self.first + component, triangle)),
+            _ => {
+                Polynomial::Quadratic(space.gather(coefficients, self.first + component, triangle))
+            }
+        }
+    }
+}
+
+/// Where each coefficient of one field lies.
+pub struct Sites<'a> {
+    space: &'a Space<'a>,
+    pub field: LagrangeField,
+    /// A triangle of each coefficient, or `NONE` for another field's; its component; its node there.
+    places: Vec<(u32, u8, u8)>,
+}
+
+pub struct Site {
+    pub triangle: usize,
+    pub component: usize,
+    pub point: Vector,
+}
+
+impl<'a> Sites<'a> {
+    pub fn new(space: &'a Space<'a>, field: LagrangeField) -> Self {
+        let mut places = vec![(NONE, 0, 0); space.coefficients];
+        for triangle in 0..space.mesh.triangles().len() {
+            for component in 0..field.components {
+                for (node, &number) in (0..).zip(space.of_field(field.first + component, triangle))
+                {
+                    places[number as usize] = (triangle as u32, component as u8, node);
+                }
+            }
+        }
+        Self { space, field, places }
+    }
+
+    #[inline]
+    pub fn of(&self, coefficient: usize) -> Option<Site> {
+        let (triangle, component, node) =
+            Some(self.places[coefficient]).filter(|it| it.0 != NONE)?;
+        let (mesh, triangle, node) = (self.space.mesh, triangle as usize, usize::from(node));
+        let corner =
+            |k: usize| Vector::from(mesh.vertices()[mesh.triangles()[triangle][k % 3] as usize]);
+        let point = if node < 3 { corner(node) } else { (corner(node) + corner(node + 1)) / 2.0 };
+        Some(Site { triangle, component: component.into(), point })
+    }
+}
+
 /// A function on one triangle, by its values at the first three or at all six `NODES`.
 #[derive(Clone, Copy, Debug)]
 pub enum Polynomial {
@@ -39,6 +162,32 @@ pub enum Polynomial {
 }
 
 impl Polynomial {
+    /// The linear function that has these values at the points of `DEGREE_2`.
+    #[inline]
+    pub fn through(values: [f64; 3]) -> Self {
+        let mean = values.iter().sum::<f64>() / 3.0;
+        let rise = |corner: usize| {
+            (0..3).map(|k| (values[k] - mean) * DEGREE_2[k].at[corner]).sum::<f64>()
+        };
+        Self::Linear([0, 1, 2].map(|corner| mean + 4.0 * rise(corner)))
+    }
+
+    /// Its values at all six `NODES`.
+    #[inline(always)]
+    pub fn at_nodes(&self) -> [f64; 6] {
+        match *self {
+            Self::Linear([a, b, c]) => [a, b, c, (a + b) / 2.0, (b + c) / 2.0, (c + a) / 2.0],
+            Self::Quadratic(nodes) => nodes,
+        }
+    }
+
+    /// The derivatives by x and by y.
+    #[inline(always)]
+    pub fn derivatives(&self, on: &Triangle) -> [Self; 2] {
+        let at_corners = [0, 1, 2].map(|corner| self.gradient(on, NODES[corner]));
+        [0, 1].map(|axis| Self::Linear(at_corners.map(|gradient| gradient[axis])))
+    }
+
     #[inline(always)]
     pub fn value(&self, at: Barycentric) -> f64 {
         match self {

@@ -1,31 +1,37 @@
-//! Quadrature, elements, spaces and the one assembly loop.
+//! Quadrature, elements, spaces, ties between coefficients, and the one assembly loop.
 
 mod assembly;
 mod border;
 mod data;
-pub mod dirichlet;
 mod element;
 mod fields;
 mod form;
 pub mod integrals;
 pub mod lagrange;
 pub mod load;
+pub mod modes;
 pub mod norms;
 mod numbering;
 mod pattern;
+mod piecewise;
 pub mod quadrature;
 pub mod raviart_thomas;
+pub mod restraints;
 mod sampling;
 mod space;
 mod subdivision;
+mod ties;
 mod triangle;
 
-pub use assembly::{Assembler, System};
-pub use border::{Border, FloatingParts};
-pub use data::{Data, Function, Points, Region};
+pub use assembly::{AssembledSystem, Assembler, WeakForm};
+pub use border::{Constraint, RowSums};
+pub use data::{Data, Function, Neighbourhood, Points};
 pub use element::{Element, Flux, Scalar, integrate};
-pub use fields::{Field, Fields, Rank, at_own_nodes};
+pub use fields::{Evaluator, Field, FieldKind, Fields, NodalValues, Nodes, Rank, Shown};
 pub use form::LocalMatrix;
+pub use piecewise::{Piecewise, Sampled};
 pub use sampling::{Samples, in_batches};
 pub use space::Space;
-pub use triangle::{Barycentric, Side, Triangle, Vector};
+pub use subdivision::Doubt;
+pub use ties::{Equation, Terms, Ties};
+pub use triangle::{Barycentric, DIMENSION, Facet, Tensor, Triangle, Vector};

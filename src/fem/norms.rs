@@ -1,91 +1,124 @@
 //! Squared L2 norms of the difference between a computed and an exact function.
 
+use super::data::Data;
 use super::lagrange::Polynomial;
-use super::quadrature::QuadraturePoint;
+use super::modes::{Affine, FreeModes};
+use super::quadrature::{DEGREE_1, DEGREE_2, QuadraturePoint};
 use super::sampling::{Samples, in_batches};
-use super::{Barycentric, Data, FloatingParts, Triangle, Vector};
+use super::triangle::{Barycentric, Triangle, Vector};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
-/// A function's mean and its squared distance from that mean, over some area. Merging these keeps
-/// the digits of a small error beside a large offset, which a sum of squares would lose.
-#[derive(Clone, Copy, Default)]
-struct Spread {
-    area: f64,
-    mean: f64,
-    squared: f64,
+/// The error of one field, less the nearest combination of its `free` modes.
+pub struct Difference<'a> {
+    mesh: &'a Mesh,
+    /// One for each component.
+    exact: &'a [Data],
+    free: &'a FreeModes,
+    /// That combination on each part, as far as it is known.
+    offsets: Vec<Affine>,
 }
 
-impl Spread {
-    fn merge(&mut self, other: Self) {
-        let (gap, share) = (other.mean - self.mean, other.area / (self.area + other.area));
-        self.squared += other.squared + gap * gap * self.area * share;
-        self.mean += gap * share;
-        self.area += other.area;
+impl<'a> Difference<'a> {
+    pub fn new(mesh: &'a Mesh, exact: &'a [Data], free: &'a FreeModes) -> Self {
+        Self { mesh, exact, free, offsets: vec![Affine::default(); free.parts.count] }
     }
-}
 
-/// ∫ (computed - exact)², with the difference's mean removed on each of the `floating` parts.
-pub fn squared_error(
-    mesh: &Mesh,
-    rule: &[QuadraturePoint],
-    floating: Option<&FloatingParts>,
-    exact: &Data,
-    computed: impl Fn(usize) -> Polynomial + Sync,
-) -> Result<f64> {
-    let row_of = |triangle: &Triangle| floating.and_then(|parts| parts.row_of(triangle.index));
-    let batches = in_batches(mesh, |triangles| {
-        let exact = Samples::new(triangles, rule).values(exact)?;
-        let mut rest = exact.chunks_exact(rule.len());
-        let spread_of = |run: &[Triangle]| {
-            // Measured from one of its values, the run's error has no large offset left.
-            let (mut origin, mut area, mut sum, mut squares) = (None, 0.0, 0.0, 0.0);
-            for (triangle, exact) in run.iter().zip(&mut rest) {
-                let computed = computed(triangle.index);
-                area += triangle.area;
-                for (point, exact) in rule.iter().zip(exact) {
-                    let error = computed.value(point.at) - exact;
-                    let error = error - *origin.get_or_insert(error);
-                    sum += triangle.area * point.weight * error;
-                    squares += triangle.area * point.weight * error * error;
+    /// ∫ |computed - exact|², where `computed` gives a component on a triangle.
+    pub fn squared(
+        &mut self,
+        rule: &[QuadraturePoint],
+        computed: impl Fn(usize, usize) -> Polynomial + Sync,
+    ) -> Result<f64> {
+        // A rough fit comes first, so that a large offset costs the small error no digits.
+        if !self.free.modes.is_empty() {
+            self.fit(if self.exact.len() == 1 { &DEGREE_1 } else { &DEGREE_2 }, &computed)?;
+        }
+        self.fit(rule, &computed)
+    }
+
+    /// Improves the offsets, and returns the squared error that they leave.
+    fn fit(
+        &mut self,
+        rule: &[QuadraturePoint],
+        computed: &(impl Fn(usize, usize) -> Polynomial + Sync),
+    ) -> Result<f64> {
+        let Self { mesh, free, .. } = *self;
+        let batches = in_batches(mesh, |triangles| {
+            let (samples, mut squared) = (Samples::new(triangles, rule), 0.0);
+            let mut moments: Vec<(usize, f64)> = Vec::new();
+            for (component, exact) in self.exact.iter().enumerate() {
+                for (on, exact) in
+                    triangles.iter().zip(samples.values(exact)?.chunks_exact(rule.len()))
+                {
+                    let (part, computed) = (free.part_of(on.index), computed(component, on.index));
+                    let at_corners = |shape: &Affine| {
+                        on.corners.map(|at| shape.at(&free.bodies[part], at)[component])
+                    };
+                    let (offset, mut by_corner) =
+                        (Polynomial::Linear(at_corners(&self.offsets[part])), [0.0; 3]);
+                    for (point, exact) in rule.iter().zip(exact) {
+                        let error = (computed.value(point.at) - exact) - offset.value(point.at);
+                        let weighted = on.area * point.weight * error;
+                        squared += weighted * error;
+                        by_corner = std::array::from_fn(|corner| {
+                            by_corner[corner] + weighted * point.at[corner]
+                        });
+                    }
+                    for (mode, shape) in free.on_part(part) {
+                        let moment: f64 =
+                            at_corners(shape).iter().zip(by_corner).map(|(a, b)| a * b).sum();
+                        match moments.iter_mut().rfind(|known| known.0 == *mode) {
+                            Some(known) => known.1 += moment,
+                            None => moments.push((*mode, moment)),
+                        }
+                    }
                 }
             }
-            let (mean, squared) =
-                (origin.unwrap_or(0.0) + sum / area, squares - sum * (sum / area));
-            (row_of(&run[0]), Spread { area, mean, squared: squared.max(0.0) })
-        };
-        Ok(triangles.chunk_by(|a, b| row_of(a) == row_of(b)).map(spread_of).collect::<Vec<_>>())
-    })?;
-    let mut parts = vec![Spread::default(); floating.map_or(0, |parts| parts.count)];
-    let mut anchored = 0.0;
-    for (row, spread) in batches.into_iter().flatten() {
-        match row {
-            Some(row) => parts[row].merge(spread),
-            None => anchored += spread.squared + spread.area * spread.mean * spread.mean,
-        }
-    }
-    Ok(anchored + parts.iter().map(|part| part.squared).sum::<f64>())
-}
-
-/// ∫ |computed - ∇exact|², where `computed` gives the gradient on one triangle.
-pub fn squared_gradient_error<Gradient: Fn(&Triangle, Barycentric) -> Vector>(
-    mesh: &Mesh,
-    rule: &[QuadraturePoint],
-    exact: &Data,
-    computed: impl Fn(usize) -> Gradient + Sync,
-) -> Result<f64> {
-    let batches = in_batches(mesh, |triangles| {
-        let [by_x, by_y] = Samples::new(triangles, rule).gradients(exact)?;
-        let mut exact = by_x.into_iter().zip(by_y).map(|(x, y)| Vector::new(x, y));
-        let mut sum = 0.0;
-        for triangle in triangles {
-            let computed = computed(triangle.index);
-            for (point, exact) in rule.iter().zip(&mut exact) {
-                let error = computed(triangle, point.at) - exact;
-                sum += triangle.area * point.weight * error.dot(&error);
+            Ok((squared, moments))
+        })?;
+        let mut squared: f64 = batches.iter().map(|batch| batch.0).sum();
+        let mut moments = vec![0.0; free.modes.len()];
+        batches
+            .iter()
+            .flat_map(|batch| &batch.1)
+            .for_each(|&(mode, moment)| moments[mode] += moment);
+        for (mode, moment) in free.modes.iter().zip(moments) {
+            let amplitude = moment / mode.squared_norm;
+            squared -= amplitude * moment;
+            for (part, shape) in mode.parts.iter().map(|&part| part as usize).zip(&mode.shapes) {
+                self.offsets[part] = self.offsets[part].plus(amplitude, shape);
             }
         }
-        Ok(sum)
-    })?;
-    Ok(batches.iter().sum())
+        Ok(squared.max(0.0))
+    }
+
+    /// The same of the gradients, after [`Self::squared`].
+    pub fn squared_gradient<Gradient: Fn(&Triangle, Barycentric) -> Vector>(
+        &self,
+        rule: &[QuadraturePoint],
+        computed: impl Fn(usize, usize) -> Gradient + Sync,
+    ) -> Result<f64> {
+        let batches = in_batches(self.mesh, |triangles| {
+            let (samples, mut sum) = (Samples::new(triangles, rule), 0.0);
+            for (component, exact) in self.exact.iter().enumerate() {
+                let [by_x, by_y] = samples.gradients(exact)?;
+                let mut exact = by_x.into_iter().zip(by_y).map(|(x, y)| Vector::new(x, y));
+                for on in triangles {
+                    let offset = self.offsets[self.free.part_of(on.index)]
+                        .gradient
+                        .row(component)
+                        .transpose();
+                    let computed = computed(component, on.index);
+                    for (point, exact) in rule.iter().zip(&mut exact) {
+                        sum += on.area
+                            * point.weight
+                            * (computed(on, point.at) - exact - offset).norm_squared();
+                    }
+                }
+            }
+            Ok(sum)
+        })?;
+        Ok(batches.iter().sum())
+    }
 }

@@ -1,10 +1,7 @@
 //! Numbers coefficients so that neighbours in the plane are near in number.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
-use super::Side;
 use super::element::Layout;
 use crate::mesh::Mesh;
 use crate::support::memory::zeros;
@@ -17,65 +14,24 @@ pub struct NodeTable {
     pub numbers: Vec<u32>,
 }
 
-/// The unknowns come first, and the coefficients whose values are given follow.
-pub struct Numbering {
-    /// Vertices, edges, triangles.
-    pub tables: [NodeTable; 3],
-    pub unknowns: usize,
-    pub coefficients: usize,
-}
-
-/// Marks a coefficient that has no number yet. Zero is free, since given numbers start above it.
-const UNKNOWN: u32 = 0;
-
-/// `given_fields` are given on `given_sides`, their ends included.
-pub fn number(
-    mesh: &Mesh,
-    layouts: &[Layout],
-    given_fields: Range<usize>,
-    given_sides: &[&Side],
-) -> Numbering {
+/// The numbers on vertices, on edges and inside triangles. Each vertex in turn numbers its own
+/// coefficients, then those of the edges and of the triangles that have no earlier vertex.
+pub fn number(mesh: &Mesh, layouts: &[Layout]) -> [NodeTable; 3] {
     let table = |nodes: usize, count: fn(&Layout) -> usize| {
         let repeat = |(field, layout)| std::iter::repeat_n(field, count(layout));
         let fields: Vec<usize> = layouts.iter().enumerate().flat_map(repeat).collect();
-        NodeTable { numbers: vec![UNKNOWN; nodes * fields.len()], fields }
+        NodeTable { numbers: vec![0; nodes * fields.len()], fields }
     };
     let mut tables = [
         table(mesh.vertices().len(), |layout| layout.vertex),
         table(mesh.edges().len(), |layout| layout.edge),
         table(mesh.triangles().len(), |layout| layout.interior),
     ];
-    let coefficients: usize = tables.iter().map(|table| table.numbers.len()).sum();
-
-    // Given coefficients count down from the end. The very last may reach zero, but only if
-    // nothing is unknown.
-    let mut unknowns = coefficients;
-    for Side { edge, .. } in given_sides {
-        for (kind, node) in [(0, edge.vertices[0]), (0, edge.vertices[1]), (1, edge.edge)] {
-            let NodeTable { fields, numbers } = &mut tables[kind];
-            for (slot, field) in fields.iter().enumerate() {
-                let number = &mut numbers[node as usize * fields.len() + slot];
-                if given_fields.contains(field) && *number == UNKNOWN && unknowns > 0 {
-                    unknowns -= 1;
-                    *number = unknowns as u32;
-                }
-            }
-        }
-    }
-    if unknowns > 0 {
-        number_unknowns(mesh, &mut tables);
-    }
-    Numbering { tables, unknowns, coefficients }
-}
-
-/// Each vertex in turn numbers its own unknowns, then those of the edges and of the triangles
-/// that have no earlier vertex.
-fn number_unknowns(mesh: &Mesh, tables: &mut [NodeTable; 3]) {
     let ranks = vertex_ranks(mesh);
     let earliest = |vertices: &[u32]| {
         vertices.iter().fold(u32::MAX, |least, &vertex| least.min(ranks[vertex as usize])) as usize
     };
-    let mut visit_unknowns = |visit: &mut dyn FnMut(usize, &mut [u32])| {
+    let mut visit_nodes = |visit: &mut dyn FnMut(usize, &mut [u32])| {
         for (kind, table) in tables.iter_mut().enumerate() {
             let per_node = table.fields.len().max(1);
             for (node, numbers) in table.numbers.chunks_exact_mut(per_node).enumerate() {
@@ -89,18 +45,17 @@ fn number_unknowns(mesh: &Mesh, tables: &mut [NodeTable; 3]) {
         }
     };
     let mut next = zeros::<u32>(ranks.len() + 1);
-    visit_unknowns(&mut |rank, numbers| {
-        next[rank + 1] += numbers.iter().filter(|&&number| number == UNKNOWN).count() as u32;
-    });
+    visit_nodes(&mut |rank, numbers| next[rank + 1] += numbers.len() as u32);
     for rank in 0..ranks.len() {
         next[rank + 1] += next[rank];
     }
-    visit_unknowns(&mut |rank, numbers| {
-        for number in numbers.iter_mut().filter(|number| **number == UNKNOWN) {
+    visit_nodes(&mut |rank, numbers| {
+        for number in numbers {
             *number = next[rank];
             next[rank] += 1;
         }
     });
+    tables
 }
 
 /// Orders the vertices in horizontal strips, each from left to right: on a grid, row by row.

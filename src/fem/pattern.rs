@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::space::ensure_indexable;
-use super::{Border, Space};
+use super::border::BorderBlocks;
+use super::space::{Space, ensure_indexable};
+use crate::sparse::{Cells, NONE, SparseMatrix};
 use crate::support::Result;
 
 /// Consecutive columns that one thread fills, with every triangle that adds to them, ascending.
@@ -15,18 +16,16 @@ pub struct Slab {
 }
 
 /// A triangle between two slabs is integrated twice, so slabs are few: some for each thread.
-pub fn slabs(space: &Space) -> Vec<Slab> {
-    let width = (space.unknowns / (8 * rayon::current_num_threads())).next_power_of_two().max(512);
-    let slab = |first: usize| Slab {
-        columns: first..space.unknowns.min(first + width),
-        triangles: Vec::new(),
-    };
-    let mut slabs: Vec<Slab> = (0..space.unknowns).step_by(width).map(slab).collect();
-    for triangle in 0..space.mesh.triangles().len() as u32 {
+pub fn slabs(cells: &Cells, unknowns: usize) -> Vec<Slab> {
+    let width = (unknowns / (8 * rayon::current_num_threads())).next_power_of_two().max(512);
+    let slab =
+        |first: usize| Slab { columns: first..unknowns.min(first + width), triangles: Vec::new() };
+    let mut slabs: Vec<Slab> = (0..unknowns).step_by(width).map(slab).collect();
+    for triangle in 0..cells.corners.len() as u32 {
         let mut previous = usize::MAX;
-        for &number in space.of_triangle(triangle as usize) {
+        for &number in cells.unknowns_of(triangle as usize) {
             let slab = number as usize >> width.trailing_zeros();
-            if slab != previous && (number as usize) < space.unknowns {
+            if slab != previous && number != NONE {
                 previous = slab;
                 if slabs[slab].triangles.last() != Some(&triangle) {
                     slabs[slab].triangles.push(triangle);
@@ -45,14 +44,24 @@ pub struct Pattern {
 
 impl Pattern {
     /// Unknowns are coupled if they share a triangle and `couplings` joins their fields.
-    pub fn new(space: &Space, slabs: &[Slab], couplings: &[u32], border: &Border) -> Result<Self> {
-        let mut pieces: Vec<Self> =
-            slabs.par_iter().map(|slab| Self::of_slab(space, slab, couplings, border)).collect();
-        pieces.push(Self::of_border(border));
+    pub fn new(
+        space: &Space,
+        cells: &Cells,
+        slabs: &[Slab],
+        couplings: &[u32],
+        border: &BorderBlocks,
+    ) -> Result<Self> {
+        let field_of: Vec<u8> = (0..space.field_count())
+            .flat_map(|field| space.span(field).map(move |_| field as u8))
+            .collect();
+        let of_slab = |slab| Self::of_slab(cells, &field_of, slab, couplings, &border.by_unknown);
+        let mut pieces: Vec<Self> = slabs.par_iter().map(of_slab).collect();
+        let columns = border.columns();
+        pieces.push(Self { starts: columns.starts().to_vec(), rows: columns.rows().to_vec() });
         let total = pieces.iter().map(|piece| piece.rows.len()).sum();
         ensure_indexable(total)?;
 
-        let mut starts = Vec::with_capacity(space.unknowns + border.row_count + 1);
+        let mut starts = Vec::with_capacity(columns.row_count() + border.count() + 1);
         starts.push(0);
         for piece in &pieces {
             let offset = starts[starts.len() - 1];
@@ -67,11 +76,15 @@ impl Pattern {
         Ok(Self { starts, rows })
     }
 
-    fn of_slab(space: &Space, slab: &Slab, couplings: &[u32], border: &Border) -> Self {
-        let field_of: Vec<u8> = (0..space.field_count())
-            .flat_map(|field| space.span(field).map(move |_| field as u8))
-            .collect();
-        let incidence = Incidence::new(space, slab, &field_of);
+    fn of_slab(
+        cells: &Cells,
+        field_of: &[u8],
+        slab: &Slab,
+        couplings: &[u32],
+        border: &SparseMatrix,
+    ) -> Self {
+        let (incidence, unknowns) =
+            (Incidence::new(cells, slab, field_of), border.column_count() as u32);
         let mut starts = Vec::with_capacity(slab.columns.len() + 1);
         let mut rows = Vec::with_capacity(incidence.triangles.len() * field_of.len() / 2);
         starts.push(0);
@@ -85,14 +98,13 @@ impl Pattern {
                 previous = triangles;
                 neighbours.clear();
                 for &triangle in triangles {
-                    let numbers = space.of_triangle(triangle as usize).iter().zip(&field_of);
+                    let numbers = cells.unknowns_of(triangle as usize).iter().zip(field_of);
                     neighbours
                         .extend(numbers.map(|(&n, &field)| u64::from(n) << 8 | u64::from(field)));
                 }
                 neighbours.sort_unstable();
-                neighbours.dedup();
-                neighbours
-                    .truncate(neighbours.partition_point(|key| key >> 8 < space.unknowns as u64));
+                neighbours.dedup_by_key(|key| *key >> 8);
+                neighbours.pop_if(|key| *key >> 8 == u64::from(NONE));
             }
             let coupled = couplings[usize::from(incidence.fields[offset])];
             // Writing every neighbour and keeping some is faster than a branch for each.
@@ -103,18 +115,10 @@ impl Pattern {
                 end += (coupled >> (key as u8) & 1) as usize;
             }
             rows.truncate(end);
-            rows.extend(border.entry(column).map(|(row, _)| (space.unknowns + row) as u32));
+            rows.extend(border.column(column).0.iter().map(|row| unknowns + row));
             starts.push(rows.len() as u32);
         }
         Self { starts, rows }
-    }
-
-    fn of_border(border: &Border) -> Self {
-        let mut columns = vec![Vec::new(); border.row_count];
-        border.nonzeros().for_each(|(row, unknown, _)| columns[row].push(unknown as u32));
-        let mut starts = vec![0];
-        columns.iter().for_each(|rows| starts.push(starts[starts.len() - 1] + rows.len() as u32));
-        Self { starts, rows: columns.concat() }
     }
 
     /// Leaves out the entries whose values are exactly zero.
@@ -144,10 +148,10 @@ struct Incidence {
 }
 
 impl Incidence {
-    fn new(space: &Space, slab: &Slab, field_of: &[u8]) -> Self {
+    fn new(cells: &Cells, slab: &Slab, field_of: &[u8]) -> Self {
         let width = slab.columns.len();
         let owned = |triangle: u32| {
-            let offsets = space.of_triangle(triangle as usize).iter();
+            let offsets = cells.unknowns_of(triangle as usize).iter();
             let offsets = offsets.map(|&number| (number as usize).wrapping_sub(slab.columns.start));
             offsets.zip(field_of).filter(move |&(offset, _)| offset < width)
         };

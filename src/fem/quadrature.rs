@@ -65,13 +65,6 @@ impl<const POINTS: usize> EdgeRule<POINTS> {
     }
 }
 
-/// The nodes of a linear element on an edge.
-pub const TRAPEZOID: EdgeRule<2> = EdgeRule { positions: [0.0, 1.0], weights: [0.5, 0.5] };
-
-/// The nodes of a quadratic element on an edge: the ends, then the middle.
-pub const SIMPSON: EdgeRule<3> =
-    EdgeRule { positions: [0.0, 1.0, 0.5], weights: [1.0 / 6.0, 1.0 / 6.0, 2.0 / 3.0] };
-
 pub const GAUSS_3: EdgeRule<3> = EdgeRule {
     positions: [0.112_701_665_379_258_31, 0.5, 0.887_298_334_620_741_7],
     weights: [5.0 / 18.0, 4.0 / 9.0, 5.0 / 18.0],
@@ -116,8 +109,6 @@ mod tests {
                 assert!((mean * f64::from(power + 1) - 1.0).abs() < 1e-15);
             }
         }
-        check(TRAPEZOID, 1);
-        check(SIMPSON, 3);
         check(GAUSS_3, 5);
         check(GAUSS_5, 9);
     }

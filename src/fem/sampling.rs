@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::quadrature::QuadraturePoint;
-use super::{Data, Points, Side, Triangle, Vector};
+use super::{Data, Facet, Points, Triangle};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
@@ -54,8 +54,8 @@ impl Samples {
         Self { x, y }
     }
 
-    fn points(&self) -> Points<'_> {
-        Points { x: &self.x, y: &self.y, normals: None }
+    pub fn points(&self) -> Points<'_> {
+        Points::new(&self.x, &self.y)
     }
 
     pub fn values(&self, data: &Data) -> Result<Vec<f64>> {
@@ -72,9 +72,19 @@ impl Samples {
     }
 }
 
-impl Side {
-    /// Boundary data at these positions along the side.
+impl Facet {
+    /// Boundary data at these positions along the facet.
     pub fn sample<const N: usize>(&self, data: &Data, positions: [f64; N]) -> Result<[f64; N]> {
+        self.sample_with(data, positions, &[])
+    }
+
+    /// The same of an integrand, given its `variables` there.
+    pub fn sample_with<const N: usize>(
+        &self,
+        data: &Data,
+        positions: [f64; N],
+        variables: &[Vec<f64>],
+    ) -> Result<[f64; N]> {
         if let Some(value) = data.constant() {
             return Ok([value; N]);
         }
@@ -82,17 +92,7 @@ impl Side {
         let [x, y] = [0, 1].map(|axis| points.map(|point| point[axis]));
         let [nx, ny] = [[self.normal.x; N], [self.normal.y; N]];
         let mut values = [0.0; N];
-        data.evaluate(Points { x: &x, y: &y, normals: Some([&nx, &ny]) }, &mut values)?;
+        data.evaluate(Points { x: &x, y: &y, normals: Some([&nx, &ny]), variables }, &mut values)?;
         Ok(values)
-    }
-
-    /// Two components of boundary data at these positions along the side.
-    pub fn sample_vectors<const N: usize>(
-        &self,
-        data: &[Data; 2],
-        positions: [f64; N],
-    ) -> Result<[Vector; N]> {
-        let (x, y) = (self.sample(&data[0], positions)?, self.sample(&data[1], positions)?);
-        Ok(std::array::from_fn(|point| Vector::new(x[point], y[point])))
     }
 }

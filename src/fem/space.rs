@@ -4,19 +4,17 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Side;
+use super::Facet;
 use super::element::Layout;
-use super::numbering::{self, Numbering};
+use super::numbering;
 use crate::mesh::Mesh;
-use crate::sparse::{Cells, NONE, SparseMatrix};
+use crate::sparse::SparseMatrix;
 use crate::support::{Error, ErrorKind, Result};
 
 /// A field is one element's worth of coefficients, such as one component of a velocity, and is
-/// named by its place in `layouts`. A vector of coefficients holds the unknowns, then the values
-/// that boundary conditions give.
+/// named by its place in `layouts`.
 pub struct Space<'mesh> {
     pub mesh: &'mesh Mesh,
-    pub unknowns: usize,
     pub coefficients: usize,
     layouts: Vec<Layout>,
     /// Where each field starts among a triangle's coefficients, and then their number.
@@ -26,13 +24,7 @@ pub struct Space<'mesh> {
 }
 
 impl<'mesh> Space<'mesh> {
-    /// `given_fields` are not unknown on `given_sides`.
-    pub fn new(
-        mesh: &'mesh Mesh,
-        layouts: &[Layout],
-        given_fields: Range<usize>,
-        given_sides: &[&Side],
-    ) -> Result<Self> {
+    pub fn new(mesh: &'mesh Mesh, layouts: &[Layout]) -> Result<Self> {
         let mut starts = vec![0];
         for layout in layouts {
             starts.push(
@@ -41,8 +33,8 @@ impl<'mesh> Space<'mesh> {
         }
         let per_triangle = starts[layouts.len()];
         ensure_indexable(per_triangle * mesh.triangles().len())?;
-        let Numbering { tables, unknowns, coefficients } =
-            numbering::number(mesh, layouts, given_fields, given_sides);
+        let tables = numbering::number(mesh, layouts);
+        let coefficients = tables.iter().map(|table| table.numbers.len()).sum();
 
         // For each of a triangle's coefficients: its kind of node, which one, and its slot there.
         let mut sources = Vec::new();
@@ -63,7 +55,7 @@ impl<'mesh> Space<'mesh> {
                 *number = table.numbers[nodes[kind][node] as usize * table.fields.len() + slot];
             }
         });
-        Ok(Self { mesh, unknowns, coefficients, layouts: layouts.to_vec(), starts, numbers })
+        Ok(Self { mesh, coefficients, layouts: layouts.to_vec(), starts, numbers })
     }
 
     pub fn field_count(&self) -> usize {
@@ -99,14 +91,14 @@ impl<'mesh> Space<'mesh> {
         std::array::from_fn(|shape| all[numbers[shape] as usize])
     }
 
-    /// A field's shape functions that do not vanish on a side, each with its coefficient's number:
-    /// those of the side's start, of its end, and of the edge between.
-    pub fn on_side(&self, field: usize, side: &Side) -> impl Iterator<Item = (usize, usize)> {
+    /// A field's shape functions that do not vanish on a facet, each with its coefficient's number:
+    /// those of the facet's start, of its end, and of the edge between.
+    pub fn on_facet(&self, field: usize, facet: &Facet) -> impl Iterator<Item = (usize, usize)> {
         let Layout { vertex, edge, .. } = self.layouts[field];
-        let first = usize::from(side.edge.side);
+        let first = usize::from(facet.edge.side);
         let at_corner = |corner: usize| corner * vertex..(corner + 1) * vertex;
         let between = 3 * vertex + first * edge..3 * vertex + (first + 1) * edge;
-        let numbers = self.of_field(field, side.edge.triangle as usize);
+        let numbers = self.of_field(field, facet.cell());
         let shapes = at_corner(first).chain(at_corner((first + 1) % 3)).chain(between);
         shapes.map(|shape| (shape, numbers[shape] as usize))
     }
@@ -119,13 +111,6 @@ impl<'mesh> Space<'mesh> {
             numbers[span.clone()].iter().for_each(|&number| inside[number as usize] = true);
         }
         (0..self.coefficients as u32).filter(|&number| inside[number as usize]).collect()
-    }
-
-    /// Where the unknowns lie, for the solver's ordering.
-    pub fn cells(&self) -> Cells {
-        let unknown = |&number: &u32| if (number as usize) < self.unknowns { number } else { NONE };
-        let unknowns = self.numbers.par_iter().map(unknown).collect();
-        Cells::new(self.mesh.vertices(), self.mesh.triangles().to_vec(), unknowns)
     }
 }
 

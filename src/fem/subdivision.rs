@@ -9,7 +9,7 @@ use std::array;
 use rayon::prelude::*;
 
 use super::quadrature::{DEGREE_6, GAUSS_5};
-use super::{Data, Points, Region, Vector};
+use super::{Data, Neighbourhood, Points, Vector};
 use crate::mesh::{self, Point};
 
 /// How many pieces are made as a rule, and at most while the doubt stays over `WANTED`.
@@ -155,7 +155,7 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         change: Option<f64>,
     ) -> Piece<C, N> {
         let Cell { normal, data, .. } = self.cells[cell as usize];
-        let region = Region::around(corners.map(|at| self.point(cell, at)), normal);
+        let region = Neighbourhood::around(corners.map(|at| self.point(cell, at)), normal);
         let size = self.size_after(cell, halvings);
         let (doubt, roughness) = match data.rough_range(&region).map(|range| range * size) {
             Some(doubt) if doubt.is_finite() => (doubt, doubt),
@@ -211,7 +211,7 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         let Cell { normal, data, .. } = self.cells[cell as usize];
         let normals = normal.map(|normal| [[normal.x; MOST], [normal.y; MOST]]);
         let normals = normals.as_ref().map(|[nx, ny]| [&nx[..count], &ny[..count]]);
-        let points = Points { x: &x[..count], y: &y[..count], normals };
+        let points = Points { normals, ..Points::new(&x[..count], &y[..count]) };
         data.evaluate(points, &mut values[..count]).ok()?;
         let mut sums = [0.0; N];
         for point in 0..count {

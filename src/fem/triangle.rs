@@ -1,8 +1,11 @@
-//! The geometry of one triangle, and of one edge on the mesh's rim.
+//! The geometry of one triangle, and of one edge on the mesh's boundary.
 
 use crate::mesh::{BoundaryEdge, Mesh};
 
-pub type Vector = nalgebra::Vector2<f64>;
+pub const DIMENSION: usize = 2;
+
+pub type Vector = nalgebra::SVector<f64, DIMENSION>;
+pub type Tensor = nalgebra::SMatrix<f64, DIMENSION, DIMENSION>;
 
 /// A point of a triangle, as the weights of its three corners.
 pub type Barycentric = [f64; 3];
@@ -44,9 +47,9 @@ impl Triangle {
     }
 }
 
-/// An edge on the rim. A position along it runs from 0 to 1 with the domain on the left.
+/// An edge on the boundary. A position along it runs from 0 to 1 with the domain on the left.
 #[derive(Clone, Copy, Debug)]
-pub struct Side {
+pub struct Facet {
     /// Its place among the mesh's boundary edges.
     pub index: usize,
     pub edge: BoundaryEdge,
@@ -56,28 +59,33 @@ pub struct Side {
     pub normal: Vector,
 }
 
-impl Side {
-    /// One side for each of the mesh's boundary edges, in their order.
+impl Facet {
+    /// One for each of the mesh's boundary edges, in their order.
     pub fn all(mesh: &Mesh) -> Vec<Self> {
-        let side = |(index, edge): (usize, &BoundaryEdge)| {
+        let facet = |(index, edge): (usize, &BoundaryEdge)| {
             let ends = mesh.ends(edge).map(Vector::from);
             let length = (ends[1] - ends[0]).norm();
             Self { index, edge: *edge, ends, length, normal: mesh.normal(edge).into() }
         };
-        mesh.boundary_edges().iter().enumerate().map(side).collect()
+        mesh.boundary_edges().iter().enumerate().map(facet).collect()
     }
 
-    /// Exact at both ends, and in a coordinate that is the same all along the side.
+    /// Exact at both ends, and in a coordinate that is the same all along the facet.
     pub fn point(&self, position: f64) -> Vector {
         let [from, to] = self.ends;
         if position == 1.0 { to } else { from + (to - from) * position }
     }
 
-    pub fn triangle(&self, mesh: &Mesh) -> Triangle {
-        Triangle::new(mesh, self.edge.triangle as usize)
+    /// The index of its triangle.
+    pub fn cell(&self) -> usize {
+        self.edge.triangle as usize
     }
 
-    /// Where a position lies in the side's triangle.
+    pub fn triangle(&self, mesh: &Mesh) -> Triangle {
+        Triangle::new(mesh, self.cell())
+    }
+
+    /// Where a position lies in the facet's triangle.
     pub fn barycentric(&self, position: f64) -> Barycentric {
         let (mut at, side) = ([0.0; 3], usize::from(self.edge.side));
         at[side] = 1.0 - position;

@@ -1,4 +1,4 @@
-//! The edges on a mesh's rim, and the names that group them.
+//! The edges on a mesh's boundary, and the names that group them.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -7,6 +7,7 @@ use super::Mesh;
 use super::edges::{Edges, side_of};
 use super::ellipse::Ellipse;
 use super::geometry::{Point, describe, difference, distance, turn};
+use super::names::{self, Key};
 use crate::sparse::NONE;
 use crate::support::{Error, Result};
 
@@ -137,54 +138,40 @@ impl Mesh {
         if let Some(index) = self.boundaries.iter().position(|it| Some(&*it.name) == name) {
             return Ok(index);
         }
-        let fault = if name.is_some() {
-            let remedy = format!("a condition under [boundary.{key}] makes it one");
-            format!("`{key}` is a line inside the domain, and no boundary; {remedy}.")
-        } else if let Some(nearest) = self.nearest_boundary_name(key) {
-            format!("the mesh has no boundary `{key}`; did you mean `{nearest}`?")
-        } else {
-            format!("the mesh has no boundary `{key}`.")
-        };
-        Err(Error::bad_input(format!("{fault} The boundaries are {}", self.list_boundaries())))
+        let keys: Vec<Key> = self.boundaries.iter().map(|it| (&*it.name, it.number)).collect();
+        if name.is_none() {
+            return Err(names::unknown_key(["boundary", "boundaries"], key, &keys));
+        }
+        Err(Error::bad_input(format!(
+            "`{key}` is a line inside the domain, and no boundary; a condition under \
+             [boundary.{key}] makes it one. The boundaries are {}",
+            names::listed(&keys)
+        )))
     }
 
     /// The name of the boundary or inner line that has this name, or else this number.
     pub(super) fn name_of(&self, key: &str) -> Option<&str> {
         let boundaries = self.boundaries.iter().map(|it| (&*it.name, it.number));
-        let mut all =
-            boundaries.chain(self.interior_labels.iter().map(|it| (&*it.name, it.number)));
-        let number = key.trim().parse::<i64>().ok();
-        let by_name = all.clone().find(|label| label.0 == key);
-        Some(by_name.or_else(|| all.find(|label| number.is_some() && label.1 == number))?.0)
+        let lines = self.interior_labels.iter().map(|it| (&*it.name, it.number));
+        let keys: Vec<Key> = boundaries.chain(lines).collect();
+        Some(keys[names::position(&keys, key)?].0)
     }
 
-    fn nearest_boundary_name(&self, key: &str) -> Option<&str> {
-        let likeness = |name: &str| strsim::jaro_winkler(&name.to_lowercase(), &key.to_lowercase());
-        let scored = self.boundaries.iter().map(|found| (likeness(&found.name), &*found.name));
-        let (score, name) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        (score > 0.7).then_some(name)
-    }
-
-    fn list_boundaries(&self) -> String {
-        const SHOWN: usize = 20;
-        let show = |Boundary { name, number, .. }: &Boundary| match number {
-            Some(number) if *name != number.to_string() => format!("`{name}` ({number})"),
-            _ => format!("`{name}`"),
-        };
-        let mut names: Vec<String> = self.boundaries.iter().take(SHOWN).map(show).collect();
-        if self.boundaries.len() > SHOWN {
-            names.push(format!("and {} more", self.boundaries.len() - SHOWN));
-        }
-        names.join(", ")
-    }
-
-    /// The boundaries and then the labelled interior edges, as lists of segments.
+    /// The boundaries and then the labelled interior edges, as lists of segments on one curve.
     pub(super) fn labels(&self) -> Vec<Label> {
-        let as_label = |boundary: &Boundary| {
-            let ends = boundary.edges.iter().map(|&at| self.boundary_edges[at as usize].vertices);
-            Label::new(&boundary.name, boundary.number, ends.collect())
-        };
-        self.boundaries.iter().map(as_label).chain(self.interior_labels.iter().cloned()).collect()
+        let edge = |at: &u32| &self.boundary_edges[*at as usize];
+        let mut labels = Vec::new();
+        for Boundary { name, number, edges } in &self.boundaries {
+            for run in edges.chunk_by(|a, b| edge(a).curve == edge(b).curve) {
+                let segments = run.iter().map(|at| edge(at).vertices).collect();
+                labels.push(Label {
+                    curve: edge(&run[0]).curve,
+                    ..Label::new(name, *number, segments)
+                });
+            }
+        }
+        labels.extend(self.interior_labels.iter().cloned());
+        labels
     }
 
     /// The closed curves of the boundary, as indices into [`Mesh::boundary_edges`]. Each starts

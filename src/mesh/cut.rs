@@ -7,6 +7,7 @@ use super::boundary::Label;
 use super::edges::{ascending, side_of};
 use super::geometry::{Point, between, describe};
 use super::parts::root;
+use super::regions::Region;
 use crate::support::Result;
 
 impl Mesh {
@@ -23,10 +24,11 @@ impl Mesh {
         }
         let labels = self.labels();
         let on_boundary = self.boundary_edges.iter().map(|edge| edge.vertices[0]).collect();
-        let mut cut = Cut { vertices: self.vertices, triangles: self.triangles, labels, cuts };
+        let Self { vertices, triangles, regions, .. } = self;
+        let mut cut = Cut { vertices, triangles, regions, labels, cuts };
         cut.halve_lone_edges(&on_boundary);
         cut.open();
-        Self::new(cut.vertices, cut.triangles, cut.labels)
+        Ok(Self::new(cut.vertices, cut.triangles, cut.labels)?.with_regions(cut.regions))
     }
 
     /// A warning for each boundary that also has edges inside the domain, which were not cut.
@@ -47,6 +49,7 @@ impl Mesh {
 struct Cut {
     vertices: Vec<Point>,
     triangles: Vec<[u32; 3]>,
+    regions: Vec<Region>,
     labels: Vec<Label>,
     /// The edges to cut, each with its lower vertex first.
     cuts: Vec<[u32; 2]>,
@@ -69,6 +72,11 @@ impl Cut {
                 let mut half = self.triangles[at];
                 if let Some(&middle) = middles.get(&ascending(side_of(half, side))) {
                     (self.triangles[at][side], half[(side + 1) % 3]) = (middle, middle);
+                    for region in &mut self.regions {
+                        if region.triangles.binary_search(&(at as u32)).is_ok() {
+                            region.triangles.push(self.triangles.len() as u32);
+                        }
+                    }
                     self.triangles.push(half);
                 }
             }

@@ -1,4 +1,4 @@
-//! Triangles, edges, boundary names, generators and mesh files.
+//! Triangles, edges, boundaries, regions, generators and mesh files.
 
 mod boundary;
 mod box_tree;
@@ -9,9 +9,12 @@ mod generate;
 mod geometry;
 mod limits;
 mod locate;
+mod names;
 mod parts;
+mod periodic;
 mod read;
 mod refine;
+mod regions;
 mod resolution;
 mod square;
 mod summary;
@@ -26,7 +29,8 @@ pub use generate::{Contour, Domain, Shape, polygon};
 pub use geometry::{Point, describe};
 pub use limits::ensure_room;
 pub use locate::Location;
-pub use parts::Parts;
+pub use parts::{Parts, components};
+pub use periodic::Periodicity;
 pub use read::read;
 pub use square::square;
 pub use summary::Summary;

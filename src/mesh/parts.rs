@@ -10,6 +10,37 @@ pub struct Parts {
     pub of_triangle: Vec<u32>,
 }
 
+impl Parts {
+    /// The same, with the parts of each two triangles made one.
+    pub fn joined(self, pairs: impl IntoIterator<Item = [usize; 2]>) -> Self {
+        let links = pairs.into_iter().map(|pair| pair.map(|triangle| self.of_triangle[triangle]));
+        let (count, of_part) = components(self.count, links);
+        if count == self.count {
+            return self;
+        }
+        Self {
+            count,
+            of_triangle: self.of_triangle.iter().map(|&it| of_part[it as usize]).collect(),
+        }
+    }
+}
+
+/// The number of connected components of a graph, and the component of each of its `size` vertices.
+pub fn components(size: usize, links: impl IntoIterator<Item = [u32; 2]>) -> (usize, Vec<u32>) {
+    let mut parents: Vec<u32> = (0..size as u32).collect();
+    for link in links {
+        let [a, b] = link.map(|end| root(&mut parents, end));
+        parents[a.max(b) as usize] = a.min(b);
+    }
+    let mut count = 0;
+    for vertex in 0..size {
+        let parent = parents[vertex] as usize;
+        parents[vertex] = if parent == vertex { count } else { parents[parent] };
+        count += u32::from(parent == vertex);
+    }
+    (count as usize, parents)
+}
+
 impl Mesh {
     /// The parts that a continuous field sees: triangles that share a vertex are connected.
     pub fn parts_by_vertex(&self) -> Parts {

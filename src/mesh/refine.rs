@@ -1,16 +1,19 @@
 //! Uniform refinement: every triangle becomes four.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::boundary::Label;
 use super::edges::ascending;
 use super::geometry::{Point, between, signed_area};
-use super::{BoundaryEdge, Mesh, limits};
+use super::regions::Region;
+use super::{Ellipse, Mesh, limits};
 use crate::support::Result;
 
 impl Mesh {
-    /// Halves every edge `rounds` times. Names are kept, and curved boundaries follow their curves.
+    /// Halves every edge `rounds` times. Names are kept, and curved lines follow their curves.
     pub fn refined(&self, rounds: usize) -> Result<Mesh> {
         let triangles = self.triangles.len() as f64 * 4f64.powf(rounds as f64);
         // The last round holds its parent too.
@@ -37,22 +40,41 @@ impl Mesh {
             [[a, ab, ca], [ab, b, bc], [ca, bc, c], [bc, ca, ab]]
         };
         let families: Vec<_> = (0..self.triangles.len()).into_par_iter().map(children).collect();
-        for edge in &self.boundary_edges {
-            if let Some(curve) = edge.curve {
-                let [from, to] = self.ends(edge);
-                let (middle, family) = (numbers.of_edge[edge.edge as usize], edge.triangle);
-                let target = curve.halfway(from, to);
-                move_unless_folding(&mut vertices, middle, target, &families[family as usize]);
-            }
+        let labels = self.labels();
+        for (edge, (curve, triangles)) in self.curved_edges(&labels) {
+            let [from, to] = self.edges[edge].map(|vertex| self.vertices[vertex as usize]);
+            let around: Vec<_> = triangles.into_iter().flat_map(|at| families[at]).collect();
+            move_unless_folding(
+                &mut vertices,
+                numbers.of_edge[edge],
+                curve.halfway(from, to),
+                &around,
+            );
         }
-        let mut mesh =
-            Mesh::new(vertices, families.into_flattened(), self.halved_labels(&numbers))?;
-        self.hand_down_curves(&numbers, &mut mesh.boundary_edges);
-        Ok(mesh)
+        let quartered = |region: &Region| {
+            let triangles = region.triangles.iter().flat_map(|at| 4 * at..4 * at + 4).collect();
+            Region { name: region.name.clone(), number: region.number, triangles }
+        };
+        let mesh = Mesh::new(vertices, families.into_flattened(), self.halved(labels, &numbers))?;
+        Ok(mesh.with_regions(self.regions.iter().map(quartered)))
     }
 
-    fn halved_labels(&self, numbers: &Numbers) -> Vec<Label> {
-        let mut labels = self.labels();
+    /// The edges that are chords of a curve, each with its one or two triangles.
+    fn curved_edges(&self, labels: &[Label]) -> BTreeMap<usize, (Ellipse, Vec<usize>)> {
+        let curved = labels.iter().filter_map(|label| Some((label.curve?, &label.segments)));
+        let chords =
+            curved.flat_map(|(curve, all)| all.iter().map(move |&ends| (ascending(ends), curve)));
+        let curves: FxHashMap<[u32; 2], Ellipse> = chords.collect();
+        let mut edges = BTreeMap::new();
+        for (side, &edge) in self.triangle_edges.as_flattened().iter().enumerate() {
+            if let Some(&curve) = curves.get(&self.edges[edge as usize]) {
+                edges.entry(edge as usize).or_insert((curve, Vec::new())).1.push(side / 3);
+            }
+        }
+        edges
+    }
+
+    fn halved(&self, mut labels: Vec<Label>, numbers: &Numbers) -> Vec<Label> {
         let segments = labels.iter().flat_map(|label| &label.segments);
         let mut middles: FxHashMap<[u32; 2], u32> =
             segments.map(|&ends| (ascending(ends), 0)).collect();
@@ -68,15 +90,6 @@ impl Mesh {
             label.segments = halves.collect();
         }
         labels
-    }
-
-    fn hand_down_curves(&self, numbers: &Numbers, halves: &mut [BoundaryEdge]) {
-        let by_middle =
-            |edge: &BoundaryEdge| Some((numbers.of_edge[edge.edge as usize], edge.curve?));
-        let curves: FxHashMap<_, _> = self.boundary_edges.iter().filter_map(by_middle).collect();
-        for half in halves {
-            half.curve = half.vertices.iter().find_map(|end| curves.get(end).copied());
-        }
     }
 }
 

@@ -18,6 +18,8 @@ pub struct Summary {
     pub boundaries: Vec<(String, usize)>,
     /// The same of each labelled line inside the domain.
     pub inner_lines: Vec<(String, usize)>,
+    /// Each region's name and number of triangles.
+    pub regions: Vec<(String, usize)>,
 }
 
 impl Mesh {
@@ -26,7 +28,10 @@ impl Mesh {
             rayon::join(|| self.area_and_min_angle(), || self.parts_by_vertex().count);
         let boundaries =
             self.boundaries.iter().map(|found| (found.name.clone(), found.edges.len()));
-        let lines = self.interior_labels.iter().map(|it| (it.name.clone(), it.segments.len()));
+        let mut lines: indexmap::IndexMap<String, usize> = indexmap::IndexMap::new();
+        for label in &self.interior_labels {
+            *lines.entry(label.name.clone()).or_default() += label.segments.len();
+        }
         Summary {
             vertices: self.vertices.len(),
             triangles: self.triangles.len(),
@@ -34,7 +39,8 @@ impl Mesh {
             parts,
             min_angle,
             boundaries: boundaries.collect(),
-            inner_lines: lines.collect(),
+            inner_lines: lines.into_iter().collect(),
+            regions: self.regions.iter().map(|it| (it.name.clone(), it.triangles.len())).collect(),
         }
     }
 

@@ -3,6 +3,7 @@
 use super::boundary::{self, Boundary, BoundaryEdge, Label};
 use super::edges::Edges;
 use super::geometry::{self, Point};
+use super::regions::Region;
 use crate::support::Result;
 
 /// Counter-clockwise triangles that use every vertex, with their edges and boundaries.
@@ -17,6 +18,9 @@ pub struct Mesh {
     pub(super) boundary_edges: Vec<BoundaryEdge>,
     pub(super) boundaries: Vec<Boundary>,
     pub(super) interior_labels: Vec<Label>,
+    pub(super) regions: Vec<Region>,
+    /// Curves that the mesh's file makes periodic, in words.
+    pub(super) periodic_curves: Option<String>,
 }
 
 impl Mesh {
@@ -40,6 +44,8 @@ impl Mesh {
             boundary_edges,
             boundaries,
             interior_labels,
+            regions: Vec::new(),
+            periodic_curves: None,
         })
     }
 
@@ -74,6 +80,11 @@ impl Mesh {
     #[inline]
     pub fn corners(&self, triangle: usize) -> [Point; 3] {
         self.triangles[triangle].map(|vertex| self.vertices[vertex as usize])
+    }
+
+    /// The same triangles on other vertices, which may fold them over: for pictures only.
+    pub fn moved_to(&self, vertices: Vec<Point>) -> Self {
+        Self { vertices, ..self.clone() }
     }
 
     /// The lower left and upper right corners of the box around the mesh.

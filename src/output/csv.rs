@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::report::{Comparison, ComparisonRow, Convergence, Outcome, Probe};
+use super::report::{Comparison, ComparisonRow, Convergence, Outcome};
 use crate::nullspace::{Basis, Factorization, Method};
-use crate::problems::{Sample, SampleValue};
+use crate::problems::{Sample, WallSample};
 
 /// A line of `compare`'s file. The names are its header.
 #[derive(Serialize)]
@@ -73,7 +73,9 @@ pub fn write_convergence(out: &mut dyn Write, convergence: &Convergence) -> io::
         let name = format!("{}_{}", measure.field, measure.norm.to_lowercase());
         [name.clone(), name + "_order"]
     });
-    writer.serialize(("h", "triangles", "unknowns", names.collect::<Vec<_>>()))?;
+    let answers: Vec<&String> =
+        convergence.levels.iter().take(1).flat_map(|it| it.answers.keys()).collect();
+    writer.serialize(("h", "triangles", "unknowns", names.collect::<Vec<_>>(), &answers))?;
     for (index, level) in convergence.levels.iter().enumerate() {
         let figures = measures.iter().map(|measure| (measure.errors[index], measure.orders[index]));
         writer.serialize((
@@ -81,6 +83,7 @@ pub fn write_convergence(out: &mut dyn Write, convergence: &Convergence) -> io::
             level.triangles,
             level.unknowns,
             figures.collect::<Vec<_>>(),
+            answers.iter().map(|&name| level.answers.get(name)).collect::<Vec<_>>(),
         ))?;
     }
     writer.flush()
@@ -89,15 +92,20 @@ pub fn write_convergence(out: &mut dyn Write, convergence: &Convergence) -> io::
 /// The samples along one line.
 pub fn write_line(out: &mut dyn Write, samples: &[Sample]) -> io::Result<()> {
     let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    let names: &[&str] = match samples.first().map(|sample| sample.value) {
-        Some(SampleValue::Poisson { .. }) => &["u"],
-        Some(SampleValue::Flow { .. }) => &["velocity_x", "velocity_y", "pressure"],
-        None => &[],
-    };
-    writer.serialize(("x", "y", names))?;
+    let names = samples.iter().take(1).flat_map(Sample::components).map(|component| component.0);
+    writer.serialize(("x", "y", names.collect::<Vec<_>>()))?;
     for sample in samples {
-        writer.serialize(Probe::from(sample).place_and_values())?;
+        writer.serialize((
+            sample.at,
+            sample.values.iter().map(|field| &field.1).collect::<Vec<_>>(),
+        ))?;
     }
+    writer.flush()
+}
+
+pub fn write_wall(out: &mut dyn Write, samples: &[WallSample]) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    samples.iter().try_for_each(|sample| writer.serialize(sample))?;
     writer.flush()
 }
 
@@ -140,8 +148,9 @@ mod tests {
 
     #[test]
     fn line_samples_keep_every_digit() {
-        let value = SampleValue::Flow { velocity: [1.0 / 3.0, -2e-30], pressure: 4.0 };
-        let lines = lines(|out| write_line(out, &[Sample { at: [0.5, 0.25], value }]));
+        let fields = crate::models::MODELS[1].solved().iter().copied();
+        let values = fields.zip([vec![1.0 / 3.0, -2e-30], vec![4.0]]).collect();
+        let lines = lines(|out| write_line(out, &[Sample { at: [0.5, 0.25], values }]));
         let expected =
             ["x,y,velocity_x,velocity_y,pressure", "0.5,0.25,0.3333333333333333,-2e-30,4.0"];
         assert_eq!(lines, expected);

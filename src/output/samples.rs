@@ -4,7 +4,7 @@ use super::report::{
     Comparison, ComparisonRow, Convergence, Errors, Measured, Norms, Outcome, Seconds, SolveReport,
     SystemReport, Way,
 };
-use crate::fem::{Field, Fields, Rank};
+use crate::fem::{Field, FieldKind, Fields, Rank, Shown};
 use crate::mesh::Mesh;
 use crate::nullspace::{Basis, Factorization, Method};
 
@@ -72,7 +72,7 @@ pub fn convergence() -> Convergence {
     for cells in [10, 20, 40] {
         let h = 1.0 / cells as f64;
         let errors = Errors::from([("u", Norms { l2: h * h, h1: Some(3.0 * h) })]);
-        convergence.push(h, 2 * cells * cells, cells * cells, errors);
+        convergence.push(h, 2 * cells * cells, cells * cells, errors, Default::default());
     }
     convergence
 }
@@ -90,6 +90,9 @@ pub fn vertex_field<const N: usize>(
         points: mesh.vertices().to_vec(),
         nodes_per_triangle: 3,
         triangles: mesh.triangles().as_flattened().to_vec(),
-        fields: vec![Field { name, rank, values }],
+        fields: vec![Field {
+            kind: FieldKind::discontinuous(name, rank, Shown::AlongLines),
+            values,
+        }],
     }
 }

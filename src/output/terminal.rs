@@ -34,7 +34,12 @@ pub fn comparison(comparison: &Comparison) -> String {
 }
 
 pub fn convergence(convergence: &Convergence) -> String {
-    finish(vec![columns(&tables::convergence::table(convergence))], &convergence.files)
+    let tables =
+        [tables::convergence::table(convergence), tables::convergence::answers(convergence)];
+    finish(
+        tables.iter().filter(|table| !table.rows.is_empty()).map(columns).collect(),
+        &convergence.files,
+    )
 }
 
 pub fn paper(paper: &Paper) -> String {
@@ -137,7 +142,7 @@ mod tests {
     #[test]
     fn a_name_cannot_steer_the_terminal() {
         let mut report = Report::default();
-        report.fluxes.insert("in\x1b[2J".into(), -0.25);
+        report.answers.fluxes.insert("in\x1b[2J".into(), -0.25);
         assert_eq!(summary(&report), "flux through  outward\nin\u{fffd}[2J          -0.25\n");
     }
 }

@@ -2,17 +2,16 @@
 
 use std::time::Instant;
 
-use super::pde::{Linearisation, Pde};
-use super::{Listener, Progress, Seconds};
-use crate::fem::{LocalMatrix, System, Triangle};
+use super::pde::{Linearisation, Linearised, Pde};
+use super::solved::{Listener, PhaseTimes, Progress};
+use crate::fem::AssembledSystem;
 use crate::nullspace::{Options, Solution, Solver};
 use crate::support::{Error, ErrorKind, Result};
 
 pub struct LinearSolve {
-    pub system: System,
+    pub system: AssembledSystem,
     pub solver: Solver,
     pub solution: Solution,
-    /// The solution's unknowns, followed by the values that were given.
     pub coefficients: Vec<f64>,
 }
 
@@ -28,17 +27,18 @@ struct Datum {
 }
 
 impl Datum {
-    fn new(pde: &dyn Pde, system: &System, solution: &[f64]) -> Self {
-        let assembler = pde.assembler();
+    fn new(pde: &dyn Pde, system: &AssembledSystem, solution: &[f64]) -> Self {
+        let assembler = &pde.discrete().assembler;
         let mut x = vec![0.0; solution.len()];
-        let numbers = assembler.space.numbers_in(pde.pressure_fields());
-        for number in numbers.into_iter().map(|number| number as usize) {
-            if number < assembler.space.unknowns {
-                x[number] = solution[number];
-            }
+        let numbers = pde
+            .nonlinearity()
+            .into_iter()
+            .flat_map(|it| assembler.space.numbers_in(it.pressure_fields));
+        for unknown in numbers.filter_map(|number| assembler.unknowns.of(number).ok()) {
+            x[unknown as usize] = solution[unknown as usize];
         }
         let mut load: Vec<f64> = system.matrix.times(&x).iter().map(|force| -force).collect();
-        add(&mut load, assembler.load());
+        assembler.add_load(&mut load);
         Self { x, load }
     }
 
@@ -59,13 +59,13 @@ fn add(sums: &mut [f64], terms: &[f64]) {
 pub struct Steps<'a, 'b> {
     options: &'a Options,
     listener: &'a mut Listener<'b>,
-    pub seconds: Seconds,
+    pub seconds: PhaseTimes,
     datum: Option<Datum>,
 }
 
 impl<'a, 'b> Steps<'a, 'b> {
     pub fn new(options: &'a Options, listener: &'a mut Listener<'b>) -> Self {
-        Self { options, listener, seconds: Seconds::default(), datum: None }
+        Self { options, listener, seconds: PhaseTimes::default(), datum: None }
     }
 
     pub fn tell(&mut self, progress: Progress<'_>) -> Result<()> {
@@ -82,10 +82,10 @@ impl<'a, 'b> Steps<'a, 'b> {
         let (earlier_system, earlier_solver) = earlier.map(|it| (it.system, it.solver)).unzip();
         let (system, varying_rhs) = timed(&mut self.seconds.assembly, || match about {
             None => Ok((assemble_linear(pde)?, Vec::new())),
-            Some(_) => {
-                let form = |on: &Triangle, local: &mut LocalMatrix| pde.weak_form(on, about, local);
-                pde.assembler().general(&form, { earlier_system }.as_ref())
-            }
+            Some(_) => pde
+                .discrete()
+                .assembler
+                .general(&Linearised(pde, about), { earlier_system }.as_ref()),
         })?;
         if self.datum.is_none() {
             self.tell(Progress::Solving { unknowns: system.rhs.len() })?;
@@ -105,23 +105,36 @@ impl<'a, 'b> Steps<'a, 'b> {
             }
             Ok((solution, solver))
         })
-        .map_err(with_likely_cause)?;
-        let coefficients = pde.assembler().coefficients(&solution.x);
+        .map_err(|error| with_likely_cause(error, pde))?;
+        let coefficients = pde.discrete().assembler.unknowns.expanded(&solution.x);
         Ok(LinearSolve { system, solver, solution, coefficients })
     }
 }
 
-pub fn assemble_linear(pde: &dyn Pde) -> Result<System> {
-    pde.assembler().symmetric(&|on, local| pde.weak_form(on, None, local))
+pub fn assemble_linear(pde: &dyn Pde) -> Result<AssembledSystem> {
+    let (discrete, form) = (pde.discrete(), Linearised(pde, None));
+    match discrete.is_symmetric {
+        true => discrete.assembler.symmetric(&form),
+        false => Ok(discrete.assembler.general(&form, None)?.0),
+    }
 }
 
-/// Every constant has its border row, so what is left to be singular is mostly a Taylor-Hood
+/// Every free mode has its border row, so what is left to be singular is a stated constraint, or a
 /// pressure with too few velocities around it.
-fn with_likely_cause(error: Error) -> Error {
+fn with_likely_cause(error: Error, pde: &dyn Pde) -> Error {
     if error.kind() != ErrorKind::Singular {
         return error;
     }
-    let hint = "a part of the mesh with only a few triangles can cause this: try mesh.refine = 1";
+    let stated = pde.discrete().multipliers.iter().filter(|multiplier| multiplier.is_stated);
+    let hint = match stated.map(|it| format!("`{}`", it.name)).collect::<Vec<_>>().join(", ") {
+        names if names.is_empty() => {
+            "a part of the mesh with only a few triangles can cause this: try mesh.refine = 1"
+                .to_owned()
+        }
+        names => format!(
+            "the equations may already fix what {names} measure, or the multipliers may have no effect on it"
+        ),
+    };
     Error::new(ErrorKind::Singular, format!("{}; {hint}", error.cause()))
 }
 

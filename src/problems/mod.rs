@@ -1,32 +1,36 @@
-//! One file per PDE: its weak form, its border and its fields. Picard iteration.
+//! What all models share: conditions, constraints, free modes, the solve and its answers.
 
 mod anderson;
-mod compatibility;
+pub mod balance;
+mod conditions;
+mod constraints;
 mod continuation;
-mod dual_mixed;
-mod estimate;
-mod flow;
-mod hydrostatic;
+pub mod declaration;
+pub mod given;
+mod integrands;
 mod linear;
+mod norms;
 mod pde;
+mod periodic;
 mod picard;
-mod poisson;
 mod problem;
 mod samples;
+mod setup;
+mod slip;
 mod solve;
 mod solved;
-mod stream_function;
-mod taylor_hood;
+mod statement;
+mod tractions;
 
-pub use crate::fem::System;
-pub use estimate::estimate_bytes;
-pub use problem::{
-    Acceleration, Conditions, Equation, Flow, FlowCondition, FlowElements, Line, Outputs, Picard,
-    Poisson, PoissonCondition, Problem,
-};
+pub use conditions::Conditions;
+pub use constraints::BorderRow;
+pub use pde::{Answers, Discrete, EndLoads, Linearisation, Nonlinearity, Norm, Pde, State};
+pub use problem::{Model, Problem};
+pub use setup::Setup;
 pub use solve::{solve, system};
-pub use solved::{
-    FieldError, Listener, PicardStep, Progress, Sample, SampleValue, Seconds, Solved,
+pub use solved::{FieldError, Measured, PicardStep, Progress, Sample, Solved, WallSample};
+pub use statement::{
+    Acceleration, BoundaryTable, Coefficient, Condition, EVERY_BOUNDARY, Integral, Line, Named,
+    Outputs, Picard, StatedConstraint, Target,
 };
-#[cfg(test)]
-mod tests;
+pub use tractions::{Tractions, end_loads};

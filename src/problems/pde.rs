@@ -1,40 +1,82 @@
-//! What a discretised equation must provide to be solved.
+//! What a model must provide, once it is laid on a mesh, to be solved.
 
 use std::ops::Range;
 
-use super::FieldError;
-use crate::fem::{Assembler, Fields, LocalMatrix, Triangle, Vector};
+use crate::fem::modes::FreeModes;
+use crate::fem::quadrature::QuadraturePoint;
+use crate::fem::{
+    Assembler, Evaluator, Facet, Fields, LocalMatrix, Nodes, Triangle, Vector, WeakForm,
+};
 use crate::support::Result;
 
 pub trait Pde: Sync {
-    /// The space, the boundary values, the load and the border.
-    fn assembler(&self) -> &Assembler<'_>;
+    fn discrete(&self) -> &Discrete<'_>;
 
-    /// Sets the blocks of one triangle. With no linearisation the form must be symmetric.
-    fn weak_form(&self, on: &Triangle, about: Option<Linearisation>, local: &mut LocalMatrix);
+    /// Adds the blocks of one triangle: the same blocks on each, whatever its data.
+    fn on_cell(&self, on: &Triangle, about: Option<Linearisation>, local: &mut LocalMatrix);
 
-    /// The velocity's fields, by whose change an iteration is judged.
-    fn wind_fields(&self) -> Range<usize> {
-        0..0
+    /// The same for one of [`Discrete::facets`].
+    fn on_facet(&self, _: &Facet, _: &Triangle, _: Option<Linearisation>, _: &mut LocalMatrix) {}
+
+    fn nonlinearity(&self) -> Option<Nonlinearity> {
+        None
     }
 
-    /// The fields that hold the pressure. Their blocks must not depend on the linearisation.
-    fn pressure_fields(&self) -> Range<usize> {
-        0..0
-    }
+    fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>>;
 
+    /// Measures a solution on the boundary, and adds the optional fields that are wanted.
+    fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers>;
+}
+
+/// All of a model on its mesh that shared code needs, but for its integrands.
+pub struct Discrete<'a> {
+    pub assembler: Assembler<'a>,
+    /// The facets that have terms in the matrix, in the order of their triangles.
+    pub facets: Vec<Facet>,
+    /// Whether the form is, with no linearisation.
+    pub is_symmetric: bool,
+    pub nodes: Nodes,
+    /// One for each row of the border.
+    pub multipliers: Vec<Multiplier>,
+    /// One for each solved field.
+    pub norms: Vec<Norm>,
     /// What is amiss with the data, which is known before the solve.
-    fn data_warnings(&self) -> &[String];
+    pub warnings: Vec<String>,
+}
 
-    fn fields(&self, coefficients: &[f64]) -> Fields;
+pub struct Multiplier {
+    pub name: String,
+    /// Whether the user stated its constraint. Otherwise it holds a free mode.
+    pub is_stated: bool,
+    /// What the system's multiplier is measured from.
+    pub datum: f64,
+}
 
-    /// Measures a solution, and may add fields that cost too much to make for every iterate.
-    fn answers(&self, coefficients: &[f64], fields: &mut Fields) -> Result<Answers>;
+/// How one field's error is measured. Each rule integrates the leading term of its square exactly.
+pub struct Norm {
+    pub rule: &'static [QuadraturePoint],
+    /// `None` if the error of the gradient is not reported.
+    pub gradient_rule: Option<&'static [QuadraturePoint]>,
+    /// The field that holds the gradient, where the method has that as an unknown.
+    pub gradient_field: Option<&'static str>,
+    /// What is taken out of the error first.
+    pub free: FreeModes,
+}
+
+/// What an iteration must know of a model with inertia.
+pub struct Nonlinearity {
+    /// The velocity's fields, by whose change an iteration is judged.
+    pub wind_fields: Range<usize>,
+    /// The fields that hold the pressure. Their blocks must not depend on the linearisation.
+    pub pressure_fields: Range<usize>,
+    /// The largest one, if it varies.
+    pub viscosity: f64,
 }
 
 /// What one step of a nonlinear iteration holds fixed.
 #[derive(Clone, Copy)]
 pub struct Linearisation<'a> {
+    /// Stands for [`Nonlinearity::viscosity`].
     pub viscosity: f64,
     /// Coefficients, of which the velocity's carry the flow along.
     pub wind: &'a [f64],
@@ -42,11 +84,41 @@ pub struct Linearisation<'a> {
     pub newton: bool,
 }
 
+/// A model's form at one linearisation.
+pub struct Linearised<'a>(pub &'a dyn Pde, pub Option<Linearisation<'a>>);
+
+impl WeakForm for Linearised<'_> {
+    fn on_cell(&self, on: &Triangle, local: &mut LocalMatrix) {
+        self.0.on_cell(on, self.1, local);
+    }
+
+    fn facets(&self) -> &[Facet] {
+        &self.0.discrete().facets
+    }
+
+    fn on_facet(&self, facet: &Facet, on: &Triangle, local: &mut LocalMatrix) {
+        self.0.on_facet(facet, on, self.1, local);
+    }
+}
+
+/// A solution, with the reaction at each coefficient that has a tie.
+#[derive(Clone, Copy)]
+pub struct State<'a> {
+    pub coefficients: &'a [f64],
+    pub multipliers: &'a [f64],
+    pub reactions: &'a [f64],
+}
+
+/// A load along a facet, as the two loads at its ends that have the same sum and moment.
+pub type EndLoads = [Vector; 2];
+
+/// The lists have an entry for each facet, or none.
+#[derive(Default)]
 pub struct Answers {
-    pub errors: Vec<FieldError>,
-    /// One for each boundary edge.
     pub fluxes: Vec<f64>,
-    /// One for each boundary edge of a flow.
-    pub forces: Vec<Vector>,
+    /// What the material exerts on the boundary.
+    pub forces: Vec<EndLoads>,
+    /// The value on each electrode.
+    pub electrodes: Vec<(String, f64)>,
     pub warnings: Vec<String>,
 }

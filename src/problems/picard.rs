@@ -3,8 +3,10 @@
 use super::anderson::{Anderson, dot};
 use super::continuation::{Continuation, ROUGHLY, Verdict, has_stopped_falling};
 use super::linear::{LinearSolve, Steps};
-use super::pde::{Linearisation, Pde};
-use super::{Acceleration, Flow, Picard, PicardStep, Progress};
+use super::pde::{Linearisation, Nonlinearity, Pde};
+use super::solved::{PicardStep, Progress};
+use super::statement::{Acceleration, Picard};
+use crate::fem::Fields;
 use crate::support::{Error, ErrorKind, Result};
 
 /// How many earlier steps Anderson acceleration combines.
@@ -23,13 +25,14 @@ const NEARLY_DONE: f64 = 100.0;
 /// Iterates from rest, and returns the last linear solve with the history of all of them.
 pub fn iterate(
     pde: &dyn Pde,
-    flow: &Flow,
+    flow: &Nonlinearity,
     settings: &Picard,
+    fields: &dyn Fn(&[f64]) -> Fields,
     steps: &mut Steps,
 ) -> Result<(LinearSolve, Vec<PicardStep>)> {
-    let velocities = pde.assembler().space.numbers_in(pde.wind_fields());
+    let velocities = pde.discrete().assembler.space.numbers_in(flow.wind_fields.clone());
     let (history, last) = (Vec::new(), Vec::new());
-    let mut run = Run { pde, flow, settings, steps, velocities, history, last };
+    let mut run = Run { pde, flow, settings, fields, steps, velocities, history, last };
     let mut stages = Continuation::new(flow.viscosity);
     let error = match converge(&mut run, &mut stages) {
         Ok(solve) => return Ok((solve, run.history)),
@@ -39,7 +42,7 @@ pub fn iterate(
         return Err(error);
     }
     let Run { steps, history, last, .. } = run;
-    steps.tell(Progress::GivingUp { history: &history, fields: &|| pde.fields(&last) })?;
+    steps.tell(Progress::GivingUp { history: &history, fields: &|| fields(&last) })?;
     Err(match error.kind() {
         ErrorKind::NotConverged => not_converged(&history, flow.viscosity, settings, &stages),
         _ => error,
@@ -47,7 +50,7 @@ pub fn iterate(
 }
 
 fn converge(run: &mut Run, stages: &mut Continuation) -> Result<LinearSolve> {
-    let (flow, settings, space) = (run.flow, run.settings, &run.pde.assembler().space);
+    let (flow, settings, space) = (run.flow, run.settings, &run.pde.discrete().assembler.space);
     let (depth, full_reach) = match settings.acceleration {
         Acceleration::None => (0, 0.0),
         Acceleration::Anderson => (DEPTH, 0.0),
@@ -100,8 +103,9 @@ fn converge(run: &mut Run, stages: &mut Continuation) -> Result<LinearSolve> {
 /// What every step of one iteration needs, and the record of them.
 struct Run<'a, 'b, 'c> {
     pde: &'a dyn Pde,
-    flow: &'a Flow,
+    flow: &'a Nonlinearity,
     settings: &'a Picard,
+    fields: &'a dyn Fn(&[f64]) -> Fields,
     steps: &'a mut Steps<'b, 'c>,
     /// The numbers of the velocity's coefficients.
     velocities: Vec<u32>,
@@ -139,7 +143,7 @@ impl Run<'_, '_, '_> {
         }
         let step = PicardStep { change, viscosity: about.viscosity };
         self.history.push(step);
-        let fields = || self.pde.fields(&solve.coefficients);
+        let fields = || (self.fields)(&solve.coefficients);
         self.steps.tell(Progress::Iterated {
             iteration: self.history.len(),
             step,

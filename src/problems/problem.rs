@@ -1,154 +1,176 @@
-//! A problem to solve on a mesh, as typed values.
+//! A model as it declares itself, and a problem stated for it.
 
-use crate::fem::Data;
-use crate::mesh::Mesh;
+use std::ops::RangeInclusive;
 
-/// An equation with its data, and the answers wanted from it.
-/// A boundary is named by its index in the mesh's list of boundaries.
+use super::declaration::{ChoiceKey, CoefficientKey, ConditionKey, SOURCE, Variable};
+use super::pde::Pde;
+use super::statement::{
+    BoundaryTable, Coefficient, Named, Outputs, Picard, StatedConstraint, Subset,
+};
+use crate::fem::{Data, FieldKind, Piecewise};
+use crate::mesh::{Mesh, describe};
+use crate::sparse::NONE;
+use crate::support::{Place, Result};
+
+pub type Discretiser = for<'a> fn(&'a Mesh, &'a Problem) -> Result<Box<dyn Pde + 'a>>;
+
+/// All that shared code knows of one `problem.kind`.
+pub struct Model {
+    pub kind: &'static str,
+    pub coefficients: &'static [CoefficientKey],
+    pub choices: &'static [ChoiceKey],
+    /// The values of `problem.order`, and the default. `None` if there is no choice.
+    pub orders: Option<(RangeInclusive<usize>, usize)>,
+    pub conditions: &'static [ConditionKey],
+    /// Whether the first field is zero where there is no condition. Otherwise its load is.
+    pub is_walled: bool,
+    /// The first `solved_fields` may have an exact solution, a jump and constraints.
+    pub fields: &'static [FieldKind],
+    pub solved_fields: usize,
+    /// Each is made only on request, by a flag of its name under `[output]`.
+    pub optional_fields: &'static [FieldKind],
+    pub takes_constraints: bool,
+    pub is_nonlinear: bool,
+    /// For each order, two figures in bytes for each triangle: those of mesh, matrices and
+    /// vectors, and those that the factor gains with each level of nested dissection.
+    pub memory: fn(usize) -> [f64; 2],
+    pub discretise: Discretiser,
+}
+
+impl Model {
+    pub fn solved(&self) -> &'static [FieldKind] {
+        &self.fields[..self.solved_fields]
+    }
+
+    /// Whether the loads on its boundary are forces.
+    pub fn has_forces(&self) -> bool {
+        self.fields[0].rank.components() > 1
+    }
+
+    /// The names that an integrand may use.
+    pub fn variables(&self) -> Vec<(String, Variable)> {
+        let mut variables = Vec::new();
+        for (component, name) in self.fields.iter().flat_map(FieldKind::component_names).enumerate()
+        {
+            let slope =
+                |(axis, by)| (format!("d{name}_d{by}"), Variable::Derivative { component, axis });
+            variables.push((name.clone(), Variable::Component(component)));
+            variables.extend(["x", "y"].into_iter().enumerate().map(slope));
+        }
+        let scalars = self.coefficients.iter().filter(|coefficient| coefficient.components == 1);
+        variables.extend(scalars.map(|it| (it.key.to_owned(), Variable::Coefficient(it.key))));
+        variables
+    }
+}
+
+/// Lists follow the model's declarations.
 #[derive(Clone)]
 pub struct Problem {
-    pub equation: Equation,
+    pub model: &'static Model,
+    /// Of the `[problem]` table.
+    pub place: Place,
+    pub order: usize,
+    pub choices: Vec<&'static str>,
+    pub coefficients: Vec<Coefficient>,
+    /// The mean of a scalar field, wherever nothing else fixes it.
+    pub mean: Option<(f64, Place)>,
+    pub boundaries: Vec<BoundaryTable>,
+    pub constraints: Vec<StatedConstraint>,
+    /// For each solved field, a formula for each component.
+    pub exact: Vec<Option<Vec<Data>>>,
+    pub picard: Picard,
     pub outputs: Outputs,
 }
 
-#[derive(Clone)]
-pub enum Equation {
-    Poisson(Poisson),
-    Flow(Flow),
-}
-
-/// -Δu = source.
-#[derive(Clone)]
-pub struct Poisson {
-    pub source: Data,
-    pub conditions: Conditions<PoissonCondition>,
-    pub exact: Option<Data>,
-}
-
-#[derive(Clone)]
-pub enum PoissonCondition {
-    /// u.
-    Value(Data),
-    /// du/dn.
-    Flux(Data),
-}
-
-impl PoissonCondition {
-    pub(super) fn value(&self) -> Option<&Data> {
-        if let Self::Value(value) = self { Some(value) } else { None }
+impl Problem {
+    pub fn choice(&self, key: &str) -> &'static str {
+        let at = self.model.choices.iter().position(|choice| choice.key == key);
+        self.choices[at.expect("the model declares the choice")]
     }
 
-    pub(super) fn flux(&self) -> Option<&Data> {
-        if let Self::Flux(flux) = self { Some(flux) } else { None }
+    pub fn mean_or_zero(&self) -> f64 {
+        self.mean.as_ref().map_or(0.0, |mean| mean.0)
     }
-}
 
-/// Stokes or Navier-Stokes flow.
-#[derive(Clone)]
-pub struct Flow {
-    pub elements: FlowElements,
-    /// `None` for Stokes. For Navier-Stokes, how to iterate.
-    pub picard: Option<Picard>,
-    pub viscosity: f64,
-    pub source: [Data; 2],
-    pub conditions: Conditions<FlowCondition>,
-    pub exact_velocity: Option<[Data; 2]>,
-    pub exact_pressure: Option<Data>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FlowElements {
-    TaylorHood,
-    /// RT0 stress, with piecewise constant velocity and gradient.
-    DualMixed0,
-    /// RT1 stress, with discontinuous linear velocity and gradient.
-    DualMixed1,
-}
-
-#[derive(Clone)]
-pub enum FlowCondition {
-    Velocity([Data; 2]),
-    /// viscosity * du/dn - p n = 0.
-    Outflow,
-}
-
-impl FlowCondition {
-    pub(super) fn velocity(&self) -> Option<&[Data; 2]> {
-        if let Self::Velocity(velocity) = self { Some(velocity) } else { None }
+    /// The warning for a `mean` that no part of the mesh needs.
+    pub fn unused_mean(&self) -> Option<String> {
+        let cause = "conditions or constraints fix the level everywhere, so this has no effect";
+        Some(self.mean.as_ref()?.1.error(cause).to_string())
     }
-}
 
-/// The conditions on a mesh's boundaries. An edge with none has zero flux, or is a wall at rest.
-#[derive(Clone)]
-pub struct Conditions<C> {
-    /// Where an edge lies on several of these boundaries, the last one holds.
-    pub named: Vec<(usize, C)>,
-    /// The condition on every other boundary edge.
-    pub elsewhere: Option<C>,
-}
+    /// Each component of a coefficient, laid on the mesh.
+    pub fn components_of(&self, key: &str, mesh: &Mesh) -> Result<Vec<Piecewise>> {
+        let at = self.model.coefficients.iter().position(|coefficient| coefficient.key == key);
+        let Coefficient { elsewhere, regions } =
+            &self.coefficients[at.expect("the model declares the key")];
+        let mut pieces: Vec<&Vec<Data>> = elsewhere.iter().collect();
+        let is_split = pieces.len() + regions.len() > 1 || elsewhere.is_none();
+        let mut of_triangle = vec![
+            if pieces.is_empty() { NONE } else { 0 };
+            if is_split { mesh.triangles().len() } else { 0 }
+        ];
+        for (region, formulas) in regions {
+            let members = &mesh.regions()[region.region(mesh)?].triangles;
+            members
+                .iter()
+                .for_each(|&triangle| of_triangle[triangle as usize] = pieces.len() as u32);
+            pieces.push(formulas);
+        }
+        if let Some(bare) = of_triangle.iter().position(|&piece| piece == NONE) {
+            let place = describe(mesh.corners(bare)[0]);
+            return Err(self
+                .place
+                .error(format!("`{key}` is missing, and no region gives it at {place}")));
+        }
+        let component = |k: usize| Piecewise {
+            pieces: pieces.iter().map(|formulas| formulas[k].clone()).collect(),
+            of_triangle: of_triangle.clone(),
+        };
+        Ok((0..pieces[0].len()).map(component).collect())
+    }
 
-impl<C> Conditions<C> {
-    /// The condition on each of the mesh's boundary edges.
-    pub(super) fn on_sides(&self, mesh: &Mesh) -> Vec<Option<&C>> {
-        let mut conditions = vec![self.elsewhere.as_ref(); mesh.boundary_edges().len()];
-        for (boundary, condition) in &self.named {
-            for &side in &mesh.boundaries()[*boundary].edges {
-                conditions[side as usize] = Some(condition);
+    pub fn scalar(&self, key: &str, mesh: &Mesh) -> Result<Piecewise> {
+        Ok(self.components_of(key, mesh)?.swap_remove(0))
+    }
+
+    /// A number for each triangle that differs where a region changes a coefficient other than the
+    /// source. Empty if none does.
+    pub fn materials(&self, mesh: &Mesh) -> Result<Vec<u32>> {
+        let declared = self.model.coefficients.iter().zip(&self.coefficients);
+        let regions = declared.filter(|it| it.0.key != SOURCE).flat_map(|it| &it.1.regions);
+        let (mut materials, mut numbers) =
+            (Vec::new(), indexmap::IndexSet::from([(0, usize::MAX)]));
+        for (region, _) in regions {
+            materials.resize(mesh.triangles().len(), 0);
+            let region = region.region(mesh)?;
+            for &triangle in &mesh.regions()[region].triangles {
+                let material = &mut materials[triangle as usize];
+                *material = numbers.insert_full((*material, region)).0 as u32;
             }
         }
-        conditions
+        Ok(materials)
     }
-}
 
-/// How the Navier-Stokes equations are iterated.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Picard {
-    /// The relative change of the velocity at which to stop.
-    pub tolerance: f64,
-    /// The most linear solves, those of continuation included.
-    pub max_iterations: usize,
-    pub acceleration: Acceleration,
-    /// Whether a stalled iteration goes by way of higher viscosities.
-    pub continuation: bool,
-}
-
-impl Default for Picard {
-    fn default() -> Self {
-        Self {
-            tolerance: 1e-8,
-            max_iterations: 100,
-            acceleration: Acceleration::Newton,
-            continuation: true,
+    /// Every boundary and region that the problem names must exist.
+    pub fn check_names(&self, mesh: &Mesh) -> Result<()> {
+        for (region, _) in self.coefficients.iter().flat_map(|coefficient| &coefficient.regions) {
+            region.region(mesh)?;
         }
+        let Outputs { forces, walls, integrals, .. } = &self.outputs;
+        let tables = self.boundaries.iter().map(|table| &table.boundary);
+        tables.chain(forces).chain(walls).try_for_each(|named| named.facets(mesh).map(drop))?;
+        let places =
+            self.constraints.iter().flat_map(|constraint| [&constraint.over, &constraint.acts_on]);
+        places.flatten().try_for_each(|named: &Named| named.subset(mesh).map(drop))?;
+        integrals
+            .iter()
+            .try_for_each(|it| Subset::of(it.over.as_ref(), mesh)?.admit([&it.of], &it.name))
     }
-}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Acceleration {
-    /// Each solution is the next wind.
-    None,
-    /// The next wind is the combination of recent solutions that has the least change.
-    Anderson,
-    /// As `Anderson`, with Newton steps once the change is small. The last step is still Picard's.
-    Newton,
-}
-
-/// The answers wanted beside the fields, the errors and the fluxes.
-#[derive(Clone, Debug, Default)]
-pub struct Outputs {
-    /// A probe outside the mesh is refused before anything is assembled.
-    pub probes: Vec<[f64; 2]>,
-    pub lines: Vec<Line>,
-    /// The boundaries on which a flow's force is wanted.
-    pub forces: Vec<usize>,
-    /// Adds the field `stream_function` to a flow, at the cost of one Poisson solve.
-    pub stream_function: bool,
-}
-
-/// Evenly spaced sample points, both ends included.
-#[derive(Clone, Copy, Debug)]
-pub struct Line {
-    pub from: [f64; 2],
-    pub to: [f64; 2],
-    pub points: usize,
+    /// The peak of a run with the default solver, judged before there is a mesh. The models' figures
+    /// are fitted to runs that took from 0.5 to 7 GB, and meet them within 15%.
+    pub fn estimate_bytes(&self, triangles: f64) -> u64 {
+        let ([fixed, per_level], triangles) = ((self.model.memory)(self.order), triangles.max(1.0));
+        (triangles * (fixed + per_level * triangles.log2())) as u64
+    }
 }

@@ -1,17 +1,13 @@
 //! From a problem and a mesh to a system, or on to its solution and the answers.
 
-use std::iter::Sum;
-
-use super::dual_mixed::{DualMixed, ORDER_0, ORDER_1};
+use super::integrands::Integrator;
 use super::linear::{self, LinearSolve, Steps, timed};
-use super::pde::Pde;
-use super::poisson::LinearPoisson;
-use super::samples::Places;
-use super::taylor_hood::TaylorHood;
-use super::{
-    Equation, Flow, FlowElements, Listener, PicardStep, Problem, Progress, Solved, picard,
-};
-use crate::fem::{System, Vector};
+use super::pde::{Linearisation, Linearised, Pde, State};
+use super::problem::Problem;
+use super::samples::{self, Places};
+use super::solved::{Listener, Measured, PicardStep, Progress, Solved};
+use super::{norms, picard};
+use crate::fem::{AssembledSystem, Fields};
 use crate::mesh::Mesh;
 use crate::nullspace::Options;
 use crate::support::Result;
@@ -24,34 +20,23 @@ pub fn solve(
 ) -> Result<Solved> {
     let mut steps = Steps::new(options, listener);
     let places = timed(&mut steps.seconds.answers, || Places::locate(mesh, &problem.outputs))?;
-    steps.tell(Progress::Assembling)?;
-    let pde = timed(&mut steps.seconds.assembly, || discretise(mesh, problem))?;
-    steps.tell(Progress::Doubting { warnings: pde.data_warnings() })?;
+    let pde = discretise(mesh, problem, &mut steps)?;
     let (last, picard) = match iterate(&*pde, problem, &mut steps)? {
         Some((last, history)) => (last, Some(history)),
         None => (steps.solve(&*pde, None, None)?, None),
     };
-    let LinearSolve { system, solver, solution, coefficients } = last;
-
     steps.tell(Progress::Measuring)?;
-    let mut fields = timed(&mut steps.seconds.answers, || pde.fields(&coefficients));
-    let answers = timed(&mut steps.seconds.answers, || pde.answers(&coefficients, &mut fields))?;
+    let (fields, answers) =
+        timed(&mut steps.seconds.answers, || measure(&*pde, problem, &last, &places))?;
+    let LinearSolve { system, solver, solution, .. } = last;
     let statistics = solver.statistics();
-    let force = |&boundary: &usize| (boundary, total(mesh, boundary, &answers.forces).into());
-    let flux = |boundary: usize| (boundary, total(mesh, boundary, &answers.fluxes));
-    let wanted = problem.outputs.forces.iter().filter(|_| !answers.forces.is_empty());
     Ok(Solved {
-        probes: places.probes(&fields),
-        lines: places.lines(&fields),
-        forces: wanted.map(force).collect(),
-        total_force: answers.forces.iter().sum::<Vector>().into(),
-        fluxes: (0..mesh.boundaries().len()).map(flux).collect(),
-        errors: answers.errors,
-        warnings: [pde.data_warnings(), &answers.warnings, &statistics.warnings].concat(),
+        warnings: [&pde.discrete().warnings[..], &answers.warnings, &statistics.warnings].concat(),
         backward_error: solution.backward_error,
         refinement_steps: solution.refinement_steps,
         multipliers: solution.multipliers,
         seconds: steps.seconds,
+        answers,
         fields,
         system,
         solver,
@@ -60,33 +45,30 @@ pub fn solve(
     })
 }
 
-/// A linear problem's system, which is not solved, or the last Picard system of Navier-Stokes.
+/// A linear problem's system, which is not solved, or the last Picard system of a nonlinear one.
 pub fn system(
     mesh: &Mesh,
     problem: &Problem,
     options: &Options,
     listener: &mut Listener,
-) -> Result<System> {
+) -> Result<AssembledSystem> {
     let mut steps = Steps::new(options, listener);
-    steps.tell(Progress::Assembling)?;
-    let pde = discretise(mesh, problem)?;
-    steps.tell(Progress::Doubting { warnings: pde.data_warnings() })?;
+    let pde = discretise(mesh, problem, &mut steps)?;
     match iterate(&*pde, problem, &mut steps)? {
         Some((last, _)) => Ok(last.system),
         None => linear::assemble_linear(&*pde),
     }
 }
 
-pub(super) fn discretise<'a>(mesh: &'a Mesh, problem: &'a Problem) -> Result<Box<dyn Pde + 'a>> {
-    let stream = problem.outputs.stream_function;
-    Ok(match &problem.equation {
-        Equation::Poisson(poisson) => Box::new(LinearPoisson::new(mesh, poisson)?),
-        Equation::Flow(flow) => match flow.elements {
-            FlowElements::TaylorHood => Box::new(TaylorHood::new(mesh, flow, stream)?),
-            FlowElements::DualMixed0 => Box::new(DualMixed::new(ORDER_0, mesh, flow, stream)?),
-            FlowElements::DualMixed1 => Box::new(DualMixed::new(ORDER_1, mesh, flow, stream)?),
-        },
-    })
+fn discretise<'a>(
+    mesh: &'a Mesh,
+    problem: &'a Problem,
+    steps: &mut Steps,
+) -> Result<Box<dyn Pde + 'a>> {
+    steps.tell(Progress::Assembling)?;
+    let pde = timed(&mut steps.seconds.assembly, || (problem.model.discretise)(mesh, problem))?;
+    steps.tell(Progress::Doubting { warnings: &pde.discrete().warnings })?;
+    Ok(pde)
 }
 
 /// `None` if the problem is linear.
@@ -95,14 +77,68 @@ fn iterate(
     problem: &Problem,
     steps: &mut Steps,
 ) -> Result<Option<(LinearSolve, Vec<PicardStep>)>> {
-    match &problem.equation {
-        Equation::Flow(flow @ Flow { picard: Some(settings), .. }) => {
-            picard::iterate(pde, flow, settings, steps).map(Some)
-        }
-        _ => Ok(None),
-    }
+    let fields = |coefficients: &[f64]| fields(pde, problem, coefficients);
+    let iterate =
+        |nonlinearity| picard::iterate(pde, &nonlinearity, &problem.picard, &fields, steps);
+    pde.nonlinearity().map(iterate).transpose()
 }
 
-fn total<T: Copy + Sum>(mesh: &Mesh, boundary: usize, of_sides: &[T]) -> T {
-    mesh.boundaries()[boundary].edges.iter().map(|&side| of_sides[side as usize]).sum()
+fn fields(pde: &dyn Pde, problem: &Problem, coefficients: &[f64]) -> Fields {
+    let discrete = pde.discrete();
+    Fields::new(
+        discrete.assembler.space.mesh,
+        &discrete.nodes,
+        problem.model.fields,
+        &pde.evaluator(coefficients),
+    )
+}
+
+fn measure(
+    pde: &dyn Pde,
+    problem: &Problem,
+    last: &LinearSolve,
+    places: &Places,
+) -> Result<(Fields, Measured)> {
+    let (discrete, coefficients, multipliers) =
+        (pde.discrete(), &last.coefficients[..], &last.solution.multipliers[..]);
+    let mesh = discrete.assembler.space.mesh;
+    let about = pde.nonlinearity().map(|it| Linearisation {
+        viscosity: it.viscosity,
+        wind: coefficients,
+        newton: false,
+    });
+    let (mut fields, reactions) = rayon::join(
+        || fields(pde, problem, coefficients),
+        || discrete.assembler.reactions(&Linearised(pde, about), coefficients, multipliers),
+    );
+    let answers =
+        pde.answers(State { coefficients, multipliers, reactions: &reactions }, &mut fields)?;
+
+    let integrator = Integrator {
+        mesh,
+        problem,
+        nodes: &discrete.nodes,
+        evaluate: &pde.evaluator(coefficients),
+    };
+    let integrals = problem
+        .outputs
+        .integrals
+        .iter()
+        .map(|it| Ok((it.name.name.clone(), integrator.integrate(it)?)));
+    let flux = |edges: &[u32]| edges.iter().map(|&facet| answers.fluxes[facet as usize]).sum();
+    let fluxes = mesh.boundaries().iter().filter(|_| !answers.fluxes.is_empty());
+    let constraints = discrete.multipliers.iter().zip(multipliers);
+    let measured = Measured {
+        errors: norms::errors(mesh, problem, &discrete.norms, &fields)?,
+        probes: places.probes(&fields),
+        lines: places.lines(&fields),
+        forces: samples::forces(mesh, &problem.outputs, &answers.forces)?,
+        walls: samples::walls(mesh, &problem.outputs, &answers.forces)?,
+        fluxes: fluxes.map(|boundary| (boundary.name.clone(), flux(&boundary.edges))).collect(),
+        integrals: integrals.collect::<Result<_>>()?,
+        constraints: constraints.map(|(it, value)| (it.name.clone(), it.datum + value)).collect(),
+        electrodes: answers.electrodes,
+        warnings: answers.warnings,
+    };
+    Ok((fields, measured))
 }

@@ -1,13 +1,14 @@
 //! What solving a problem gives.
 
-use crate::fem::{Fields, System};
+use crate::fem::{AssembledSystem, FieldKind, Fields};
+use crate::mesh::Point;
 use crate::nullspace::{Solver, Statistics};
 
 /// A solution, and all that was measured on it.
 pub struct Solved {
     pub fields: Fields,
-    /// For Navier-Stokes, this and the next five describe the last Picard system.
-    pub system: System,
+    /// For a nonlinear model, this and the next five describe the last Picard system.
+    pub system: AssembledSystem,
     /// Holds the factors, so drop it early.
     pub solver: Solver,
     pub statistics: Statistics,
@@ -16,19 +17,27 @@ pub struct Solved {
     pub multipliers: Vec<f64>,
     /// One step for each linear solve of a converged iteration, or `None` for a linear problem.
     pub picard: Option<Vec<PicardStep>>,
+    pub answers: Measured,
+    pub seconds: PhaseTimes,
+    /// Those of the data, of the answers and of the solver.
+    pub warnings: Vec<String>,
+}
+
+/// Lists go by the name of a boundary, an integral or a constraint.
+pub struct Measured {
     /// One entry for each field that has an exact solution.
     pub errors: Vec<FieldError>,
     pub probes: Vec<Sample>,
     /// The samples of each line, less those that lie outside the mesh.
     pub lines: Vec<Vec<Sample>>,
-    /// The force of the fluid on each boundary that was asked for.
-    pub forces: Vec<(usize, [f64; 2])>,
-    /// The force on all the boundary's edges, each counted once.
-    pub total_force: [f64; 2],
-    /// For every boundary that has edges on the mesh's rim, the integral of du/dn or of u · n.
-    pub fluxes: Vec<(usize, f64)>,
-    pub seconds: Seconds,
-    /// The solver's warnings are among them.
+    /// The force and the torque that the material exerts on each boundary that was asked for.
+    pub forces: Vec<(String, Point, f64)>,
+    pub walls: Vec<Vec<WallSample>>,
+    pub fluxes: Vec<(String, f64)>,
+    pub electrodes: Vec<(String, f64)>,
+    pub integrals: Vec<(String, f64)>,
+    /// The multiplier of each row of the border.
+    pub constraints: Vec<(String, f64)>,
     pub warnings: Vec<String>,
 }
 
@@ -42,7 +51,6 @@ pub struct PicardStep {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FieldError {
-    /// `u`, `velocity` or `pressure`.
     pub field: &'static str,
     pub l2: f64,
     /// The L2 norm of the error's gradient, where the discretisation has a gradient.
@@ -50,21 +58,40 @@ pub struct FieldError {
 }
 
 /// The solution at one point.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Sample {
-    pub at: [f64; 2],
-    pub value: SampleValue,
+    pub at: Point,
+    /// Fields with their components.
+    pub values: Vec<(FieldKind, Vec<f64>)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum SampleValue {
-    Poisson { u: f64 },
-    Flow { velocity: [f64; 2], pressure: f64 },
+impl Sample {
+    /// Each component under its own name.
+    pub fn components(&self) -> impl Iterator<Item = (String, f64)> {
+        self.values
+            .iter()
+            .flat_map(|(kind, values)| kind.component_names().zip(values.iter().copied()))
+    }
+}
+
+/// The mean load that the material exerts on one edge of a wall. The names head a file's columns.
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct WallSample {
+    /// The way along the wall to the middle of the edge, with the material on the left.
+    pub s: f64,
+    pub x: f64,
+    pub y: f64,
+    pub nx: f64,
+    pub ny: f64,
+    /// Along the outward normal.
+    pub pressure: f64,
+    /// In the direction of `s`.
+    pub shear: f64,
 }
 
 /// Wall time by phase, summed over Picard iterations.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Seconds {
+pub struct PhaseTimes {
     pub assembly: f64,
     /// From the assembled M to the refined solution.
     pub solve: f64,

@@ -1,12 +1,12 @@
-//! Errors and their observed orders under uniform refinement.
+//! Errors and their observed orders under uniform refinement, or else the answers.
 
 use super::prepare::{Prepared, merge, telling};
 use super::results::{Results, name_of};
 use super::{Destination, Status};
 use crate::case::Case;
-use crate::output::report::{Convergence, Norms};
+use crate::output::report::{AnswersReport, Convergence};
 use crate::output::{csv, page};
-use crate::problems::{self, Outputs, Problem};
+use crate::problems::{self, Outputs};
 use crate::support::{Error, Result};
 
 const REPORT: &str = "converge.json";
@@ -19,17 +19,23 @@ pub fn converge(
     status: Status<'_>,
 ) -> Result<Convergence> {
     let in_case = |error: Error| error.in_file(&case.path);
-    if !case.problem.has_exact_solution() {
-        let cause = "converge measures errors, so it needs an [exact] table with `u`, \
-                     or with `velocity` and `pressure`";
+    let mut problem = case.problem.clone();
+    let Outputs { probes, forces, integrals, .. } = &problem.outputs;
+    let has_exact = problem.exact.iter().any(Option::is_some);
+    if !has_exact && probes.is_empty() && forces.is_empty() && integrals.is_empty() {
+        let cause = "converge needs something to follow: an [exact] table, or probes, forces or \
+                     integrals under [output]";
         return Err(in_case(Error::bad_input(cause)));
     }
+    problem.outputs = match has_exact {
+        true => Outputs::default(),
+        false => Outputs { lines: Vec::new(), optional_fields: Vec::new(), ..problem.outputs },
+    };
     let results = Results::new(destination)?;
-    let Prepared { mut mesh, problem, warnings, .. } = Prepared::new(case, &case.mesh, status)?;
+    let Prepared { mut mesh, warnings, .. } = Prepared::new(case, &case.mesh, status)?;
     let finest = mesh.triangles().len() as f64 * 4f64.powi(levels as i32 - 1);
     case.ensure_room(finest).map_err(in_case)?;
 
-    let problem = Problem { outputs: Outputs::default(), ..problem };
     let mut study = Convergence { warnings, ..Convergence::default() };
     for level in 1..=levels {
         let status = |doing: &str| status(&format!("level {level} of {levels}: {doing}"));
@@ -45,12 +51,9 @@ pub fn converge(
         let (solved, summary) = (solved.map_err(in_case)?, mesh.summary());
         // The legs of a right triangle of average area: on the unit square, 1 / cells.
         let h = (2.0 * summary.area / summary.triangles as f64).sqrt();
-        study.push(
-            h,
-            summary.triangles,
-            solved.statistics.unknowns,
-            Norms::by_field(&solved.errors),
-        );
+        let answers = AnswersReport::from(&solved.answers);
+        let numbers = if has_exact { Default::default() } else { answers.numbers() };
+        study.push(h, summary.triangles, solved.statistics.unknowns, answers.errors, numbers);
         merge(&mut study.warnings, solved.warnings);
     }
 

@@ -4,16 +4,16 @@ use std::time::Instant;
 
 use super::Status;
 use crate::case::{Case, MeshPlan};
+use crate::fem::AssembledSystem;
 use crate::mesh::{Mesh, Summary};
 use crate::nullspace::Options;
 use crate::output::report::MeshReport;
-use crate::problems::{self, Problem, Progress, System};
+use crate::problems::{self, Progress};
 use crate::support::Result;
 
 /// A case on its mesh.
 pub struct Prepared {
     pub mesh: Mesh,
-    pub problem: Problem,
     pub mesh_seconds: f64,
     pub warnings: Vec<String>,
 }
@@ -24,17 +24,21 @@ impl Prepared {
         let started = Instant::now();
         let (mesh, mesh_warnings) = plan.build(|triangles| case.ensure_room(triangles))?;
         // A boundary that is missing is most often explained by what was amiss with the file.
-        let problem = case.problem_on(&mesh).map_err(|error| error.with_notes(&mesh_warnings))?;
-        let (uncut, overridden) = (mesh.uncut_boundaries(), case.problem.overridden(&mesh));
-        let warnings = [case.warnings.clone(), mesh_warnings, uncut, overridden].concat();
-        Ok(Self { mesh, problem, mesh_seconds: started.elapsed().as_secs_f64(), warnings })
+        case.problem.check_names(&mesh).map_err(|error| error.with_notes(&mesh_warnings))?;
+        let warnings = [case.warnings.clone(), mesh_warnings, mesh.uncut_boundaries()].concat();
+        Ok(Self { mesh, mesh_seconds: started.elapsed().as_secs_f64(), warnings })
     }
 
-    /// The bordered system: for Navier-Stokes, the last one of the Picard iteration.
+    /// The bordered system: for a nonlinear model, the last one of the Picard iteration.
     /// What is amiss with its data joins the warnings.
-    pub fn system(&mut self, case: &Case, options: &Options, status: Status<'_>) -> Result<System> {
+    pub fn system(
+        &mut self,
+        case: &Case,
+        options: &Options,
+        status: Status<'_>,
+    ) -> Result<AssembledSystem> {
         let mut listen = telling(status, &mut self.warnings);
-        problems::system(&self.mesh, &self.problem, options, &mut listen)
+        problems::system(&self.mesh, &case.problem, options, &mut listen)
             .map_err(|error| error.in_file(&case.path))
     }
 }
@@ -66,10 +70,11 @@ pub fn telling(
 }
 
 pub fn mesh_report(mesh: &Mesh) -> MeshReport {
-    let Summary { vertices, triangles, area, parts, min_angle, boundaries, inner_lines } =
+    let Summary { vertices, triangles, area, parts, min_angle, boundaries, inner_lines, regions } =
         mesh.summary();
-    let [boundaries, inner_lines] = [boundaries, inner_lines].map(FromIterator::from_iter);
-    MeshReport { vertices, triangles, area, parts, min_angle, boundaries, inner_lines }
+    let [boundaries, inner_lines, regions] =
+        [boundaries, inner_lines, regions].map(FromIterator::from_iter);
+    MeshReport { vertices, triangles, area, parts, min_angle, boundaries, inner_lines, regions }
 }
 
 /// Adds those of `more` that `warnings` lacks.

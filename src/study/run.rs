@@ -2,22 +2,20 @@
 
 use std::time::Instant;
 
-use indexmap::IndexMap;
-
 use super::iterates::{Iterates, SERIES};
 use super::prepare::{Prepared, merge, mesh_report, telling};
 use super::results::{PAGE, REPORT, Results, name_of};
 use super::{Destination, Status};
-use crate::case::{Case, EVERY_BOUNDARY};
-use crate::mesh::Mesh;
+use crate::case::Case;
 use crate::output::page::{self, RunPage, Sparsity};
-use crate::output::report::{Norms, PicardReport, Report, Seconds, SolveReport};
+use crate::output::report::{PicardReport, Report, Seconds, SolveReport};
 use crate::output::{csv, vtk};
 use crate::problems::{self, Progress, Solved};
 use crate::support::{Result, memory};
 
 const SOLUTION: &str = "solution.vtu";
 const LINE: &str = "line";
+const WALL: &str = "wall";
 
 /// `started` is when the case file was opened.
 pub fn run(
@@ -45,15 +43,14 @@ fn fill(
     status: Status<'_>,
 ) -> Result<()> {
     let results = Results::new(destination)?;
-    let Prepared { mesh, problem, mesh_seconds, warnings } =
-        Prepared::new(case, &case.mesh, status)?;
+    let Prepared { mesh, mesh_seconds, warnings } = Prepared::new(case, &case.mesh, status)?;
     report.warnings = warnings;
     let mut iterates = Iterates::new(&mesh, &results, case.output.picard_series);
     let solved = {
         let mut tell = telling(status, &mut report.warnings);
         let mut listen =
             |progress: Progress<'_>| iterates.hear(&progress).and_then(|()| tell(progress));
-        problems::solve(&mesh, &problem, &case.options, &mut listen)
+        problems::solve(&mesh, &case.problem, &case.options, &mut listen)
     };
     let writing = Instant::now();
     report.mesh = Some(mesh_report(&mesh));
@@ -63,8 +60,8 @@ fn fill(
     };
 
     status("writing the results");
-    add_answers(report, &mesh, &solved, case.output.total_force);
-    let Solved { fields, system, solver, lines, statistics, seconds, .. } = solved;
+    add_answers(report, &solved);
+    let Solved { fields, system, solver, answers, statistics, seconds, .. } = solved;
     let seconds_so_far = || Seconds {
         mesh: Some(mesh_seconds),
         assembly: Some(seconds.assembly),
@@ -78,16 +75,30 @@ fn fill(
         if case.output.vtk {
             results.stage(SOLUTION, |out| vtk::write_fields(out, &mesh, &fields))?;
         }
-        case.output.lines.iter().zip(&lines).try_for_each(|((name, _), samples)| {
-            results.stage(&format!("{LINE}_{name}.csv"), |out| csv::write_line(out, samples))
-        })
+        let outputs = &case.problem.outputs;
+        for ((line, _), samples) in outputs.lines.iter().zip(&answers.lines) {
+            results
+                .stage(&format!("{LINE}_{}.csv", line.name), |out| csv::write_line(out, samples))?;
+        }
+        let mut names = Vec::new();
+        for (wall, samples) in outputs.walls.iter().zip(&answers.walls) {
+            // A boundary's name may hold anything, and two may differ only in that.
+            let mut name =
+                wall.name.replace(|letter: char| !letter.is_alphanumeric() && letter != '-', "_");
+            while names.contains(&name) {
+                name.push('_');
+            }
+            results.stage(&format!("{WALL}_{name}.csv"), |out| csv::write_wall(out, samples))?;
+            names.push(name);
+        }
+        Ok(())
     };
     let write_page = || -> Result<()> {
         let sparsity = case.output.page.then(|| Sparsity::of(&system.matrix, &solver));
         drop((system, solver));
         let Some(sparsity) = &sparsity else { return Ok(()) };
         report.seconds = Some(seconds_so_far());
-        let (title, problem) = (&name_of(&case.path), case.problem.kind());
+        let (title, problem) = (&name_of(&case.path), case.problem.model.kind);
         let page = RunPage { title, problem, report, mesh: &mesh, fields: &fields, sparsity };
         results.stage_page("run", |out| page::write_run(out, &page))
     };
@@ -95,7 +106,8 @@ fn fill(
     data.and(page)?;
 
     results.retire_listed_in("", |name| {
-        [SOLUTION, PAGE].contains(&name) || name.starts_with(SERIES) || name.starts_with(LINE)
+        [SOLUTION, PAGE].contains(&name)
+            || [SERIES, LINE, WALL].iter().any(|it| name.starts_with(it))
     });
     report.files = results.paths(&[REPORT]);
     report.peak_bytes = memory::peak_bytes();
@@ -103,25 +115,12 @@ fn fill(
     results.commit_with_json(REPORT, report).inspect_err(|_| report.files.clear())
 }
 
-fn add_answers(report: &mut Report, mesh: &Mesh, solved: &Solved, wants_total_force: bool) {
+fn add_answers(report: &mut Report, solved: &Solved) {
     let Solved { statistics, backward_error, refinement_steps, multipliers, .. } = solved;
     let solve =
         SolveReport::new(statistics, *backward_error, *refinement_steps, multipliers.clone());
     (report.system, report.solve) = (Some(statistics.into()), Some(solve));
     report.picard = solved.picard.as_deref().map(|history| PicardReport::new(history, true));
-    report.errors = Norms::by_field(&solved.errors);
-    report.probes = solved.probes.iter().map(Into::into).collect();
-    report.forces = by_name(mesh, &solved.forces);
-    if wants_total_force {
-        report.forces.entry(EVERY_BOUNDARY.into()).or_insert(solved.total_force);
-    }
-    report.fluxes = by_name(mesh, &solved.fluxes);
+    report.answers = (&solved.answers).into();
     merge(&mut report.warnings, solved.warnings.clone());
-}
-
-fn by_name<T: Copy>(mesh: &Mesh, values: &[(usize, T)]) -> IndexMap<String, T> {
-    values
-        .iter()
-        .map(|&(boundary, value)| (mesh.boundaries()[boundary].name.clone(), value))
-        .collect()
 }

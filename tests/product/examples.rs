@@ -60,3 +60,33 @@ fn init_replaces_a_changed_file_only_when_forced() {
     assert!(folder.read("ring.msh").starts_with("$MeshFormat"));
     folder.fails(&["init", "cavty"], 2, &["did you mean `cavity`?"]);
 }
+
+#[test]
+fn compare_converge_and_export_work_on_every_kind_of_border() {
+    for (name, setting) in [
+        ("effective-conductivity", "mesh.regions.1.size=0.1"),
+        ("permeability", "mesh.holes.1.size=0.1"),
+        ("impedance", "mesh.size=0.03"),
+        ("torsion", "mesh.size=4"),
+        ("nafems-le1", "mesh.holes.1.size=150"),
+        // In steel the multipliers would dwarf the displacement, and `diff` would not see it.
+        ("free-body", "problem.young=1"),
+        ("flow-rate", "mesh.outline.sizes=2e-4"),
+    ] {
+        let (folder, case) = (Folder::new(), config(name));
+        let ask = |command: &[&str]| {
+            folder
+                .report(&[command, &[&case, "--set", setting, "--set=output.page=false"]].concat())
+        };
+        let rows = ask(&["compare", "--only=multifrontal-direct,multifrontal-tree"]);
+        assert!(number(&rows, "/rows/1/diff") < 1e-9, "{name}: {rows:#}");
+        let levels = &ask(&["converge", "--levels=2"])["levels"];
+        let [coarse, fine] = [0, 1]
+            .map(|level| levels[level]["answers"].as_object().unwrap().values().next().unwrap());
+        assert!(
+            (coarse.as_f64().unwrap() / fine.as_f64().unwrap() - 1.0).abs() < 0.05,
+            "{name}: {levels:#}"
+        );
+        assert!(number(&ask(&["export"]), "/system/reduced_nonzeros") > 0.0, "{name}");
+    }
+}

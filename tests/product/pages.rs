@@ -66,7 +66,7 @@ fn the_page_of_a_run_shows_its_pictures_and_tables() {
     assert_eq!(flow["tables"][0][1].as_array().unwrap()[..2], [json!("velocity"), json!(error)]);
 
     assert_eq!([&slope["title"], &slope["labels"]], [&json!("a&amp;b"), &json!(["<b>rim"])]);
-    assert_eq!(slope["colour_bars"], json!([["-0.4", "-0.2", "0", "0.2", "0.4"]]));
+    assert_eq!(slope["colour_bars"][0], json!(["-0.4", "-0.2", "0", "0.2", "0.4"]));
     assert_eq!(slope["images"]["u"]["corner"], json!([68, 1, 84]), "the first colour of viridis");
     assert!(warnings[0].is_string() && slope["warnings"] == *warnings);
 }

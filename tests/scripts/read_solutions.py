@@ -89,14 +89,19 @@ def evaluate(case: Table, formula: object, x: Array, y: Array) -> Array:
     return np.asarray(eval(str(formula).replace("^", "**"), {}, Names(x=x, y=y)) + 0 * x)
 
 
-def check_layout(solution: Solution, kind: str, report: Table) -> None:
-    grid, data = solution.grid, solution.data
+def check_layout(solution: Solution, problem: Table, report: Table) -> None:
+    grid, data, kind = solution.grid, solution.data, problem["kind"]
     assert grid.GetNumberOfCells() == report["mesh"]["triangles"]
     assert solution.weights.min() > 0
     np.testing.assert_allclose(solution.weights.sum(), report["mesh"]["area"], rtol=1e-12)
     shape = grid.GetCellType(0)
     if kind == "poisson":
-        assert shape == TRIANGLE and data.GetScalars().GetName() == "u"
+        assert shape == [TRIANGLE, QUADRATIC_TRIANGLE][problem.get("order", 1) - 1]
+        assert data.GetScalars().GetName() == "u" and data.GetVectors().GetName() == "gradient"
+        return
+    if kind == "elasticity":
+        active = [data.GetScalars(), data.GetVectors(), data.GetTensors()]
+        assert [each.GetName() for each in active] == ["von_mises", "displacement", "stress"]
         return
     assert data.GetScalars().GetName().endswith("pressure")
     assert data.GetVectors().GetName() == "velocity"
@@ -112,18 +117,28 @@ def check_contours(solution: Solution) -> None:
     """The active scalars have a level line, with nothing converted or chosen."""
     contour = vtkContourFilter()
     contour.SetInputData(solution.grid)
-    contour.SetValue(0, float(np.dot([0.45, 0.55], solution.grid.GetScalarRange())))
+    contour.SetValue(0, float(np.dot([0.45, 0.55], solution.data.GetScalars().GetRange())))
     contour.Update()
     assert contour.GetOutput().GetNumberOfLines() > 0
+
+
+def check_regions(solution: Solution, report: Table) -> None:
+    for name, count in report["mesh"].get("regions", {}).items():
+        number = solution.grid.GetFieldData().GetArray(f"region_{name}").GetValue(0)
+        assert np.sum(array(solution.grid.GetCellData().GetArray("region")) == number) == count
 
 
 def check_probes(solution: Solution, report: Table) -> None:
     for probe in report.get("probes", []):
         for name in probe.keys() - {"at"}:
-            expected = np.atleast_1d(probe[name])
+            expected = np.array(probe[name])
             found = solution.candidates(name, probe["at"])
-            gaps = [np.abs(np.atleast_1d(value)[:2] - expected).max() for value in found]
-            assert min(gaps) < 1e-9, f"{name} at {probe['at']} is {found}, not {expected}"
+            plane = (slice(2),) * expected.ndim
+            gaps = [
+                np.abs(it.reshape((3,) * expected.ndim)[plane] - expected).max() for it in found
+            ]
+            size = max(1, np.abs(expected).max())
+            assert min(gaps) < 1e-9 * size, f"{name} at {probe['at']} is {found}, not {expected}"
 
 
 def check_errors(solution: Solution, case: Table, report: Table) -> None:
@@ -160,10 +175,11 @@ def main() -> None:
         print(path, file=sys.stderr)
         case = tomllib.loads(Path(path).read_text(encoding="utf-8"))
         report = json.loads((folder / "report.json").read_text(encoding="utf-8"))
-        assert "probes" in report or "errors" in report, "this case has no values to check"
+        assert report.keys() & {"probes", "errors", "integrals"}, "this case has no values to check"
         solution = Solution(folder / "solution.vtu")
-        check_layout(solution, case["problem"]["kind"], report)
+        check_layout(solution, case["problem"], report)
         check_contours(solution)
+        check_regions(solution, report)
         check_probes(solution, report)
         check_errors(solution, case, report)
         if "velocity" in case.get("exact", {}):

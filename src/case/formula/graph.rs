@@ -16,6 +16,8 @@ pub enum Variable {
     Y,
     NormalX,
     NormalY,
+    /// By its place in [`crate::fem::Points::variables`].
+    Solution(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -10,9 +10,8 @@ mod scope;
 #[cfg(test)]
 mod tests;
 mod tokens;
-mod trigonometry;
 
-pub use scope::{Domain, Scope};
+pub use scope::{Locus, Scope};
 
 /// What is wrong with a formula, and at which of its bytes.
 #[derive(Debug)]

@@ -1,7 +1,5 @@
 //! The operations that formulas are made of, and how each acts on a batch of values.
 
-use super::trigonometry;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Negate,
@@ -98,8 +96,8 @@ impl Operation {
                     *out = if condition.is_nan() { condition } else { chosen };
                 }
             }
-            Sin => trigonometry::sines(a, out),
-            Cos => trigonometry::cosines(a, out),
+            Sin => unary(a, out, f64::sin),
+            Cos => unary(a, out, f64::cos),
             Tan => unary(a, out, f64::tan),
             Asin => unary(a, out, f64::asin),
             Acos => unary(a, out, f64::acos),

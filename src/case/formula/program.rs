@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::graph::{Graph, Node, NodeId, Variable};
 use super::operations::Operation;
 use super::range::Range;
-use crate::fem::{Points, Region};
+use crate::fem::{Neighbourhood, Points};
 
 /// Enough points to hide the cost of an instruction, and few enough to stay in the first cache.
 const BLOCK: usize = 128;
@@ -41,7 +41,7 @@ impl<const N: usize> Program<N> {
     }
 
     /// The range of each result over `region`.
-    pub fn ranges(&self, region: &Region) -> [Range; N] {
+    pub fn ranges(&self, region: &Neighbourhood) -> [Range; N] {
         let along = |axis: usize| Range::between(region.low[axis], region.high[axis]);
         let normal = |axis: usize| Range::at(region.normal.map_or(f64::NAN, |normal| normal[axis]));
         let mut ranges: Vec<Range> = Vec::with_capacity(self.instructions.len());
@@ -52,6 +52,7 @@ impl<const N: usize> Program<N> {
                 Node::Variable(Variable::Y) => along(1),
                 Node::Variable(Variable::NormalX) => normal(0),
                 Node::Variable(Variable::NormalY) => normal(1),
+                Node::Variable(Variable::Solution(_)) => Range::at(f64::NAN),
                 Node::Apply(Operation::Multiply, [a, b, _]) if a == b => ranges[a].squared(),
                 Node::Apply(operation, operands) => {
                     Range::of(operation, operands.map(|operand| ranges[operand]))
@@ -121,5 +122,6 @@ fn coordinates<'a>(points: Points<'a>, variable: Variable) -> Option<&'a [f64]> 
         Variable::Y => Some(points.y),
         Variable::NormalX => points.normals.map(|normals| normals[0]),
         Variable::NormalY => points.normals.map(|normals| normals[1]),
+        Variable::Solution(index) => points.variables.get(index).map(Vec::as_slice),
     }
 }

@@ -14,18 +14,19 @@ use super::operations::FUNCTIONS;
 use super::parser::{self, MAX_NESTING, Step};
 use super::program::Program;
 use super::tokens::is_name;
-use crate::case::item::{Item, Place, Value};
+use crate::case::item::{Item, Value};
 use crate::case::suggest::suggestion;
-use crate::fem::{Data, Function, Points, Region};
+use crate::fem::{Data, Function, Neighbourhood, Points};
 use crate::mesh;
-use crate::support::{Error, Result};
+use crate::problems::declaration::Allowed;
+use crate::support::{Error, Place, Result};
 
 const VARIABLES: [(&str, Variable); 4] =
     [("x", Variable::X), ("y", Variable::Y), ("nx", Variable::NormalX), ("ny", Variable::NormalY)];
 
 /// Where a formula is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Domain {
+pub enum Locus {
     Interior,
     /// Here `nx` and `ny` exist.
     Boundary,
@@ -35,6 +36,8 @@ pub enum Domain {
 #[derive(Default)]
 pub struct Scope<'a> {
     definitions: IndexMap<&'a str, &'a Item>,
+    /// The definitions that stand for a coefficient. In an integrand its local value hides them.
+    coefficients: Vec<&'a str>,
     built: RefCell<Built<'a>>,
 }
 
@@ -45,12 +48,17 @@ struct Built<'a> {
     used: FxHashSet<&'a str>,
     /// The constants being built, outermost first.
     open: Vec<&'a str>,
+    /// The variables of the solution, while an integrand is built.
+    variables: Vec<String>,
 }
 
 impl<'a> Scope<'a> {
     /// Checks every definition, used or not.
-    pub fn new(definitions: IndexMap<&'a str, &'a Item>) -> Result<Self> {
-        let scope = Self { definitions, built: RefCell::default() };
+    pub fn new(
+        definitions: IndexMap<&'a str, &'a Item>,
+        coefficients: Vec<&'a str>,
+    ) -> Result<Self> {
+        let scope = Self { definitions, coefficients, built: RefCell::default() };
         for (&name, item) in &scope.definitions {
             if !is_name(name) {
                 return Err(item.error("a constant's name must be letters, digits and _"));
@@ -70,7 +78,9 @@ impl<'a> Scope<'a> {
     /// The constants that no formula has used so far.
     pub fn unused(&self) -> impl Iterator<Item = (&'a str, &'a Item)> {
         let definitions = self.definitions.iter().map(|(&name, &item)| (name, item));
-        definitions.filter(|(name, _)| !self.built.borrow().used.contains(name))
+        definitions.filter(|(name, _)| {
+            !self.built.borrow().used.contains(name) && !self.coefficients.contains(name)
+        })
     }
 
     /// A finite number, which may be written as a formula in the constants.
@@ -85,21 +95,25 @@ impl<'a> Scope<'a> {
         built.graph.value(root).ok_or_else(|| item.error("must not depend on x, y, nx or ny"))
     }
 
-    pub fn function(&self, item: &Item, domain: Domain) -> Result<Data> {
+    pub fn function(&self, item: &Item, locus: Locus, allowed: Allowed) -> Result<Data> {
         let built = &mut *self.built.borrow_mut();
         let root = self.build(built, item)?;
-        let graph = &mut built.graph;
-        if let Some(value) = graph.value(root) {
-            return Ok(Arc::new(value));
-        }
-        let values = Program::new(graph, [root]);
-        let uses_normal = values.uses(Variable::NormalX) || values.uses(Variable::NormalY);
-        if uses_normal && domain == Domain::Interior {
+        let function = compile(&mut built.graph, root, item, allowed)?;
+        if function.uses_normal() && locus == Locus::Interior {
             return Err(item.error("the normal nx, ny exists only in boundary conditions"));
         }
-        let slopes = [Variable::X, Variable::Y].map(|by| derivative(graph, root, by));
-        let gradient = Program::new(graph, slopes);
-        Ok(Arc::new(Formula { values, gradient, place: item.place.clone() }))
+        Ok(function)
+    }
+
+    /// A formula that may use the solution's `variables`, and the indices of those that it does.
+    pub fn integrand(&self, item: &Item, variables: &[String]) -> Result<(Data, Vec<usize>)> {
+        let built = &mut *self.built.borrow_mut();
+        built.variables = variables.to_vec();
+        let root = self.build(built, item);
+        built.variables.clear();
+        let program = Program::new(&built.graph, [root.clone()?]);
+        let used = (0..variables.len()).filter(|&index| program.uses(Variable::Solution(index)));
+        Ok((compile(&mut built.graph, root?, item, Allowed::Any)?, used.collect()))
     }
 
     fn build(&self, built: &mut Built<'a>, item: &Item) -> Result<NodeId> {
@@ -122,14 +136,24 @@ impl<'a> Scope<'a> {
         for step in parser::parse(text).map_err(placed)? {
             let node = match step {
                 Step::Number(value) => built.graph.constant(value),
-                Step::Name { name, at } => match self.definitions.get_key_value(name) {
-                    Some((name, definition)) => {
-                        built.used.insert(name);
-                        self.constant(built, name, definition)?
+                Step::Name { name, at } => {
+                    let variable = built.variables.iter().position(|variable| variable == name);
+                    let definition = self.definitions.get_key_value(name);
+                    match (
+                        definition
+                            .filter(|_| variable.is_none() || !self.coefficients.contains(&name)),
+                        variable,
+                    ) {
+                        (Some((name, definition)), _) => {
+                            built.used.insert(name);
+                            self.constant(built, name, definition)?
+                        }
+                        (None, Some(index)) => built.graph.variable(Variable::Solution(index)),
+                        (None, None) => built_in(&mut built.graph, name).ok_or_else(|| {
+                            placed(Fault::new(at, self.unknown(name, &built.variables)))
+                        })?,
                     }
-                    None => built_in(&mut built.graph, name)
-                        .ok_or_else(|| placed(Fault::new(at, self.unknown(name))))?,
-                },
+                }
                 Step::Apply(operation) => {
                     let operands = stack.split_off(stack.len() - operation.operand_count());
                     built.graph.apply(operation, &operands)
@@ -163,15 +187,32 @@ impl<'a> Scope<'a> {
         node
     }
 
-    fn unknown(&self, name: &str) -> String {
+    fn unknown(&self, name: &str, variables: &[String]) -> String {
         if FUNCTIONS.iter().any(|function| function.0 == name) {
             return format!("`{name}` needs an argument, as in {name}(x)");
         }
         let built_in = VARIABLES.iter().map(|variable| variable.0).chain(["pi"]);
-        let advice = suggestion(name, self.names().chain(built_in));
+        let advice = suggestion(
+            name,
+            self.names()
+                .chain(built_in)
+                .map(|name| -> &str { name })
+                .chain(variables.iter().map(String::as_str)),
+        );
         let advice = advice.as_deref().unwrap_or("define it under [constants]");
         format!("unknown name `{name}`; {advice}")
     }
+}
+
+fn compile(graph: &mut Graph, root: NodeId, item: &Item, allowed: Allowed) -> Result<Data> {
+    match graph.value(root) {
+        Some(value) if allowed.contains(value) => return Ok(Arc::new(value)),
+        Some(value) => return Err(item.error(format!("{}, but is {value}", allowed.rule()))),
+        None => {}
+    }
+    let slopes = [Variable::X, Variable::Y].map(|by| derivative(graph, root, by));
+    let (values, gradient) = (Program::new(graph, [root]), Program::new(graph, slopes));
+    Ok(Arc::new(Formula { values, gradient, allowed, place: item.place.clone() }))
 }
 
 fn built_in(graph: &mut Graph, name: &str) -> Option<NodeId> {
@@ -189,6 +230,7 @@ fn describe(value: f64) -> &'static str {
 struct Formula {
     values: Program<1>,
     gradient: Program<2>,
+    allowed: Allowed,
     place: Place,
 }
 
@@ -205,10 +247,18 @@ impl Formula {
 
 impl Function for Formula {
     fn evaluate(&self, at: Points<'_>, values: &mut [f64]) -> Result<()> {
-        if self.values.run(at, [values]) {
-            return Ok(());
+        if !self.values.run(at, [values]) {
+            return self.check("the formula", at, values);
         }
-        self.check("the formula", at, values)
+        let Some(index) = values.iter().position(|&value| !self.allowed.contains(value)) else {
+            return Ok(());
+        };
+        let (rule, place) = (self.allowed.rule(), mesh::describe([at.x[index], at.y[index]]));
+        Err(self.place.error(format!("{rule}, but is {:.4e} at {place}", values[index])))
+    }
+
+    fn uses_normal(&self) -> bool {
+        self.values.uses(Variable::NormalX) || self.values.uses(Variable::NormalY)
     }
 
     fn gradient(&self, at: Points<'_>, by_x: &mut [f64], by_y: &mut [f64]) -> Result<()> {
@@ -219,7 +269,7 @@ impl Function for Formula {
         self.check("the formula's derivative by y", at, by_y)
     }
 
-    fn rough_range(&self, region: &Region) -> Option<f64> {
+    fn rough_range(&self, region: &Neighbourhood) -> Option<f64> {
         let [range] = self.values.ranges(region);
         (!range.is_smooth).then_some(range.high - range.low)
     }

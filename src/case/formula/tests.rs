@@ -1,22 +1,23 @@
 use indexmap::IndexMap;
 
 use super::operations::FUNCTIONS;
-use super::{Domain, Scope, trigonometry};
-use crate::case::item::{Item, Place, Value};
+use super::{Locus, Scope};
+use crate::case::item::{Item, Value};
 use crate::fem::{Data, Points};
-use crate::support::Result;
+use crate::problems::declaration::Allowed;
+use crate::support::{Place, Result};
 
 fn item(text: &str) -> Item {
     Item::new(Value::Text(text.into()), Place::of_file("case.toml".as_ref()))
 }
 
 fn compile(text: &str) -> Result<Data> {
-    Scope::default().function(&item(text), Domain::Interior)
+    Scope::default().function(&item(text), Locus::Interior, Allowed::Any)
 }
 
 fn value_at(function: &Data, x: f64, y: f64) -> Result<f64> {
     let mut value = [0.0];
-    function.evaluate(Points { x: &[x], y: &[y], normals: None }, &mut value)?;
+    function.evaluate(Points::new(&[x], &[y]), &mut value)?;
     Ok(value[0])
 }
 
@@ -63,10 +64,12 @@ fn faults_are_named_and_pointed_at() {
 #[test]
 fn constants_use_each_other_in_any_order_but_not_in_a_circle() {
     let (area, side, circular) = (item("side^2"), item("3"), item("area + 1"));
-    let scope = Scope::new(IndexMap::from([("area", &area), ("side", &side)])).unwrap();
+    let scope = Scope::new(IndexMap::from([("area", &area), ("side", &side)]), Vec::new()).unwrap();
     assert_eq!(scope.number(&item("2*area")).unwrap(), 18.0);
     assert!(scope.number(&item("area*x")).is_err());
-    let error = Scope::new(IndexMap::from([("area", &area), ("side", &circular)])).err().unwrap();
+    let error = Scope::new(IndexMap::from([("area", &area), ("side", &circular)]), Vec::new())
+        .err()
+        .unwrap();
     assert!(error.to_string().contains("area -> side -> area"), "{error}");
 }
 
@@ -79,9 +82,7 @@ fn every_derivative_matches_a_difference_quotient() {
     for text in calls.chain(["-x/y", "(x < y)*x^3", "mod(7*x, y)"].map(String::from)) {
         let (function, x, y, step) = (compile(&text).unwrap(), 0.43, 0.81, 1e-6);
         let (mut by_x, mut by_y) = ([0.0], [0.0]);
-        function
-            .gradient(Points { x: &[x], y: &[y], normals: None }, &mut by_x, &mut by_y)
-            .unwrap();
+        function.gradient(Points::new(&[x], &[y]), &mut by_x, &mut by_y).unwrap();
         for (slope, dx, dy) in [(by_x[0], step, 0.0), (by_y[0], 0.0, step)] {
             let at = |side: f64| value_at(&function, x + side * dx, y + side * dy).unwrap();
             assert!((slope - (at(1.0) - at(-1.0)) / (2.0 * step)).abs() < 1e-7, "{text}");
@@ -90,29 +91,14 @@ fn every_derivative_matches_a_difference_quotient() {
 }
 
 #[test]
-fn sines_and_cosines_match_the_standard_library() {
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut angles: Vec<f64> =
-        (0..100_000).map(|_| (random.f64() - 0.5) * 10f64.powi(random.i32(-12..12))).collect();
-    angles.extend((-100..100).map(|turns| f64::from(turns) * std::f64::consts::FRAC_PI_2));
-    let (mut sines, mut cosines) = (angles.clone(), angles.clone());
-    trigonometry::sines(&angles, &mut sines);
-    trigonometry::cosines(&angles, &mut cosines);
-    for ((angle, sine), cosine) in angles.iter().zip(sines).zip(cosines) {
-        for (ours, theirs) in [(sine, angle.sin()), (cosine, angle.cos())] {
-            // At a zero, what counts is that π is held to twice the working precision.
-            let scale = theirs.abs().max(f64::EPSILON * angle.abs());
-            assert!((ours - theirs).abs() <= 3.0 * f64::EPSILON * scale, "{angle}");
-        }
-    }
-}
-
-#[test]
 fn a_batch_of_several_blocks_gives_each_point_its_own_value() {
     let x: Vec<f64> = (0..333).map(f64::from).collect();
     let (y, mut values) = (vec![2.0; 333], vec![0.0; 333]);
-    let function = Scope::default().function(&item("3*x + y*nx - ny"), Domain::Boundary).unwrap();
-    function.evaluate(Points { x: &x, y: &y, normals: Some([&x, &y]) }, &mut values).unwrap();
+    let function =
+        Scope::default().function(&item("3*x + y*nx - ny"), Locus::Boundary, Allowed::Any).unwrap();
+    function
+        .evaluate(Points { normals: Some([&x, &y]), ..Points::new(&x, &y) }, &mut values)
+        .unwrap();
     assert!(values.iter().zip(&x).all(|(value, x)| *value == 5.0 * x - 2.0));
 }
 

@@ -1,4 +1,7 @@
 //! Meshes the region between the boundary and the ready-made interior.
+//!
+//! Spade refines what lies inside an odd number of closed constraints. So where regions nest, the
+//! band has two layers, the even depths and the odd ones, and each is refined on its own.
 
 use super::delaunay::Delaunay;
 use super::interior::Interior;
@@ -28,6 +31,8 @@ pub struct Band {
     pub points: Vec<Point>,
     pub triangles: Vec<[u32; 3]>,
     pub segments: Vec<Segment>,
+    /// The edges against the ready-made triangles, in each layer.
+    rims: Vec<Vec<[u32; 2]>>,
 }
 
 impl Band {
@@ -42,46 +47,71 @@ impl Band {
         points.extend([[left, bottom], [right, bottom], [right, top], [left, top]]);
         let mut is_fixed: Vec<bool> = interior.seeds.iter().map(|seed| seed.is_fixed).collect();
         is_fixed.resize(points.len(), true);
-        let mut band = Self { points, triangles: Vec::new(), segments };
+        let mut rims = vec![Vec::new(); 1 + usize::from(outline.has_regions())];
+        for &ends in &interior.rim {
+            let depth = || outline.contours_around(points[ends[0] as usize]).len() - 1;
+            rims[if outline.has_regions() { depth() % 2 } else { 0 }].push(ends);
+        }
+        let mut band = Self { points, triangles: Vec::new(), segments, rims };
+        let layers = 0..band.rims.len();
 
-        let mut delaunay = band.triangulate(interior)?;
-        delaunay.fill(band.edges(interior), |point| LARGEST_RADIUS * outline.size_at(point));
+        let border: Vec<_> = layers.clone().flat_map(|layer| band.edges(outline, layer)).collect();
+        let constraints = band.segments.iter().map(|segment| segment.ends);
+        let constraints: Vec<_> = constraints.chain(interior.rim.iter().copied()).collect();
+        let mut delaunay = band.triangulate(&constraints)?;
+        delaunay.fill(border.iter().copied(), |point| LARGEST_RADIUS * outline.size_at(point));
         band.points = delaunay.points();
         is_fixed.resize(band.points.len(), false);
-        for _ in 0..2 {
-            band.triangles = delaunay.triangles_left_of(band.edges(interior));
+        for pass in 0..2 {
+            if pass > 0 {
+                delaunay = band.triangulate(&constraints)?;
+            }
+            band.triangles = delaunay.triangles_left_of(border.iter().copied());
             band.smooth(&is_fixed);
-            delaunay = band.triangulate(interior)?;
         }
+        drop(delaunay);
 
         for round in 0..MOST_ROUNDS {
-            let first_new = band.points.len() as u32;
-            let is_complete = delaunay.refine(ANGLE_AIMS[round.min(1)], REFINEMENT_BUDGET);
-            band.points = delaunay.points();
-            if !is_complete {
-                return Err(too_narrow(band.points[band.points.len() - 1]));
-            } else if !interior.rim.iter().all(|&edge| delaunay.has_edge(edge)) {
-                return Ok(None);
+            let (mut triangles, mut is_settled) = (Vec::new(), true);
+            for layer in layers.clone() {
+                let mut delaunay = band.triangulate(&band.edges(outline, layer))?;
+                let (first_new, segments) = (band.points.len() as u32, band.segments.len());
+                let is_complete = delaunay.refine(ANGLE_AIMS[round.min(1)], REFINEMENT_BUDGET);
+                band.points = delaunay.points();
+                if !is_complete {
+                    return Err(too_narrow(band.points[band.points.len() - 1]));
+                } else if !band.rims[layer].iter().all(|&edge| delaunay.has_edge(edge)) {
+                    return Ok(None);
+                }
+                is_settled &= !band.follow_splits(outline, layer, &delaunay, first_new)?
+                    && (layer == 0 || band.segments.len() == segments);
+                if is_settled {
+                    triangles
+                        .extend(delaunay.triangles_left_of(band.edges(outline, layer).into_iter()));
+                }
             }
-            if !band.follow_splits(outline, &delaunay, first_new)? {
-                band.triangles = delaunay.triangles_left_of(band.edges(interior));
+            if is_settled {
+                band.triangles = triangles;
                 if band.avoidable_sliver(outline).is_none() {
                     return Ok(Some(band));
                 }
             }
-            delaunay = band.triangulate(interior)?;
         }
         let place = band.avoidable_sliver(outline);
         Err(too_narrow(place.unwrap_or(band.points[band.points.len() - 1])))
     }
 
-    /// The band's whole border, with the band on the left.
-    fn edges<'a>(&'a self, interior: &'a Interior) -> impl Iterator<Item = [u32; 2]> + 'a {
-        self.segments.iter().map(|segment| segment.ends).chain(interior.rim.iter().copied())
+    /// The whole border of one layer, with the layer on the left.
+    fn edges(&self, outline: &Outline, layer: usize) -> Vec<[u32; 2]> {
+        let directed = |&Segment { ends: [from, to], side }: &Segment| match &outline.sides[side] {
+            side if side.layer == layer => Some([from, to]),
+            side => side.is_interface().then_some([to, from]),
+        };
+        self.segments.iter().filter_map(directed).chain(self.rims[layer].iter().copied()).collect()
     }
 
-    fn triangulate(&self, interior: &Interior) -> Result<Delaunay> {
-        Delaunay::new(&self.points, self.edges(interior)).ok_or_else(|| {
+    fn triangulate(&self, constraints: &[[u32; 2]]) -> Result<Delaunay> {
+        Delaunay::new(&self.points, constraints.iter().copied()).ok_or_else(|| {
             Error::bad_input("the domain has details too fine for the digits of its coordinates")
         })
     }
@@ -127,13 +157,24 @@ impl Band {
     fn follow_splits(
         &mut self,
         outline: &Outline,
+        layer: usize,
         split: &Delaunay,
         first_new: u32,
     ) -> Result<bool> {
+        let chain = |&Segment { ends, side }: &Segment| match &outline.sides[side] {
+            side if side.layer != layer && !side.is_interface() => Ok(ends.to_vec()),
+            _ => split
+                .chain(ends, first_new)
+                .ok_or_else(|| too_narrow(self.points[ends[0] as usize])),
+        };
+        let mut chains: Vec<Vec<u32>> = self.segments.iter().map(chain).collect::<Result<_>>()?;
         let mut has_moved = false;
-        for Segment { ends, side } in std::mem::take(&mut self.segments) {
-            let lost = || too_narrow(self.points[ends[0] as usize]);
-            let chain = split.chain(ends, first_new).ok_or_else(lost)?;
+        for partners in &outline.partners {
+            has_moved |= partners.mirror(&self.segments, &mut chains, &mut self.points);
+        }
+        for (Segment { side, .. }, chain) in
+            std::mem::take(&mut self.segments).into_iter().zip(chains)
+        {
             if let Some(curve) = outline.sides[side].label.curve {
                 for &vertex in &chain[1..chain.len() - 1] {
                     let point = &mut self.points[vertex as usize];

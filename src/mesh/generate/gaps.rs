@@ -154,7 +154,8 @@ impl<'a> Gaps<'a> {
     /// zero if they do not meet, and `None` if they can have no gap at all.
     fn tip_between(&self, piece: usize, other: usize) -> Option<f64> {
         let [first, second] = [piece, other].map(|at| &self.outline.pieces[at]);
-        if piece == other {
+        let is_interface = |piece: &Piece| self.outline.sides[piece.side].is_interface();
+        if piece == other || is_interface(first) || is_interface(second) {
             return None;
         } else if first.ends[0] != second.ends[1] && first.ends[1] != second.ends[0] {
             return Some(0.0);

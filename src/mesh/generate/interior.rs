@@ -123,7 +123,7 @@ impl Tiling<'_> {
     fn collect_places(&self, corner: [i64; 2], across: i64, places: &mut Vec<[i64; 2]>) {
         let center = self.position(corner, [0.5 * across as f64; 2]);
         let radius = 0.71 * across as f64 * self.width;
-        if self.outline.clearance(center) > radius && !self.outline.contains(center) {
+        if self.outline.clearance(center) > radius && !self.outline.has_full_size_at(center) {
             return;
         }
         if across == 1 {
@@ -146,7 +146,7 @@ impl Tiling<'_> {
             if at_least <= if is_inside { READY_MADE * size } else { 0.0 } {
                 (known, clearance) = (point, self.outline.clearance(point));
                 if at_least <= 0.0 {
-                    is_inside = clearance > 0.0 && self.outline.contains(point);
+                    is_inside = clearance > 0.0 && self.outline.has_full_size_at(point);
                 }
                 at_least = clearance;
             }

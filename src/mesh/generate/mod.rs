@@ -12,6 +12,7 @@ mod gaps;
 mod interior;
 mod outline;
 mod patch;
+mod periodic;
 mod piece;
 mod sizing;
 #[cfg(test)]
@@ -19,15 +20,22 @@ mod tests;
 
 pub use domain::{Contour, Domain, Shape};
 
+use rustc_hash::FxHashMap;
+
 use super::boundary::Label;
 use super::box_tree::spatial_order;
+use super::edges::side_of;
 use super::geometry::centroid;
+use super::parts::components;
+use super::regions::Region;
 use super::{Mesh, limits};
 use crate::sparse::NONE;
 use crate::support::{Error, Result};
 use band::Band;
+use domain::Role;
 use interior::Interior;
 use outline::Outline;
+use piece::Side;
 
 /// The peak for a triangle that passes through the Delaunay triangulation.
 const BYTES_PER_BAND_TRIANGLE: f64 = 260.0;
@@ -80,5 +88,41 @@ fn join(outline: &Outline, interior: Interior, band: Band) -> Result<Mesh> {
     for segment in &band.segments {
         labels[segment.side].segments.push(segment.ends.map(|end| numbers[end as usize]));
     }
-    Mesh::new(vertices, triangles, labels)
+    let interfaces =
+        band.segments.iter().filter(|segment| outline.sides[segment.side].is_interface());
+    let interfaces: FxHashMap<[u32; 2], usize> =
+        interfaces.map(|it| (it.ends.map(|end| numbers[end as usize]), it.side)).collect();
+    let mesh = Mesh::new(vertices, triangles, labels)?;
+    let regions =
+        if interfaces.is_empty() { Vec::new() } else { regions(outline, &mesh, &interfaces) };
+    Ok(mesh.with_regions(regions))
+}
+
+/// A region is what can be reached from the left of its contour without crossing another.
+/// `interfaces` gives the side of each edge on such a contour.
+fn regions(outline: &Outline, mesh: &Mesh, interfaces: &FxHashMap<[u32; 2], usize>) -> Vec<Region> {
+    let (mut first_users, mut links, mut seeds) = (vec![NONE; mesh.edges.len()], vec![], vec![]);
+    for (triangle, (&corners, edges)) in (0..).zip(mesh.triangles.iter().zip(&mesh.triangle_edges))
+    {
+        for (side, &edge) in edges.iter().enumerate() {
+            match (interfaces.get(&side_of(corners, side)), first_users[edge as usize]) {
+                (Some(&side), _) => seeds.push((outline.sides[side].contour, triangle)),
+                (None, NONE) => first_users[edge as usize] = triangle,
+                (None, other) => links.push([triangle, other]),
+            }
+        }
+    }
+    let (count, patches) = components(mesh.triangles.len(), links);
+    let mut contours = vec![0; count];
+    seeds.into_iter().for_each(|(contour, at)| contours[patches[at as usize] as usize] = contour);
+    let mut members = vec![Vec::new(); outline.insides.len()];
+    (0..)
+        .zip(patches)
+        .for_each(|(triangle, patch)| members[contours[patch as usize]].push(triangle));
+    let firsts = outline.sides.chunk_by(|a, b| a.contour == b.contour).map(|sides| &sides[0]);
+    let region = |(side, triangles): (&Side, Vec<u32>)| {
+        let Role::Region(number) = side.role else { return None };
+        Some(Region { name: side.label.name.clone(), number: number as i64, triangles })
+    };
+    firsts.zip(members).filter_map(region).collect()
 }

@@ -1,9 +1,10 @@
-//! The checked boundary of a domain: no contour crosses another, and every hole is inside.
+//! The checked boundary of a domain: no contour crosses another, and all are inside the outline.
 
 use indexmap::IndexSet;
 
-use super::Domain;
-use super::piece::{Piece, Side, pieces_of, sides_of, title};
+use super::domain::{Domain, Role};
+use super::periodic::{Partners, partners};
+use super::piece::{Piece, Side, pieces_of, sides_of};
 use crate::mesh::box_tree::{BoxTree, padded};
 use crate::mesh::geometry::{Point, describe, distance_to_segment, intersection, winding};
 use crate::support::{Error, Result};
@@ -18,6 +19,9 @@ pub struct Outline {
     pub sides: Vec<Side>,
     pub pieces: Vec<Piece>,
     pub tree: BoxTree,
+    /// For each contour, its role and the size inside it.
+    pub insides: Vec<(Role, f64)>,
+    pub partners: Vec<Partners>,
 }
 
 impl Outline {
@@ -25,9 +29,12 @@ impl Outline {
         if !(size > 0.0 && size.is_finite()) {
             return Err(Error::bad_input(format!("`size` must be positive, but is {size}")));
         }
-        let mut sides = Vec::new();
-        for (index, contour) in [&domain.outline].into_iter().chain(&domain.holes).enumerate() {
-            sides.extend(sides_of(contour, index, size)?);
+        let (mut sides, mut insides) = (Vec::new(), Vec::new());
+        for (index, (role, contour)) in domain.contours().enumerate() {
+            let own = sides_of(contour, index, role, size)?;
+            let largest = own.iter().map(|side| side.size).fold(0.0, f64::max);
+            insides.push((role, if own[0].is_interface() { largest } else { size }));
+            sides.extend(own);
         }
         let mut names = IndexSet::new();
         for side in &mut sides {
@@ -36,7 +43,8 @@ impl Outline {
         let pieces = pieces_of(&sides);
         // A size beyond the whole boundary's length changes nothing, but could overflow.
         let size = size.min(pieces.iter().map(Piece::length).sum());
-        let mut outline = Self { size, sides, tree: tree_of(&pieces), pieces };
+        let partners = partners(&sides, &domain.periodic);
+        let mut outline = Self { size, sides, tree: tree_of(&pieces), pieces, insides, partners };
         let most_pieces = 50_000 + 8 * outline.pieces.len();
         while outline.cut_close_pieces(most_pieces)? {}
         outline.check_nesting()?;
@@ -102,42 +110,58 @@ impl Outline {
 
     fn crossing(&self, piece: &Piece, other: &Piece, place: Point) -> Error {
         let [a, b] = [piece, other].map(|piece| self.sides[piece.side].contour);
-        let (later, place) = (title(a.max(b)), describe(place));
-        let earlier = if a == b { "itself".to_owned() } else { title(a.min(b)) };
+        let (later, place) = (self.insides[a.max(b)].0, describe(place));
+        let earlier =
+            if a == b { "itself".to_owned() } else { self.insides[a.min(b)].0.to_string() };
         Error::bad_input(format!("{later} crosses or touches {earlier} at {place}"))
     }
 
-    fn check_nesting(&self) -> Result<()> {
-        for hole in self.sides.chunk_by(|a, b| a.contour == b.contour).skip(1) {
-            let mut crossed = Vec::new();
-            self.cast_ray(hole[0].ends[0], |contour| crossed.push(contour));
-            crossed.retain(|&contour| contour != hole[0].contour);
-            crossed.sort_unstable();
-            let odd = crossed.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1);
-            let fault = match *odd.map(|same| same[0]).collect::<Vec<_>>() {
-                [0] => continue,
-                [0, other, ..] => format!("lies inside {}", title(other)),
-                _ => "is not inside the outline".to_owned(),
-            };
-            return Err(Error::bad_input(format!("{} {fault}", title(hole[0].contour))));
+    /// Also gives each side its layer.
+    fn check_nesting(&mut self) -> Result<()> {
+        let mut layers = vec![0];
+        for sides in self.sides.chunk_by(|a, b| a.contour == b.contour).skip(1) {
+            let Side { contour, role, ends, .. } = sides[0];
+            let mut around = self.contours_around(ends[0]);
+            around.retain(|&other| other != contour);
+            let mut roles = around.iter().map(|&other| self.insides[other].0);
+            if roles.next() != Some(Role::Outline) {
+                return Err(Error::bad_input(format!("{role} is not inside the outline")));
+            } else if let Some(hole @ Role::Hole(_)) = roles.next() {
+                return Err(Error::bad_input(format!("{role} lies inside {hole}")));
+            }
+            layers.push((around.len() - 1 + usize::from(sides[0].is_interface())) % 2);
         }
+        self.sides.iter_mut().for_each(|side| side.layer = layers[side.contour]);
         Ok(())
     }
 
-    pub fn contains(&self, point: Point) -> bool {
-        let mut inside = false;
-        self.cast_ray(point, |_| inside = !inside);
-        inside
+    pub fn has_regions(&self) -> bool {
+        self.sides.last().is_some_and(Side::is_interface)
     }
 
-    /// Reports the contour of each piece that crosses the ray from `point` to the right.
-    fn cast_ray(&self, point: Point, mut crosses: impl FnMut(usize)) {
+    /// Whether `point` is in the domain, and in no region of a smaller size.
+    pub fn has_full_size_at(&self, point: Point) -> bool {
+        let is_full = |&contour: &usize| match self.insides[contour] {
+            (Role::Hole(_), _) => false,
+            (_, size) => size >= self.size,
+        };
+        let around = self.contours_around(point);
+        !around.is_empty() && around.iter().all(is_full)
+    }
+
+    /// In ascending order: those that a ray from `point` crosses an odd number of times.
+    pub fn contours_around(&self, point: Point) -> Vec<usize> {
+        let mut crossed = Vec::new();
         self.tree.visit([point, [f64::INFINITY, point[1]]], |piece| {
             let Piece { ends, side, .. } = self.pieces[piece];
-            if winding(ends, point) != 0 {
-                crosses(self.sides[side].contour);
-            }
+            crossed.extend((winding(ends, point) != 0).then_some(self.sides[side].contour));
         });
+        crossed.sort_unstable();
+        crossed
+            .chunk_by(|a, b| a == b)
+            .filter(|same| same.len() % 2 == 1)
+            .map(|same| same[0])
+            .collect()
     }
 }
 

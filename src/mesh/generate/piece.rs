@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::{Contour, Shape};
+use super::domain::{Contour, Role, Shape};
 use crate::mesh::Ellipse;
 use crate::mesh::boundary::Label;
 use crate::mesh::geometry::{Point, between, bounds, describe, distance, signed_area, turn};
@@ -17,18 +17,22 @@ const LARGEST_BULGE: f64 = 0.05;
 
 /// A side of a polygon or a quarter of an ellipse. Both its ends become vertices.
 pub struct Side {
-    /// 0 for the outline, and `k` for hole `k`.
+    /// The contour's place in the domain's list, in which the outline is first.
     pub contour: usize,
+    pub role: Role,
+    /// The number of regions' contours around the domain beside it, modulo 2. For a region's own
+    /// contour that is the inside.
+    pub layer: usize,
     /// The name and the curve; the segments are still to come.
     pub label: Label,
     pub ends: [Point; 2],
     /// The curve's parameter at the start.
     start_angle: f64,
-    /// Whether the domain lies to the right on the way from one end to the other.
+    /// Whether the domain, or the inside of a region, lies to the right on the way from one end to the other.
     pub is_reversed: bool,
     /// Counter-clockwise contours have positive sums of this.
     pub swept_area: f64,
-    size: f64,
+    pub size: f64,
 }
 
 /// A straight side, or a chord of a curved one.
@@ -48,6 +52,11 @@ pub struct Piece {
 }
 
 impl Side {
+    /// Whether there are triangles on both of its sides.
+    pub fn is_interface(&self) -> bool {
+        matches!(self.role, Role::Region(_))
+    }
+
     pub fn at(&self, fraction: f64) -> Point {
         match self.label.curve {
             _ if fraction == 1.0 => self.ends[1],
@@ -114,14 +123,9 @@ pub fn pieces_of(sides: &[Side]) -> Vec<Piece> {
     pieces
 }
 
-/// "the outline", or "hole 2".
-pub fn title(contour: usize) -> String {
-    if contour == 0 { "the outline".to_owned() } else { format!("hole {contour}") }
-}
-
 /// The sides of contour number `index`, once its numbers are checked.
-pub fn sides_of(contour: &Contour, index: usize, size: f64) -> Result<Vec<Side>> {
-    let refuse = |fault: String| Error::bad_input(format!("{} {fault}", title(index)));
+pub fn sides_of(contour: &Contour, index: usize, role: Role, size: f64) -> Result<Vec<Side>> {
+    let refuse = |fault: String| Error::bad_input(format!("{role} {fault}"));
     let (corners, curve) = match &contour.shape {
         Shape::Polygon(points) => (polygon_corners(points).map_err(refuse)?, None),
         Shape::Ellipse(curve) => (axis_points(curve).map_err(refuse)?, Some(*curve)),
@@ -137,15 +141,20 @@ pub fn sides_of(contour: &Contour, index: usize, size: f64) -> Result<Vec<Side>>
         None => signed_area([corners[0], ends(side)[0], ends(side)[1]]),
     };
     let is_clockwise = (0..corners.len()).map(swept_area).sum::<f64>() < 0.0;
-    let default_name = if index == 0 { "outer".to_owned() } else { format!("hole{index}") };
+    let default_name = match role {
+        Role::Outline => "outer".to_owned(),
+        _ => role.to_string().replace(' ', ""),
+    };
     let side = |side: usize| {
         let name = entry(&contour.names, side).unwrap_or(&default_name);
         Side {
             contour: index,
+            role,
+            layer: 0,
             label: Label { curve, ..Label::new(name, None, Vec::new()) },
             ends: ends(side),
             start_angle: side as f64 * FRAC_PI_2,
-            is_reversed: is_clockwise == (index == 0),
+            is_reversed: is_clockwise != matches!(role, Role::Hole(_)),
             swept_area: swept_area(side),
             size: entry(&contour.sizes, side).map_or(size, |local| local.min(size)),
         }

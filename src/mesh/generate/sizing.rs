@@ -1,6 +1,8 @@
 //! The edge length wanted at each point, and the boundary vertices that follow from it.
 
+use super::domain::Role;
 use super::outline::Outline;
+use super::periodic::Partners;
 use super::piece::Piece;
 use crate::mesh::geometry::{Point, between, distance, distance_to_segment};
 
@@ -10,7 +12,7 @@ const GRADING: f64 = 0.2;
 /// The area of an equilateral triangle with unit sides.
 pub const UNIT_AREA: f64 = 0.433;
 
-/// A boundary edge, with the domain on its left.
+/// An edge on a contour, with the domain or the inside of a region on its left.
 #[derive(Clone, Copy)]
 pub struct Segment {
     pub ends: [u32; 2],
@@ -19,7 +21,9 @@ pub struct Segment {
 
 impl Outline {
     pub fn size_at(&self, point: Point) -> f64 {
-        self.size.min(GRADING * self.graded_distance(point))
+        let around = if self.has_regions() { self.contours_around(point) } else { Vec::new() };
+        let sizes = around.into_iter().map(|contour| self.insides[contour].1);
+        sizes.fold(self.size.min(GRADING * self.graded_distance(point)), f64::min)
     }
 
     /// How far `point` is from both the boundary and the zones of smaller size; negative in those.
@@ -36,15 +40,23 @@ impl Outline {
         })
     }
 
-    pub fn area(&self) -> f64 {
+    /// The area within each contour, with its role and the size inside it.
+    fn enclosed_areas(&self) -> impl Iterator<Item = (f64, Role, f64)> {
         let contours = self.sides.chunk_by(|a, b| a.contour == b.contour);
-        let mut areas =
-            contours.map(|all| all.iter().map(|side| side.swept_area).sum::<f64>().abs());
-        let enclosed = areas.next().unwrap_or_default();
-        (enclosed - areas.sum::<f64>()).max(0.0)
+        let areas = contours.map(|all| all.iter().map(|side| side.swept_area).sum::<f64>().abs());
+        areas.zip(&self.insides).map(|(area, &(role, size))| (area, role, size))
     }
 
-    /// About how many triangles the area takes at full size, and how many the boundary adds.
+    pub fn area(&self) -> f64 {
+        let signed = |(area, role, _): (f64, Role, f64)| match role {
+            Role::Outline => area,
+            Role::Hole(_) => -area,
+            Role::Region(_) => 0.0,
+        };
+        self.enclosed_areas().map(signed).sum::<f64>().max(0.0)
+    }
+
+    /// About how many triangles the area takes at full size, and how many finer places add.
     pub fn estimate_triangles(&self) -> (f64, f64) {
         let area = self.area();
         let added = |piece: &Piece| {
@@ -60,18 +72,27 @@ impl Outline {
         let finest = self.pieces.iter().map(|piece| piece.size).fold(self.size, f64::min);
         let edges = self.pieces.iter().map(|piece| piece.length() / piece.size);
         let most = count_at(finest) - count_at(self.size) + edges.sum::<f64>();
-        (count_at(self.size), self.pieces.iter().map(added).sum::<f64>().min(most))
+        let finer = self.enclosed_areas().filter(|&(.., size)| size < self.size);
+        let in_regions: f64 = finer.map(|(area, _, size)| area / (UNIT_AREA * size * size)).sum();
+        (count_at(self.size), (self.pieces.iter().map(added).sum::<f64>() + in_regions).min(most))
     }
 
     /// Appends the boundary's vertices to `points`, and returns the edges between them.
     pub fn divide(&self, points: &mut Vec<Point>) -> Vec<Segment> {
-        let mut segments = Vec::new();
+        let (mut segments, mut steps) = (Vec::new(), Vec::<Vec<f64>>::new());
         let contour_of = |piece: &Piece| self.sides[piece.side].contour;
         for contour in self.pieces.chunk_by(|a, b| contour_of(a) == contour_of(b)) {
             let (first_point, first_segment) = (points.len() as u32, segments.len());
             for pieces in contour.chunk_by(|a, b| a.side == b.side) {
                 let side = pieces[0].side;
-                for fraction in self.even_steps(pieces) {
+                steps.push(match self.partners.iter().find(|it| it.sides.contains(&side)) {
+                    Some(&Partners { sides: [first, _], .. }) if first != side => {
+                        let mirrored = steps[first][1..].iter().rev().map(|step| 1.0 - step);
+                        [0.0].into_iter().chain(mirrored).collect()
+                    }
+                    partners => self.even_steps(pieces, partners.map(|it| it.shift)),
+                });
+                for &fraction in &steps[side] {
                     let at = points.len() as u32;
                     points.push(self.sides[side].at(fraction));
                     segments.push(Segment { ends: [at, at + 1], side });
@@ -87,7 +108,8 @@ impl Outline {
     }
 
     /// Fractions of one side, from 0 and short of 1, that are equally many local sizes apart.
-    fn even_steps(&self, pieces: &[Piece]) -> Vec<f64> {
+    /// The sizes at a periodic partner, `shift` away, count too.
+    fn even_steps(&self, pieces: &[Piece], shift: Option<Point>) -> Vec<f64> {
         // Each mark is a fraction of the side, and the number of sizes up to there.
         let mut marks: Vec<Point> = vec![[0.0, 0.0]];
         let mut total = 0.0;
@@ -95,7 +117,9 @@ impl Outline {
             let [from, to] = piece.ends;
             let (length, mut fraction) = (distance(from, to), 0.0);
             while fraction < 1.0 {
-                let size = self.size_at(between(from, to, fraction));
+                let [x, y] = between(from, to, fraction);
+                let at_partner = shift.map(|by| self.size_at([x + by[0], y + by[1]]));
+                let size = at_partner.into_iter().fold(self.size_at([x, y]), f64::min);
                 let next = (fraction + 0.5 * size / length).min(1.0);
                 total += (next - fraction) * length / size;
                 marks.push([piece.on_side(next), total]);

@@ -22,7 +22,7 @@ fn circle(center: Point, radius: f64) -> Contour {
 }
 
 fn domain(outline: Contour, holes: &[Contour]) -> Domain {
-    Domain { outline, holes: holes.to_vec() }
+    Domain::new(outline, holes.to_vec())
 }
 
 fn mean_length(mesh: &Mesh, edges: impl Iterator<Item = [u32; 2]>) -> f64 {
@@ -302,4 +302,51 @@ fn bad_domains_are_refused_with_the_cause() {
     }
     assert!(ring(0.0).is_err() && ring(f64::NAN).is_err() && ring(1e-300).is_err());
     assert!(ring(1e-9).unwrap_err().cause().contains("the limit is 200 million"));
+}
+
+fn area_of(mesh: &Mesh, region: usize) -> f64 {
+    mesh.regions()[region].triangles.iter().map(|&at| signed_area(mesh.corners(at as usize))).sum()
+}
+
+#[test]
+fn nested_regions_have_their_own_triangles_and_sizes() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..25 {
+        let (size, radius) = (0.012 * 20f64.powf(random.f64()), 0.1 + 0.2 * random.f64());
+        let margin = 0.19 * 0.02f64.powf(random.f64());
+        let [low, high] = [0.5 - radius - margin, 0.5 + radius + margin];
+        let core = Contour { sizes: vec![size / 2.0], ..circle([0.5, 0.5], radius) };
+        let regions = vec![corners(&[[low, low], [low, high], [high, high], [high, low]]), core];
+        let hole = circle([0.5, 0.5], radius / 3.0);
+        let mesh = good_mesh(&Domain { regions, ..domain(unit_square(), &[hole]) }, size);
+
+        let outside = 1.0 - (high - low).powi(2);
+        assert!(
+            (mesh.summary().area - area_of(&mesh, 0) - area_of(&mesh, 1) - outside).abs() < 1e-12
+        );
+        let sides =
+            mesh.regions()[1].triangles.iter().map(|&at| side_of(mesh.triangles[at as usize], 0));
+        assert!(mean_length(&mesh, sides) < 0.55 * size);
+        let defect =
+            |mesh: &Mesh| (area_of(mesh, 0) - ((high - low).powi(2) - PI * radius * radius)).abs();
+        assert!(defect(&mesh.refined(1).unwrap()) < 0.3 * defect(&mesh));
+    }
+}
+
+#[test]
+fn periodic_sides_match_whatever_lies_near_one_of_them() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for _ in 0..40 {
+        let (skew, radius) = (random.f64() - 0.5, 0.02 + 0.1 * random.f64());
+        let names = ["a", "b", "c", "d"].map(String::from).to_vec();
+        let outline =
+            Contour { names, ..corners(&[[0.0, 0.0], [1.0, 0.0], [1.0 + skew, 1.0], [skew, 1.0]]) };
+        let near = vec![circle([0.5, radius * (1.0 + 0.01f64.powf(random.f64()))], radius)];
+        let (holes, regions) = if random.bool() { (near, Vec::new()) } else { (Vec::new(), near) };
+        let periodic = vec![["c".into(), "a".into()], ["b".into(), "d".into()]];
+        let mesh =
+            good_mesh(&Domain { outline, holes, regions, periodic }, 0.05 + 0.3 * random.f64());
+        assert!(mesh.periodicity(2, 0).is_ok() && mesh.periodicity(1, 3).is_ok());
+        assert!(mesh.periodicity(0, 1).is_err());
+    }
 }

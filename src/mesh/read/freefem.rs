@@ -22,8 +22,8 @@ pub fn parse(mut words: Words) -> Result<Listing> {
         return Err(words.error(refuse_solids("tetrahedra")));
     }
     for _ in 0..triangle_count {
-        listing.triangles.push(words.integers("a triangle's vertex")?);
-        words.integer("a triangle's region")?;
+        let corners = words.integers("a triangle's vertex")?;
+        listing.add_triangle(corners, Some(words.integer("a triangle's region")?));
     }
     for _ in 0..edge_count {
         let ends = words.integers("an edge's vertex")?;

@@ -8,6 +8,7 @@ use super::flaws;
 use crate::mesh::boundary::Label;
 use crate::mesh::edges::ascending;
 use crate::mesh::geometry::{Point, bounds, describe, distance, signed_area};
+use crate::mesh::regions::Region;
 use crate::mesh::{Mesh, limits};
 use crate::sparse::NONE;
 use crate::support::{Error, Result};
@@ -23,12 +24,23 @@ pub struct Listing {
     /// The segments that carry each label.
     pub segments: BTreeMap<i64, Vec<[i64; 2]>>,
     pub names: BTreeMap<i64, String>,
+    /// The places in `triangles` that carry each label, and the labels' names.
+    pub regions: BTreeMap<i64, Vec<u32>>,
+    pub region_names: BTreeMap<i64, String>,
+    pub periodic_curves: Option<String>,
     pub has_higher_order: bool,
     pub warnings: Vec<String>,
 }
 
 impl Listing {
-    /// The label 0 means "none" in every format.
+    pub fn add_triangle(&mut self, corners: [i64; 3], region: Option<i64>) {
+        if let Some(region) = region {
+            self.regions.entry(region).or_default().push(self.triangles.len() as u32);
+        }
+        self.triangles.push(corners);
+    }
+
+    /// On an edge, the label 0 means "none" in every format.
     pub fn add_segment(&mut self, label: i64, ends: [i64; 2]) {
         if label != 0 {
             self.segments.entry(label).or_default().push(ends);
@@ -69,7 +81,7 @@ impl Listing {
             *triangle = triangle.map(|node| vertex_of_node[node as usize]);
             orient(triangle, &vertices, numbers)?;
         }
-        drop_repeats(&mut triangles);
+        let places = drop_repeats(&mut triangles);
 
         let as_vertices = |nodes: [u32; 2]| nodes.map(|node| vertex_of_node[node as usize]);
         let (mut labels, mut listed) = (Vec::new(), Vec::new());
@@ -81,7 +93,15 @@ impl Listing {
             labels.push(Label::new(&name, Some(number), used.collect()));
             listed.push((name, nodes));
         }
-        let mesh = Mesh::new(vertices, triangles, labels)?;
+        let region = |(&number, listed): (&i64, &Vec<u32>)| Region {
+            name: self.region_names.get(&number).cloned().unwrap_or_else(|| number.to_string()),
+            number,
+            triangles: listed.iter().map(|&at| places[at as usize]).collect(),
+        };
+        let regions =
+            self.regions.iter().filter(|(number, _)| **number != 0 || self.regions.len() > 1);
+        let mut mesh = Mesh::new(vertices, triangles, labels)?.with_regions(regions.map(region));
+        mesh.periodic_curves.clone_from(&self.periodic_curves);
 
         let kept = mesh.labels().into_iter().flat_map(|label| label.segments).map(ascending);
         let kept: HashSet<[u32; 2]> = kept.collect();
@@ -202,16 +222,24 @@ fn orient(triangle: &mut [u32; 3], vertices: &[Point], numbers: &[i64; 3]) -> Re
     Ok(())
 }
 
-/// Keeps the first listing of each triangle. Gmsh 2 lists one again for each group it is in.
-fn drop_repeats(triangles: &mut Vec<[u32; 3]>) {
+/// Keeps the first listing of each triangle, and returns the new place of every listing.
+/// Gmsh 2 lists a triangle again for each group it is in.
+fn drop_repeats(triangles: &mut Vec<[u32; 3]>) -> Vec<u32> {
     let keyed = triangles.iter().zip(0u32..).map(|(&(mut corners), place)| {
         corners.sort_unstable();
         (corners, place)
     });
     let mut keys: Vec<_> = keyed.collect();
     keys.par_sort_unstable();
+    let mut places: Vec<u32> = (0..triangles.len() as u32).collect();
     for pair in keys.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-        triangles[pair[1].1 as usize][0] = NONE;
+        (triangles[pair[1].1 as usize][0], places[pair[1].1 as usize]) = (NONE, pair[0].1);
+    }
+    let mut count = 0;
+    for (at, triangle) in triangles.iter().enumerate() {
+        places[at] = if triangle[0] == NONE { places[places[at] as usize] } else { count };
+        count += u32::from(triangle[0] != NONE);
     }
     triangles.retain(|triangle| triangle[0] != NONE);
+    places
 }

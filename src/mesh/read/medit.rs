@@ -113,9 +113,9 @@ fn edges(words: &mut Words, order: usize, listing: &mut Listing) -> Result<()> {
 fn triangles(words: &mut Words, order: usize, listing: &mut Listing) -> Result<()> {
     let (count, nodes) = records(words, order, |order| (order + 1) * (order + 2) / 2)?;
     for _ in 0..count {
-        listing.triangles.push(words.integers("a triangle's vertex")?);
+        let corners = words.integers("a triangle's vertex")?;
         listing.has_higher_order |= nodes > 3;
-        reference_after(words, nodes - 3)?;
+        listing.add_triangle(corners, Some(reference_after(words, nodes - 3)?));
     }
     Ok(())
 }

@@ -197,3 +197,37 @@ fn a_written_mesh_reads_back_exactly_with_its_names() {
         }
     }
 }
+
+#[test]
+fn every_format_that_has_regions_gives_them_and_they_survive_writing() {
+    let listed = |mesh: &Mesh| -> Vec<(String, Vec<u32>)> {
+        mesh.regions().iter().map(|it| (it.name.clone(), it.triangles.clone())).collect()
+    };
+    let surface = "$Entities\n1 1 1 0\n1 0 0 0 0\n8 0 0 0 1 0 0 1 -5 2 1 -1\n1 0 0 0 1 1 0 1 4 0\n$EndEntities";
+    let modern = texts().pop().unwrap().replacen("$Nodes", &format!("{surface}\n$Nodes"), 1);
+    type Region = (&'static str, &'static [u32]);
+    let files: [(String, &[Region]); 6] = [
+        (GMSH_1.into(), &[("1", &[0, 1])]),
+        (GMSH_2.into(), &[("all", &[0]), ("9", &[0])]),
+        (modern, &[("4", &[0, 1])]),
+        (FREEFEM.into(), &[]),
+        (FREEFEM.replace("1 3 4 0", "1 3 4 2"), &[("0", &[0]), ("2", &[1])]),
+        (MEDIT.replace("1 2 3 1", "1 2 3 6"), &[("1", &[1]), ("6", &[0])]),
+    ];
+    for (text, expected) in files {
+        let mesh = parsed(text).unwrap().0;
+        let expected: Vec<_> = expected.iter().map(|it| (it.0.to_owned(), it.1.to_vec())).collect();
+        assert_eq!(listed(&mesh), expected);
+        let mut written = Vec::new();
+        crate::mesh::write_gmsh(&mesh, &mut written).unwrap();
+        let again = listed(&parsed(written).unwrap().0);
+        assert!(expected.iter().all(|region| again.contains(region)), "{again:?}");
+    }
+    let mesh = read_together(&[
+        ("node", NODE.as_bytes()),
+        ("ele", ELE.replace("3 7", "3 8.0").as_bytes()),
+    ])
+    .unwrap()
+    .0;
+    assert_eq!(listed(&mesh), [("7".to_owned(), vec![0]), ("8".to_owned(), vec![1])]);
+}

@@ -46,7 +46,7 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
                 .to_owned(),
         );
     }
-    Ok((Mesh::new(mesh.vertices, mesh.triangles, labels)?, warnings))
+    Ok((Mesh::new(mesh.vertices, mesh.triangles, labels)?.with_regions(mesh.regions), warnings))
 }
 
 /// The marker of each segment that has one, by its ascending nodes.
@@ -157,7 +157,8 @@ fn nodes(mut words: Words, listing: &mut Listing) -> Result<Vec<i64>> {
 
 fn elements(mut words: Words, listing: &mut Listing) -> Result<()> {
     let count = words.count("the number of triangles")?;
-    match optional(&mut words, 3, "the nodes per triangle")? {
+    let node_count = optional(&mut words, 3, "the nodes per triangle")?;
+    match node_count {
         3 => {}
         6 => listing.has_higher_order = true,
         4 | 10 => return Err(words.error(refuse_solids("tetrahedra"))),
@@ -170,7 +171,11 @@ fn elements(mut words: Words, listing: &mut Listing) -> Result<()> {
         for corner in &mut corners {
             *corner = words.stay_on_line("a triangle's node")?.integer("a triangle's node")?;
         }
-        listing.triangles.push(corners);
+        // The regional attribute is the last. One that is no whole number is a value, not a label.
+        let rest = std::iter::from_fn(|| words.has_more_on_line().then(|| words.word()).flatten());
+        let attribute = rest.skip(node_count as usize - 3).last();
+        let value = attribute.and_then(|word| str::from_utf8(word).ok()?.parse::<f64>().ok());
+        listing.add_triangle(corners, value.filter(|it| it.fract() == 0.0).map(|it| it as i64));
     }
     expect_end(words, "triangles")
 }

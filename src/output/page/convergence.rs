@@ -37,12 +37,19 @@ pub fn write_convergence(
         html::note("A dashed line has the whole slope nearest to the last observed order.");
     let table = html::table(&tables::convergence::table(convergence))
         + &html::csv_link("converge.csv", |out| csv::write_convergence(out, convergence))?;
-    let sections = [
-        html::headlines(&orders),
-        html::section("errors", "Errors against h", &(html::grid(&charts) + &slopes)),
-        html::section("table", "Measurements", &table),
-    ];
-    let subtitle = "Errors and observed orders under refinement";
+    let findings = match measures.is_empty() {
+        true => html::section(
+            "answers",
+            "Answers",
+            &html::table(&tables::convergence::answers(convergence)),
+        ),
+        false => {
+            html::headlines(&orders)
+                + &html::section("errors", "Errors against h", &(html::grid(&charts) + &slopes))
+        }
+    };
+    let sections = [findings, html::section("table", "Measurements", &table)];
+    let subtitle = "The solution under refinement";
     html::write_page(out, title, subtitle, &convergence.warnings, &sections)
 }
 

@@ -26,9 +26,9 @@ fn run_page(report: &Report, mesh: &Mesh, fields: &Fields) -> String {
 fn names_stay_text_wherever_they_stand() {
     let shape = Shape::Polygon(vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
     let outline = Contour { shape, names: vec![MARKUP.into()], sizes: Vec::new() };
-    let mesh = mesh::polygon(&Domain { outline, holes: Vec::new() }, 0.3).unwrap();
+    let mesh = mesh::polygon(&Domain::new(outline, Vec::new()), 0.3).unwrap();
     let mut report = Report { warnings: vec![MARKUP.into()], ..Report::default() };
-    report.fluxes.insert(MARKUP.into(), 1.0);
+    report.answers.fluxes.insert(MARKUP.into(), 1.0);
     let page = run_page(&report, &mesh, &vertex_field(&mesh, "u", |[x, _]| [x]));
     assert!(!page.contains("<script"));
     // The title, the heading, the warning, the flux, the label and the legend.

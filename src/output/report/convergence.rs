@@ -23,6 +23,9 @@ pub struct Level {
     /// The observed order of each error, against the level before.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub orders: Errors,
+    /// Where there is no exact solution, the numbers that the case asks for.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub answers: IndexMap<String, f64>,
 }
 
 /// One norm of one field's error, level by level.
@@ -51,7 +54,14 @@ impl Convergence {
     }
 
     /// Adds the next finer level, and works out its orders.
-    pub fn push(&mut self, h: f64, triangles: usize, unknowns: usize, errors: Errors) {
+    pub fn push(
+        &mut self,
+        h: f64,
+        triangles: usize,
+        unknowns: usize,
+        errors: Errors,
+        answers: IndexMap<String, f64>,
+    ) {
         let mut orders = Errors::new();
         if let Some(coarse) = self.levels.last() {
             let order = |(before, now): (f64, f64)| (before / now).ln() / (coarse.h / h).ln();
@@ -61,6 +71,6 @@ impl Convergence {
                 orders.insert(field, Norms { l2: order((before.l2, now.l2)), h1 });
             }
         }
-        self.levels.push(Level { h, triangles, unknowns, errors, orders });
+        self.levels.push(Level { h, triangles, unknowns, errors, orders, answers });
     }
 }

@@ -1,5 +1,6 @@
 //! What each command reports. These types are the JSON: their field names must not change.
 
+mod answers;
 mod comparison;
 mod convergence;
 mod paper;
@@ -8,12 +9,11 @@ mod run;
 
 use std::io::{self, Write};
 
+pub use answers::{AnswersReport, Errors, Norms};
 pub use comparison::{Comparison, ComparisonRow, Measured, Outcome, Way};
 pub use convergence::{Convergence, Measure};
 pub use paper::{Paper, PaperTable, Symbolic};
-pub use run::{
-    Errors, MeshReport, Norms, PicardReport, Probe, Report, Seconds, SolveReport, SystemReport,
-};
+pub use run::{MeshReport, PicardReport, Report, Seconds, SolveReport, SystemReport};
 
 /// Writes any report as indented JSON with a final newline.
 pub fn write_json(out: &mut dyn Write, report: &impl serde::Serialize) -> io::Result<()> {

@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::answers::AnswersReport;
 use super::provenance::{ErrorReport, Inputs};
 use crate::nullspace::{Basis, Condition, Eliminate, Factorization, Method, Statistics};
-use crate::problems::{FieldError, PicardStep, Sample, SampleValue};
+use crate::problems::PicardStep;
 
 /// Whatever does not apply is left out of the JSON.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -28,15 +29,8 @@ pub struct Report {
     /// The most resident memory that the process held.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub peak_bytes: Option<u64>,
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub errors: Errors,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub probes: Vec<Probe>,
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub forces: IndexMap<String, [f64; 2]>,
-    /// The integral of du/dn or of u · n over each boundary.
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub fluxes: IndexMap<String, f64>,
+    #[serde(flatten)]
+    pub answers: AnswersReport,
     pub warnings: Vec<String>,
     pub files: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,6 +50,9 @@ pub struct MeshReport {
     /// The same of each labelled line inside the domain that has no condition.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub inner_lines: IndexMap<String, usize>,
+    /// The number of triangles of each region.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub regions: IndexMap<String, usize>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -173,51 +170,4 @@ pub struct Seconds {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub output: Option<f64>,
     pub total: f64,
-}
-
-/// Norms by field: `u`, `velocity` or `pressure`.
-pub type Errors = IndexMap<&'static str, Norms>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Norms {
-    pub l2: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub h1: Option<f64>,
-}
-
-impl Norms {
-    pub fn by_field(errors: &[FieldError]) -> Errors {
-        errors.iter().map(|error| (error.field, Self { l2: error.l2, h1: error.h1 })).collect()
-    }
-
-    /// Each norm that exists, with its name.
-    pub fn named(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
-        [("L2", self.l2)].into_iter().chain(self.h1.map(|h1| ("H1", h1)))
-    }
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-#[serde(untagged)]
-pub enum Probe {
-    Poisson { at: [f64; 2], u: f64 },
-    Flow { at: [f64; 2], velocity: [f64; 2], pressure: f64 },
-}
-
-impl From<&Sample> for Probe {
-    fn from(&Sample { at, value }: &Sample) -> Self {
-        match value {
-            SampleValue::Poisson { u } => Self::Poisson { at, u },
-            SampleValue::Flow { velocity, pressure } => Self::Flow { at, velocity, pressure },
-        }
-    }
-}
-
-impl Probe {
-    /// The point, and u or the two components of the velocity and the pressure.
-    pub fn place_and_values(&self) -> ([f64; 2], Vec<f64>) {
-        match *self {
-            Self::Poisson { at, u } => (at, vec![u]),
-            Self::Flow { at, velocity: [x, y], pressure } => (at, vec![x, y, pressure]),
-        }
-    }
 }

@@ -3,7 +3,9 @@
 use super::{Table, factorization_name, method_name, or_blank};
 use crate::nullspace::Eliminate;
 use crate::output::format::{count, counted, duration, point, scientific, short};
-use crate::output::report::{MeshReport, Probe, Report, Seconds, SolveReport, SystemReport};
+use crate::output::report::{MeshReport, Report, Seconds, SolveReport, SystemReport};
+
+use crate::problems::Sample;
 
 /// A list in a line of text stops after this many entries. The JSON has them all.
 const LONGEST_LIST: usize = 12;
@@ -16,6 +18,13 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
     facts.extend(report.mesh.iter().flat_map(mesh_facts));
     facts.extend(report.system.iter().flat_map(system_facts));
     facts.extend(report.solve.iter().flat_map(solve_facts));
+    if let Some(solve) = report
+        .solve
+        .as_ref()
+        .filter(|it| report.answers.constraints.is_empty() && !it.multipliers.is_empty())
+    {
+        facts.push(("multipliers", list(solve.multipliers.iter().map(|&value| short(value, 4)))));
+    }
     if let Some(condition) = report.condition {
         let basis = condition.basis.map(|basis| format!(", {} for Z", scientific(basis, 2)));
         let reduced = scientific(condition.reduced, 2);
@@ -40,9 +49,13 @@ fn mesh_facts(mesh: &MeshReport) -> Vec<(&'static str, String)> {
         mesh.min_angle
     );
     let mut facts = vec![("mesh", sizes)];
-    for (label, lines) in [("boundaries", &mesh.boundaries), ("inner lines", &mesh.inner_lines)] {
-        let entries =
-            lines.iter().map(|(name, &edges)| format!("{name} ({})", counted(edges, "edge")));
+    let groups = [
+        ("boundaries", &mesh.boundaries, "edge"),
+        ("inner lines", &mesh.inner_lines, "edge"),
+        ("regions", &mesh.regions, "triangle"),
+    ];
+    for (label, lines, unit) in groups {
+        let entries = lines.iter().map(|(name, &size)| format!("{name} ({})", counted(size, unit)));
         facts.extend((!lines.is_empty()).then(|| (label, list(entries))));
     }
     facts
@@ -80,14 +93,10 @@ fn solve_facts(solve: &SolveReport) -> Vec<(&'static str, String)> {
     };
     let error = scientific(solve.backward_error, 2);
     let steps = counted(solve.refinement_steps, "refinement step");
-    let mut facts = vec![
+    vec![
         ("solver", format!("{method}, {}", factorization_name(solve.factorization))),
         ("accuracy", format!("backward error {error} after {steps}")),
-    ];
-    if !solve.multipliers.is_empty() {
-        facts.push(("multipliers", list(solve.multipliers.iter().map(|&value| short(value, 4)))));
-    }
-    facts
+    ]
 }
 
 fn list(entries: impl ExactSizeIterator<Item = String>) -> String {
@@ -120,36 +129,42 @@ pub fn times(seconds: &Seconds) -> String {
     format!("{} ({phases})", duration(seconds.total))
 }
 
-/// The errors, probes, forces and fluxes that the report has, each under its title.
-pub fn answers(report: &Report) -> Vec<(&'static str, Table)> {
+/// The answers that the report has, each table under its title.
+pub fn answers(Report { answers, .. }: &Report) -> Vec<(&'static str, Table)> {
     let mut errors = Table::new(1, &["error of", "L2", "H1"]);
-    for (field, norms) in &report.errors {
+    for (field, norms) in &answers.errors {
         let h1 = or_blank(norms.h1.map(|h1| scientific(h1, 5)));
         errors.push([field.to_string(), scientific(norms.l2, 5), h1]);
     }
-    let mut forces = Table::new(1, &["force on", "x", "y"]);
-    for (name, &[x, y]) in &report.forces {
-        forces.push([name.clone(), short(x, DIGITS), short(y, DIGITS)]);
-    }
-    let mut fluxes = Table::new(1, &["flux through", "outward"]);
-    for (name, &flux) in &report.fluxes {
-        fluxes.push([name.clone(), short(flux, DIGITS)]);
-    }
-    let probes = probes(&report.probes);
-    let tables = [("Errors", errors), ("Probes", probes), ("Forces", forces), ("Fluxes", fluxes)];
+    let forces = answers.forces.iter().zip(answers.torques.values());
+    let forces = forces.map(|((name, &[x, y]), &torque)| (name.clone(), vec![x, y, torque]));
+    let single = |(name, &value): (&String, &f64)| (name.clone(), vec![value]);
+    let multipliers = answers.constraints.iter().map(|(name, it)| single((name, &it.multiplier)));
+    let tables = [
+        ("Errors", errors),
+        ("Probes", probes(&answers.probes)),
+        ("Forces", numbers(&["force on", "x", "y", "torque"], forces)),
+        ("Fluxes", numbers(&["flux through", "outward"], answers.fluxes.iter().map(single))),
+        ("Electrodes", numbers(&["electrode", "value"], answers.electrodes.iter().map(single))),
+        ("Integrals", numbers(&["integral", "value"], answers.integrals.iter().map(single))),
+        ("Constraints", numbers(&["constraint", "multiplier"], multipliers)),
+    ];
     tables.into_iter().filter(|(_, table)| !table.rows.is_empty()).collect()
 }
 
-fn probes(probes: &[Probe]) -> Table {
-    let mut table = match probes.first() {
-        Some(Probe::Flow { .. }) => {
-            Table::new(1, &["probe at", "velocity x", "velocity y", "pressure"])
-        }
-        _ => Table::new(1, &["probe at", "u"]),
-    };
-    for probe in probes {
-        let (at, values) = probe.place_and_values();
-        table.push([point(at)].into_iter().chain(values.iter().map(|&value| short(value, DIGITS))));
+fn numbers(header: &[&str], rows: impl Iterator<Item = (String, Vec<f64>)>) -> Table {
+    let mut table = Table::new(1, header);
+    for (name, values) in rows {
+        table.push([name].into_iter().chain(values.into_iter().map(|value| short(value, DIGITS))));
     }
+    table
+}
+
+fn probes(probes: &[Sample]) -> Table {
+    let row = |probe: &Sample| (point(probe.at), probe.components().map(|it| it.1).collect());
+    let mut table = numbers(&["probe at"], probes.iter().map(row));
+    table.header.extend(
+        probes.iter().take(1).flat_map(Sample::components).map(|it| it.0.replace('_', " ")),
+    );
     table
 }

@@ -21,7 +21,7 @@ pub struct Grid<'a> {
     pub point_data: Vec<Array<'a>>,
     pub cell_data: Vec<Array<'a>>,
     /// Named numbers that belong to the whole grid.
-    pub labels: Vec<(&'a str, u32)>,
+    pub labels: Vec<(String, u32)>,
 }
 
 /// Cells of one shape.

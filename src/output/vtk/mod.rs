@@ -23,29 +23,38 @@ pub fn write_fields(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Re
 
 /// As [`write_fields`], with the field data `converged` = 0, which stays when the file is renamed.
 pub fn write_unconverged(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {
-    write_labelled(out, mesh, fields, vec![("converged", 0)])
+    write_labelled(out, mesh, fields, vec![("converged".to_owned(), 0)])
 }
 
 fn write_labelled(
     out: &mut dyn Write,
     mesh: &Mesh,
     fields: &Fields,
-    labels: Vec<(&str, u32)>,
+    mut labels: Vec<(String, u32)>,
 ) -> io::Result<()> {
     let nodes_per_cell = fields.nodes_per_triangle;
     let shape = if nodes_per_cell == 6 { CellType::QuadraticTriangle } else { CellType::Triangle };
     let averaged = averaged::scalars(mesh, fields);
     let averaged = averaged.iter().map(|(name, values)| Array::real(name, Rank::Scalar, values));
-    let exact =
-        fields.fields.iter().map(|field| Array::real(field.name, field.rank, &field.values));
+    let exact = fields
+        .fields
+        .iter()
+        .map(|field| Array::real(field.kind.name, field.kind.rank, &field.values));
+    let regions = regions(mesh, &mut labels);
     let grid = Grid {
         points: &fields.points,
         blocks: vec![Block { shape, nodes_per_cell, nodes: &fields.triangles }],
         point_data: averaged.chain(exact).collect(),
-        cell_data: Vec::new(),
+        cell_data: regions.iter().map(|numbers| Array::indices("region", vec![numbers])).collect(),
         labels,
     };
     grid.write(out)
+}
+
+/// The number of each triangle's region, if there are any, whose names join `labels`.
+fn regions(mesh: &Mesh, labels: &mut Vec<(String, u32)>) -> Option<Vec<u32>> {
+    labels.extend(mesh.regions().iter().map(|region| format!("region_{}", region.name)).zip(1..));
+    (!mesh.regions().is_empty()).then(|| mesh.smallest_regions())
 }
 
 /// A `.vtu` file of the triangles, and a line for each edge of each boundary. The cell array
@@ -54,13 +63,16 @@ pub fn write_mesh(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     let mut numbers = vec![0; mesh.triangles().len()];
     let (mut ends, mut labels) = (Vec::new(), Vec::new());
     for (number, boundary) in (1..).zip(mesh.boundaries()) {
-        labels.push((boundary.name.as_str(), number));
+        labels.push((boundary.name.clone(), number));
         for &edge in &boundary.edges {
             ends.extend(mesh.boundary_edges()[edge as usize].vertices);
             numbers.push(number);
         }
     }
     let corners = mesh.triangles().as_flattened();
+    let mut regions = regions(mesh, &mut labels);
+    regions.iter_mut().for_each(|regions| regions.resize(numbers.len(), 0));
+    let regions = regions.iter().map(|numbers| Array::indices("region", vec![numbers]));
     let grid = Grid {
         points: mesh.vertices(),
         blocks: vec![
@@ -68,7 +80,10 @@ pub fn write_mesh(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
             Block { shape: CellType::Line, nodes_per_cell: 2, nodes: &ends },
         ],
         point_data: Vec::new(),
-        cell_data: vec![Array::indices("boundary", vec![&numbers])],
+        cell_data: [Array::indices("boundary", vec![&numbers])]
+            .into_iter()
+            .chain(regions)
+            .collect(),
         labels,
     };
     grid.write(out)

@@ -1,6 +1,7 @@
 use base64::Engine;
 
 use super::*;
+use crate::fem::{FieldKind, Nodes, Shown};
 use crate::mesh::square;
 use crate::output::samples::vertex_field;
 
@@ -40,8 +41,10 @@ fn every_bit_survives_whatever_the_length_and_the_batches() {
 #[test]
 fn a_jump_is_kept_beside_its_average() {
     let mesh = square(1, [0.0, 1.0], [0.0, 1.0]).unwrap();
-    let mut fields = Fields::discontinuous(&mesh, 3);
-    fields.push("pressure", [[[1.0]; 3], [[3.0]; 3]].concat());
+    let nodes = Nodes { per_triangle: 3, are_shared: false, materials: Vec::new() };
+    let kind = FieldKind::discontinuous("pressure", Rank::Scalar, Shown::InFiles);
+    let fields =
+        Fields::new(&mesh, &nodes, &[kind], &|on, values| values[0] = [[1.0, 3.0][on.index]; 6]);
     let text = text_of(|out| write_fields(out, &mesh, &fields));
     let pressure = array::<f64>(&text, "pressure");
     assert_eq!(pressure, [1.0, 1.0, 1.0, 3.0, 3.0, 3.0]);

@@ -7,7 +7,7 @@ pub enum Scale {
     Full,
 }
 
-pub struct Table {
+pub struct PaperSeries {
     pub name: &'static str,
     pub title: &'static str,
     pub experiment: Experiment,
@@ -46,15 +46,15 @@ const DUAL_MIXED: &str = r#"
     problem = { kind = "dual-mixed-stokes", order = 1, source = ["y", "-x"] }"#;
 
 #[rustfmt::skip]
-pub const TABLES: &[Table] = &[
-    Table {
+pub const TABLES: &[PaperSeries] = &[
+    PaperSeries {
         name: "symbolic",
         title: "Symbolic analysis of an arrowhead as its last row fills, n = 10,000",
         experiment: Experiment::Symbolic { n: 10_000 },
         quick: &[0, 1, 10, 99, 944, 2210, 3904, 5955, 10_000],
         published: &[0, 1, 10, 99, 944, 2210, 3904, 5955, 10_000],
     },
-    Table {
+    PaperSeries {
         name: "arrowhead-size",
         title: "Full arrowheads of growing order, by the one-sided method",
         experiment: Experiment::ArrowheadOrder,
@@ -64,7 +64,7 @@ pub const TABLES: &[Table] = &[
             275_000, 300_000, 325_000, 350_000, 375_000, 400_000, 425_000, 450_000, 475_000, 500_000,
         ],
     },
-    Table {
+    PaperSeries {
         name: "arrowhead-density",
         title: "Arrowheads with a growing border, n = 250,000, by the one-sided method",
         experiment: Experiment::ArrowheadDensity { n: 250_000 },
@@ -74,14 +74,14 @@ pub const TABLES: &[Table] = &[
             137_536, 158_022, 250_001,
         ],
     },
-    Table {
+    PaperSeries {
         name: "poisson-square",
         title: "Poisson with Neumann data on the square",
         experiment: Experiment::Square { problem: POISSON },
         quick: &[25, 50, 70, 200],
         published: &[200, 225, 250, 275, 300, 325, 350, 375, 400, 425, 450, 475, 500, 525, 550],
     },
-    Table {
+    PaperSeries {
         name: "poisson-ring",
         title: "Poisson with Neumann data on the ring",
         experiment: Experiment::Unstructured {
@@ -93,7 +93,7 @@ pub const TABLES: &[Table] = &[
             327_209, 350_997, 387_725, 408_972, 473_786,
         ],
     },
-    Table {
+    PaperSeries {
         name: "stokes",
         title: "Stokes flow in a cavity, with Taylor-Hood elements",
         experiment: Experiment::Square { problem: STOKES },
@@ -103,7 +103,7 @@ pub const TABLES: &[Table] = &[
             189, 199, 203, 209, 227, 241, 256, 268, 285,
         ],
     },
-    Table {
+    PaperSeries {
         name: "navier-stokes",
         title: "One Picard system of the cavity at Reynolds number 100",
         experiment: Experiment::Square { problem: NAVIER_STOKES },
@@ -113,14 +113,14 @@ pub const TABLES: &[Table] = &[
             189, 199, 209, 227, 241, 256, 268,
         ],
     },
-    Table {
+    PaperSeries {
         name: "dual-mixed-square",
         title: "Dual-mixed Stokes with RT1 on the square",
         experiment: Experiment::Square { problem: DUAL_MIXED },
         quick: &[5, 10, 15],
         published: &[10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 110, 120],
     },
-    Table {
+    PaperSeries {
         name: "dual-mixed-irregular",
         title: "Dual-mixed Stokes with RT1 on the irregular shape",
         experiment: Experiment::Unstructured {
@@ -134,7 +134,7 @@ pub const TABLES: &[Table] = &[
     },
 ];
 
-impl Table {
+impl PaperSeries {
     /// In ascending order.
     pub fn sizes(&self, scale: Scale) -> Vec<usize> {
         let published = if scale == Scale::Full { self.published } else { &[] };

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::arrowhead::arrowhead;
-use super::catalogue::{Experiment, Scale, TABLES, Table};
+use super::catalogue::{Experiment, PaperSeries, Scale, TABLES};
 use crate::case::Case;
 use crate::nullspace::{Basis, Factorization};
 use crate::output::report::{Comparison, Paper, PaperTable, Symbolic};
@@ -36,8 +36,9 @@ pub fn repeat(
 ) -> Result<Paper> {
     let results = Results::new(destination)?;
     let mut paper = Paper::default();
-    let wanted = |table: &&Table| names.is_empty() || names.iter().any(|name| name == table.name);
-    for table @ &Table { name, title, .. } in TABLES.iter().filter(wanted) {
+    let wanted =
+        |table: &&PaperSeries| names.is_empty() || names.iter().any(|name| name == table.name);
+    for table @ &PaperSeries { name, title, .. } in TABLES.iter().filter(wanted) {
         let status = |doing: &str| status(&format!("{name}, {doing}"));
         let (comparison, symbolic) = measure(table, scale, time_limit, &status)?;
         results
@@ -56,7 +57,7 @@ pub fn repeat(
 }
 
 fn measure(
-    table: &Table,
+    table: &PaperSeries,
     scale: Scale,
     time_limit: Duration,
     status: Status<'_>,
@@ -89,7 +90,7 @@ fn measure(
     Ok((bench.finish(), symbolic))
 }
 
-fn case(table: &Table, mesh: &str, problem: &str) -> Result<Case> {
+fn case(table: &PaperSeries, mesh: &str, problem: &str) -> Result<Case> {
     Case::parse(Path::new(table.name), &format!("mesh = {{ {mesh} }}\n{problem}"), &[])
 }
 

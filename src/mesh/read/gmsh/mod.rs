@@ -30,10 +30,12 @@ struct Reader<'a> {
     listing: Listing,
     /// The line elements of each curve of the geometry.
     segments_of_curves: BTreeMap<i64, Vec<[i64; 2]>>,
-    /// The physical groups of each curve, in version 4.
-    groups_of_curves: HashMap<i64, Vec<i64>>,
-    /// The geometry's curve that each curve of a partition is part of, or 0 for a cut.
-    parents_of_curves: HashMap<i64, i64>,
+    /// The places in the listing of each surface's triangles.
+    triangles_of_surfaces: BTreeMap<i64, Vec<u32>>,
+    /// The physical groups of each entity, by its dimension and tag, in version 4.
+    groups: HashMap<(usize, i64), Vec<i64>>,
+    /// The geometry's entity that each entity of a partition is part of, or 0 for a cut.
+    parents: HashMap<(usize, i64), i64>,
     partitions: Partitions,
     /// Whether any physical group has a name, and whether an element of version 2 is in a group.
     has_names: bool,
@@ -56,8 +58,9 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Listing> {
         version: Version::One,
         listing: Listing::default(),
         segments_of_curves: BTreeMap::new(),
-        groups_of_curves: HashMap::new(),
-        parents_of_curves: HashMap::new(),
+        triangles_of_surfaces: BTreeMap::new(),
+        groups: HashMap::new(),
+        parents: HashMap::new(),
         partitions: Partitions::default(),
         has_names: false,
         has_groups: false,
@@ -97,7 +100,7 @@ impl Reader<'_> {
                 (b"nodes", _) => self.node_blocks()?,
                 (b"elements", _) => self.element_blocks()?,
                 (b"periodic", _) => {
-                    self.unused_periodicity();
+                    self.note_periodicity();
                     self.skip_to_end_of(name);
                 }
                 _ => self.skip_to_end_of(name),
@@ -152,6 +155,9 @@ impl Reader<'_> {
             };
             let line = decode_line(words.line());
             let name = line.trim().trim_matches('"').trim().replace(char::is_control, " ");
+            if (dimension == 2 || !self.names_have_dimensions) && !name.is_empty() {
+                self.listing.region_names.insert(tag, name.clone());
+            }
             if dimension == 1 && !name.is_empty() {
                 self.listing.names.insert(tag, name);
             }
@@ -179,11 +185,11 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads an element's nodes, by `read`, and files it under its curve and its group.
+    /// Reads an element's nodes, by `read`, and files it under its entity and its group.
     fn element(
         &mut self,
         kind: ElementType,
-        [group, curve]: [i64; 2],
+        [group, entity]: [i64; 2],
         read: impl Fn(&mut Values, &str) -> Result<i64>,
     ) -> Result<()> {
         let mut corners = [0; 3];
@@ -195,26 +201,57 @@ impl Reader<'_> {
         }
         self.has_groups |= group != 0;
         if kind.dimension == 2 {
-            self.listing.triangles.push(corners);
+            let place = self.listing.triangles.len() as u32;
+            self.triangles_of_surfaces.entry(entity).or_default().push(place);
+            self.listing.add_triangle(corners, (group != 0).then_some(group.abs()));
             self.listing.has_higher_order |= kind.node_count > 3;
         } else if kind.dimension == 1 {
             let ends = [corners[0], corners[1]];
             self.listing.add_segment(group.abs(), ends);
-            self.segments_of_curves.entry(curve).or_default().push(ends);
+            self.segments_of_curves.entry(entity).or_default().push(ends);
+        }
+        Ok(())
+    }
+
+    /// Labels triangles by physical group, or by surface in a file that has no groups of surfaces.
+    fn label_triangles(&mut self) -> Result<()> {
+        let Self { listing, triangles_of_surfaces, groups, parents, .. } = self;
+        let mut copies = 0;
+        for (&surface, triangles) in &*triangles_of_surfaces {
+            for group in groups.get(&(2, surface)).into_iter().flatten() {
+                copies += triangles.len();
+                if copies > 1_000_000 + 30 * listing.triangles.len() {
+                    return Err(Error::bad_input(
+                        "the surfaces are in too many physical groups at once",
+                    ));
+                }
+                listing.regions.entry(group.abs()).or_default().extend(triangles);
+            }
+        }
+        if listing.regions.is_empty() {
+            listing.region_names.clear();
+            for (surface, triangles) in std::mem::take(triangles_of_surfaces) {
+                let surface = parents.get(&(2, surface)).copied().unwrap_or(surface);
+                listing.regions.entry(surface).or_default().extend(triangles);
+            }
+            if listing.regions.len() == 1 {
+                listing.regions.clear();
+            }
         }
         Ok(())
     }
 
     /// Labels edges by physical group, or by curve in a file that has no groups of curves.
     fn finish(mut self) -> Result<Listing> {
-        let Self { listing, segments_of_curves, groups_of_curves, .. } = &mut self;
+        self.label_triangles()?;
+        let Self { listing, segments_of_curves, groups, .. } = &mut self;
         if listing.triangles.is_empty() && !segments_of_curves.is_empty() {
             return Err(Error::bad_input(
                 "the file has lines but no triangles; Gmsh saves only what is in a physical group \
                  once there is one, so add a Physical Surface, and mesh with `gmsh -2`",
             ));
         }
-        let groups_of = |curve: &i64| groups_of_curves.get(curve).map_or(&[][..], Vec::as_slice);
+        let groups_of = |curve: &i64| groups.get(&(1, *curve)).map_or(&[][..], Vec::as_slice);
         let copies = segments_of_curves.iter().map(|(at, all)| all.len() * groups_of(at).len());
         if copies.sum::<usize>() > 1_000_000 + 30 * listing.triangles.len() {
             return Err(Error::bad_input("the curves are in too many physical groups at once"));
@@ -225,13 +262,13 @@ impl Reader<'_> {
             }
         }
         let emptied = self.emptied_groups();
-        let Self { mut listing, segments_of_curves, parents_of_curves, .. } = self;
+        let Self { mut listing, segments_of_curves, parents, .. } = self;
         if listing.segments.is_empty() {
             // A curve must not answer to the number by which the user knows an emptied group.
             let groups = std::mem::take(&mut listing.names);
             let is_taken = |curve: i64| emptied.is_some() && groups.contains_key(&curve);
             for (curve, segments) in segments_of_curves {
-                let curve = parents_of_curves.get(&curve).copied().unwrap_or(curve);
+                let curve = parents.get(&(1, curve)).copied().unwrap_or(curve);
                 if !is_taken(curve) {
                     segments.into_iter().for_each(|ends| listing.add_segment(curve, ends));
                 }

@@ -60,9 +60,8 @@ impl Reader<'_> {
         })
     }
 
-    /// Warns that periodicity is not used. The section differs between versions, and only the
-    /// message needs it, so a fault in it is no error.
-    pub(super) fn unused_periodicity(&mut self) {
+    /// Only a warning needs this section, which differs between versions, so a fault in it is no error.
+    pub(super) fn note_periodicity(&mut self) {
         let is_binary = matches!(self.version, Version::FourZero | Version::FourOne);
         let mut values =
             Values { words: self.values.words, binary: self.values.binary.filter(|_| is_binary) };
@@ -80,10 +79,7 @@ impl Reader<'_> {
             }
             Err(_) => "some curves periodic".into(),
         };
-        self.listing.warnings.push(format!(
-            "the file makes {curves}, but periodicity is not applied: with no condition they are \
-             walls that nothing crosses. Give each its own condition, and mesh without `Periodic`"
-        ));
+        self.listing.periodic_curves = Some(curves);
     }
 }
 

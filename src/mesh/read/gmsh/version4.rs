@@ -5,7 +5,7 @@ use super::{Reader, Version};
 use crate::support::Result;
 
 impl Reader<'_> {
-    /// Keeps the physical groups of the curves.
+    /// Keeps the physical groups of the curves and surfaces.
     pub(super) fn entities(&mut self, are_partitioned: bool) -> Result<()> {
         self.values.start_data();
         if are_partitioned {
@@ -39,9 +39,9 @@ impl Reader<'_> {
         if is_partitioned {
             parent_dimension = values.int("a parent's dimension")?;
             let (parent, partitions) = (values.int("a parent's tag")?, values.tags("a partition")?);
-            if dimension == 1 {
-                self.parents_of_curves.insert(tag, if parent_dimension == 1 { parent } else { 0 });
-            } else if dimension == 2 {
+            let is_cut = parent_dimension != dimension as i64;
+            self.parents.insert((dimension, tag), if is_cut { 0 } else { parent });
+            if dimension == 2 {
                 self.partitions.present.extend(partitions);
             }
         }
@@ -55,8 +55,8 @@ impl Reader<'_> {
             values.tags("a bounding entity")?;
         }
         // A cut between partitions is a curve that carries the groups of its surface.
-        if dimension == 1 && parent_dimension == 1 {
-            self.groups_of_curves.insert(tag, groups);
+        if parent_dimension == dimension as i64 {
+            self.groups.insert((dimension, tag), groups);
         }
         Ok(())
     }

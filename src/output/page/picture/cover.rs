@@ -31,7 +31,11 @@ pub struct Spot {
 
 impl<'a> Cover<'a> {
     pub fn new(mesh: &'a Mesh) -> Self {
-        let view = View::new(mesh.bounds());
+        Self::within(mesh, mesh.bounds())
+    }
+
+    pub fn within(mesh: &'a Mesh, bounds: [Point; 2]) -> Self {
+        let view = View::new(bounds);
         let pixels: Vec<_> = (0..view.width * view.height).map(|_| AtomicU32::new(0)).collect();
         (0..mesh.triangles().len()).into_par_iter().with_min_len(1024).for_each(|triangle| {
             let corners = mesh.corners(triangle).map(|corner| view.project(corner));

@@ -25,7 +25,7 @@ impl<'a> FieldPicture<'a> {
         let columns = (SAMPLE_STRIDE / 2..cover.view.width).step_by(SAMPLE_STRIDE);
         let spots = rows.flat_map(|row| columns.clone().filter_map(move |at| cover.spot(at, row)));
         let samples: Vec<_> = spots.map(|spot| shown_at(fields, field, &spot)).collect();
-        let at_nodes = field.values.chunks_exact(field.rank.components()).map(shown);
+        let at_nodes = field.values.chunks_exact(field.kind.rank.components()).map(shown);
         let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
         let extremes = at_nodes.chain(samples.iter().copied()).fold([f64::MAX, f64::MIN], widen);
         Self { fields, field, extremes, bar: ColourBar::new(extremes, samples) }
@@ -38,22 +38,35 @@ impl Picture for FieldPicture<'_> {
     }
 
     fn figure(&self, cover: &Cover, pixels: Vec<u8>) -> io::Result<String> {
-        let name = self.field.name.replace('_', " ");
-        let (title, drawing) = match self.field.rank {
+        let name = self.field.kind.name.replace('_', " ");
+        let (title, drawing) = match self.field.kind.rank {
             Rank::Scalar => (name, String::new()),
             Rank::Tensor => (format!("{name}: Frobenius norm"), String::new()),
             Rank::Vector => {
-                let velocity = |spot: &Spot| interpolate(self.fields, self.field, spot);
-                (format!("{name}: magnitude and streamlines"), streamlines::svg(cover, &velocity))
+                let vector = |spot: &Spot| interpolate(self.fields, self.field, spot);
+                (format!("{name}: magnitude and streamlines"), streamlines::svg(cover, &vector))
             }
         };
+        self.framed(cover, pixels, &title, &drawing)
+    }
+}
+
+impl FieldPicture<'_> {
+    /// The figure, under a `drawing` in the pixels of the view.
+    pub fn framed(
+        &self,
+        cover: &Cover,
+        pixels: Vec<u8>,
+        title: &str,
+        drawing: &str,
+    ) -> io::Result<String> {
         let image = Image { width: cover.view.width, pixels, palette: ColourBar::palette() };
         let [least, most] = self.extremes.map(|value| short(value, 4));
         let clipped = if self.bar.clipped { " The colours stop short of these peaks." } else { "" };
-        let html = cover.view.frame(&image.html("field", &title)?, &drawing)
+        let html = cover.view.frame(&image.html("field", title)?, drawing)
             + &self.bar.html()
             + &html::note(&format!("From {least} to {most}.{clipped}"));
-        Ok(html::figure(&title, &html))
+        Ok(html::figure(title, &html))
     }
 }
 
@@ -67,7 +80,7 @@ fn shown(components: &[f64]) -> f64 {
 
 #[inline]
 fn shown_at(fields: &Fields, field: &Field, spot: &Spot) -> f64 {
-    match field.rank {
+    match field.kind.rank {
         Rank::Scalar => shown(&interpolate::<1>(fields, field, spot)),
         Rank::Vector => shown(&interpolate::<2>(fields, field, spot)),
         Rank::Tensor => shown(&interpolate::<4>(fields, field, spot)),

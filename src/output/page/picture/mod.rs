@@ -2,6 +2,7 @@
 
 mod colour_bar;
 mod cover;
+mod deformed;
 mod field;
 mod image;
 mod streamlines;
@@ -12,7 +13,7 @@ use std::io;
 
 use rayon::prelude::*;
 
-use crate::fem::Fields;
+use crate::fem::{Fields, Shown};
 use crate::mesh::Mesh;
 pub use colour_bar::round_values;
 use cover::Cover;
@@ -36,13 +37,17 @@ trait Picture: Sync {
 
 pub fn draw(mesh: &Mesh, fields: &Fields) -> io::Result<Pictures> {
     let cover = Cover::new(mesh);
-    let of_fields = fields.fields.par_iter().map(|field| FieldPicture::new(&cover, fields, field));
+    let shown = fields.fields.iter().filter(|field| field.kind.shown >= Shown::InPictures);
+    let (deforming, flat): (Vec<_>, Vec<_>) = shown.partition(|field| field.kind.deforms);
+    let deformed = deforming.into_par_iter().map(|field| deformed::figure(mesh, fields, field));
+    let of_fields = flat.into_par_iter().map(|field| FieldPicture::new(&cover, fields, field));
     let of_fields: Vec<_> = of_fields.collect();
     let mut pictures: Vec<&dyn Picture> = of_fields.iter().map(|picture| picture as _).collect();
-    pictures.push(&Wireframe);
+    let wireframe = Wireframe::new(mesh);
+    pictures.push(&wireframe);
     let painted = cover.paint(&pictures).into_par_iter().zip(&pictures);
     let figures = painted.map(|(pixels, picture)| picture.figure(&cover, pixels));
-    let mut fields = figures.collect::<io::Result<Vec<_>>>()?;
+    let mut fields = deformed.chain(figures).collect::<io::Result<Vec<_>>>()?;
     let mesh = fields.pop().unwrap_or_default();
     Ok(Pictures { fields, mesh })
 }

@@ -1,10 +1,11 @@
-//! The mesh, with its boundaries in colour and by name.
+//! The mesh, with its boundaries and regions in colour and by name.
 
 use std::io;
 
 use super::cover::{Cover, Spot};
+use super::view::View;
 use super::{Image, Picture, blend};
-use crate::mesh::{Boundary, Point};
+use crate::mesh::{Boundary, Mesh, Point};
 use crate::output::format::{counted, escaped};
 use crate::output::page::html::{self, COLOURS, Key};
 
@@ -18,7 +19,25 @@ const MOST_EDGES: usize = 20_000;
 /// How far inside its boundary a name stands, in pixels.
 const LABEL_INSET: f64 = 16.0;
 
-pub struct Wireframe;
+/// The regions' colours, after that of triangles in none.
+const TINTS: [u32; 7] = [0xf4f6f8, 0xbfdcf5, 0xfbd9ae, 0xc3e8c6, 0xe6c8ee, 0xf7f0b0, 0xf6c4c4];
+
+pub struct Wireframe {
+    /// Each triangle's region, counted from 1. Empty if there are none to tell apart.
+    regions: Vec<u32>,
+}
+
+impl Wireframe {
+    pub fn new(mesh: &Mesh) -> Self {
+        let is_split =
+            mesh.regions().iter().any(|region| region.triangles.len() < mesh.triangles().len());
+        Self { regions: if is_split { mesh.smallest_regions() } else { Vec::new() } }
+    }
+}
+
+fn tint_of(region: u32) -> usize {
+    if region == 0 { 0 } else { 1 + (region as usize - 1) % (TINTS.len() - 1) }
+}
 
 impl Picture for Wireframe {
     fn shade(&self, spot: &Spot) -> u8 {
@@ -34,12 +53,22 @@ impl Picture for Wireframe {
         let sharpness = (2.0 * (inradius - 0.7)).clamp(0.0, 1.0);
         let line = (1.0 - nearest * spot.double_area).max(0.0);
         let tone = 1.0 / (1.0 + inradius);
-        1 + (f64::from(SHADES - 1) * (tone + sharpness * (line - tone)).min(1.0)) as u8
+        let tint = self.regions.get(spot.triangle).map_or(0, |&region| tint_of(region)) as u8;
+        1 + tint * SHADES
+            + (f64::from(SHADES - 1) * (tone + sharpness * (line - tone)).min(1.0)) as u8
     }
 
     fn figure(&self, cover: &Cover, pixels: Vec<u8>) -> io::Result<String> {
-        let shades = (0..SHADES).map(|at| blend(0xf4f6f8, 0x8794a5, at as f64 / SHADES as f64));
-        let palette = [0xffffff].into_iter().chain(shades).collect();
+        let shades = |tint| {
+            (0..SHADES).map(move |at| {
+                blend(
+                    tint,
+                    blend(0x8794a5, tint, f64::from(tint != TINTS[0]) / 4.0),
+                    at as f64 / SHADES as f64,
+                )
+            })
+        };
+        let palette = [0xffffff].into_iter().chain(TINTS.into_iter().flat_map(shades)).collect();
         let image = Image { width: cover.view.width, pixels, palette }.html("mesh", "The mesh")?;
         let boundaries = cover.mesh.boundaries();
         let coloured = || boundaries.iter().zip(COLOURS.into_iter().cycle());
@@ -52,6 +81,22 @@ impl Picture for Wireframe {
         let html = cover.view.frame(&image, &drawing)
             + &html::legend(&coloured().take(MOST_KEYS).map(key).collect::<Vec<_>>())
             + &html::left_out(boundaries.len(), MOST_KEYS);
+        let regions = (1..).zip(cover.mesh.regions()).take(if self.regions.is_empty() {
+            0
+        } else {
+            MOST_KEYS
+        });
+        let regions: Vec<Key> = regions
+            .map(|(number, region)| {
+                let label = format!(
+                    "region {} ({})",
+                    region.name,
+                    counted(region.triangles.len(), "triangle")
+                );
+                Key { label, colour: blend(TINTS[tint_of(number)], 0, 0.15), dashed: false }
+            })
+            .collect();
+        let html = if regions.is_empty() { html } else { html + &html::legend(&regions) };
         Ok(html::figure("Mesh and boundaries", &html))
     }
 }
@@ -59,6 +104,20 @@ impl Picture for Wireframe {
 /// The ends of one of the mesh's boundary edges, in pixels.
 fn ends(cover: &Cover, edge: u32) -> [Point; 2] {
     cover.mesh.ends(&cover.mesh.boundary_edges()[edge as usize]).map(|end| cover.view.project(end))
+}
+
+/// The whole boundary of `mesh` as one thin path.
+pub fn outline(mesh: &Mesh, view: &View) -> String {
+    let edges = mesh.boundary_edges();
+    let path: String = edges
+        .iter()
+        .step_by(edges.len().div_ceil(MOST_EDGES))
+        .map(|edge| {
+            let [[x, y], [to_x, to_y]] = mesh.ends(edge).map(|end| view.project(end));
+            format!("M{x:.1} {y:.1} {to_x:.1} {to_y:.1}")
+        })
+        .collect();
+    format!("<path fill=\"none\" stroke=\"#555\" stroke-width=\"1.2\" d=\"{path}\"/>")
 }
 
 /// One path for each colour.

@@ -1,0 +1,70 @@
+//! The keys of each table of a case file. Those that belong to a model come from its declaration.
+
+use crate::models::MODELS;
+use crate::problems::Model;
+
+pub type Keys = Vec<&'static str>;
+
+pub const CONSTANTS: &str = "constants";
+pub const MESH: &[&str] =
+    &["kind", "cells", "x", "y", "size", "path", "outline", "holes", "regions", "refine"];
+pub const SOLVER: &[&str] = &["method", "basis", "factorization", "eliminate", "dense_factor"];
+pub const PICARD: &[&str] = &["tolerance", "max_iterations", "acceleration", "continuation"];
+pub const CONSTRAINT: &[&str] = &["field", "weight", "over", "mean", "integral", "acts_on"];
+
+pub fn coefficients(model: &Model) -> Keys {
+    model.coefficients.iter().map(|coefficient| coefficient.key).collect()
+}
+
+pub fn problem(model: &Model) -> Keys {
+    let mut keys = [vec!["kind"], coefficients(model)].concat();
+    keys.extend(model.choices.iter().map(|choice| choice.key));
+    keys.extend(model.orders.as_ref().map(|_| "order"));
+    keys.extend(model.solved().iter().any(|field| field.rank.components() == 1).then_some("mean"));
+    keys
+}
+
+pub fn boundary(model: &Model) -> Keys {
+    model
+        .conditions
+        .iter()
+        .flat_map(|(key, kind)| [Some(*key), kind.companion()])
+        .flatten()
+        .collect()
+}
+
+pub fn exact(model: &Model) -> Keys {
+    model.solved().iter().map(|field| field.name).collect()
+}
+
+pub fn output(model: &Model) -> Keys {
+    let mut keys =
+        vec!["directory", "probes", "lines", "integrals", "vtk", "page", "picard_series"];
+    keys.extend(["forces", "center", "walls"].into_iter().filter(|_| model.has_forces()));
+    keys.extend(model.optional_fields.iter().map(|field| field.name));
+    keys
+}
+
+/// The keys that any model has in one table.
+pub fn of_any(table: fn(&Model) -> Keys) -> Keys {
+    let keys: indexmap::IndexSet<_> = MODELS.iter().flat_map(|model| table(model)).collect();
+    keys.into_iter().collect()
+}
+
+/// The tables at the top of a case file, as the manual heads them, with their keys where those say
+/// where a stray one belongs.
+pub fn tables() -> [(&'static str, Keys); 10] {
+    [
+        ("mesh", MESH.to_vec()),
+        ("problem", of_any(problem)),
+        ("region.NAME", Vec::new()),
+        (CONSTANTS, Vec::new()),
+        ("boundary.NAME", of_any(boundary)),
+        ("constraints.NAME", CONSTRAINT.to_vec()),
+        // Whoever writes a field's name elsewhere wants to set it, not to state the solution.
+        ("exact", Vec::new()),
+        ("solver", SOLVER.to_vec()),
+        ("picard", PICARD.to_vec()),
+        ("output", of_any(output)),
+    ]
+}

@@ -1,0 +1,103 @@
+//! `[problem]`, `[region.NAME]` and `[exact]`, and with the other tables the whole problem.
+
+use std::sync::Arc;
+
+use super::formula::Locus;
+use super::item::Item;
+use super::reader::ModelReader;
+use super::table::CaseTable;
+use super::{keys, settings};
+use crate::fem::Data;
+use crate::problems::declaration::CoefficientKey;
+use crate::problems::{Coefficient, Outputs, Problem};
+use crate::support::Result;
+
+impl<'a> ModelReader<'a, '_> {
+    pub fn problem(&mut self, outputs: Outputs) -> Result<Problem> {
+        let (model, scope) = (self.model, self.scope);
+        let (table, exact) =
+            (self.table("problem", keys::problem)?, self.table("exact", keys::exact)?);
+        let order = match model.orders.clone() {
+            Some((range, default)) => {
+                table.read("order", |item| scope.whole(item, range))?.unwrap_or(default)
+            }
+            None => 0,
+        };
+        let choices = model.choices.iter().map(|choice| {
+            let words: Vec<_> = choice.words.iter().map(|&word| (word, word)).collect();
+            Ok(table.read(choice.key, |item| item.choice(&words))?.unwrap_or(choice.words[0]))
+        });
+        let (coefficients, boundaries) = (self.coefficients(&table)?, self.boundaries()?);
+        let exact = model.solved().iter().map(|field| {
+            exact.read(field.name, |item| {
+                self.components(item, field.rank.components(), Locus::Interior)
+            })
+        });
+        let problem = Problem {
+            model,
+            order,
+            choices: choices.collect::<Result<_>>()?,
+            coefficients,
+            mean: table.read("mean", |item| Ok((scope.number(item)?, item.place.clone())))?,
+            boundaries,
+            constraints: self.constraints()?,
+            exact: exact.collect::<Result<_>>()?,
+            picard: settings::picard(self.top, scope)?,
+            outputs,
+            place: table.place.clone(),
+        };
+        if !model.is_nonlinear {
+            let series =
+                self.top.table("output", &keys::of_any(keys::output))?.get("picard_series");
+            let cause = format!("does not apply to kind = {:?}, and is ignored", model.kind);
+            let ignored = self.top.get("picard").into_iter().chain(series);
+            self.warnings.extend(ignored.map(|item| item.error(&cause).to_string()));
+        }
+        Ok(problem)
+    }
+
+    fn coefficients(&mut self, problem: &CaseTable<'a>) -> Result<Vec<Coefficient>> {
+        let mut regions = Vec::new();
+        for (name, item) in self.named_tables(self.top, "region")? {
+            if item.entries()?.is_empty() {
+                return Err(item
+                    .error(format!("give some of {}", keys::coefficients(self.model).join(", "))));
+            }
+            regions.push((name, self.checked(item, keys::coefficients)?));
+        }
+        let coefficient = |declared: &CoefficientKey| {
+            let default =
+                declared.default.map(|value| vec![Arc::new(value) as Data; declared.components]);
+            let elsewhere = problem
+                .read(declared.key, |item| self.coefficient(item, declared, false))?
+                .or(default);
+            let given =
+                regions.iter().filter_map(|(name, table)| Some((name, table.get(declared.key)?)));
+            let given = given
+                .map(|(name, item)| Ok((name.clone(), self.coefficient(item, declared, true)?)));
+            let regions: Vec<_> = given.collect::<Result<_>>()?;
+            if elsewhere.is_none() && regions.is_empty() {
+                problem.require(declared.key, "its value")?;
+            }
+            Ok(Coefficient { elsewhere, regions })
+        };
+        self.model.coefficients.iter().map(coefficient).collect()
+    }
+
+    fn coefficient(
+        &self,
+        item: &Item,
+        declared: &CoefficientKey,
+        is_regional: bool,
+    ) -> Result<Vec<Data>> {
+        let read = |item: &Item| self.scope.function(item, Locus::Interior, declared.allowed);
+        let formulas = self.formulas(item, declared.components, read)?;
+        if !declared.may_vary && (is_regional || formulas.iter().any(|it| it.constant().is_none()))
+        {
+            return Err(
+                item.error(format!("must be the same everywhere for kind = {:?}", self.model.kind))
+            );
+        }
+        Ok(formulas)
+    }
+}

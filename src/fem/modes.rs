@@ -1,0 +1,236 @@
+//! Free modes: the constants and rigid motions that a field's conditions leave undetermined.
+
+use std::sync::Arc;
+
+use nalgebra::DVector;
+
+use super::border::RowSums;
+use super::lagrange::{LagrangeField, Sites};
+use super::space::Space;
+use super::ties::Terms;
+use super::triangle::{Facet, Tensor, Triangle, Vector};
+use crate::mesh::{Parts, describe};
+use crate::sparse::ordering::grouped;
+
+/// A user's row is as inexact as quadrature, so a weaker hold on a mode than this is none.
+const WEAKEST_HOLD: f64 = 1e-3;
+
+/// A function `constant + gradient (x - centroid)` on one part. A scalar is the first component.
+#[derive(Clone, Copy, Default)]
+pub struct Affine {
+    pub constant: Vector,
+    pub gradient: Tensor,
+}
+
+impl Affine {
+    pub fn plus(self, factor: f64, other: &Self) -> Self {
+        let constant = self.constant + other.constant * factor;
+        Self { constant, gradient: self.gradient + other.gradient * factor }
+    }
+
+    #[inline]
+    pub fn at(&self, body: &Body, point: Vector) -> Vector {
+        self.constant + self.gradient * (point - body.centroid)
+    }
+
+    /// Its typical size on `body`.
+    pub fn size(&self, body: &Body) -> f64 {
+        self.constant.norm() + self.gradient.norm() * (body.inertia.trace() / body.area).sqrt()
+    }
+}
+
+/// The geometry of one part.
+#[derive(Clone, Copy, Default)]
+pub struct Body {
+    pub area: f64,
+    pub centroid: Vector,
+    /// ∫ (x - centroid)(x - centroid)'
+    pub inertia: Tensor,
+    /// A point of its boundary, by which messages name it.
+    corner: Option<Vector>,
+}
+
+impl Body {
+    /// From the triangles between each facet and its part's corner, whose signed areas add up.
+    pub(super) fn all(parts: &Parts, facets: &[Facet]) -> Vec<Self> {
+        let mut bodies = vec![Self::default(); parts.count];
+        for facet in facets {
+            let body = &mut bodies[parts.of_triangle[facet.cell()] as usize];
+            let corner = *body.corner.get_or_insert(facet.ends[0]);
+            let [a, b] = facet.ends.map(|end| end - corner);
+            let (area, squared) = (a.perp(&b) / 2.0, |it: Vector| it * it.transpose());
+            body.area += area;
+            body.centroid += (a + b) * (area / 3.0);
+            body.inertia += (squared(a) + squared(b) + squared(a + b)) * (area / 12.0);
+        }
+        for body in &mut bodies {
+            let offset = body.centroid / body.area;
+            body.inertia -= offset * offset.transpose() * body.area;
+            body.centroid = body.corner.unwrap_or_default() + offset;
+        }
+        bodies
+    }
+}
+
+#[derive(Clone)]
+pub struct Mode {
+    /// Unique among the modes of its field.
+    pub name: String,
+    /// The parts that are tied to one another, and the mode on each.
+    pub parts: Vec<u32>,
+    pub shapes: Vec<Affine>,
+    pub squared_norm: f64,
+}
+
+/// Loads at the nodes of one part, summed.
+#[derive(Clone, Copy, Default)]
+pub struct Resultant {
+    pub force: Vector,
+    /// Σ load (x - centroid)'
+    pub moment: Tensor,
+    /// The sum of their sizes.
+    pub gross: f64,
+}
+
+impl Resultant {
+    #[inline]
+    pub fn add(&mut self, body: &Body, point: Vector, load: Vector) {
+        self.force += load;
+        self.moment += load * (point - body.centroid).transpose();
+        self.gross += load.abs().sum();
+    }
+}
+
+/// The modes of one field, orthogonal in L2.
+#[derive(Clone)]
+pub struct FreeModes {
+    pub parts: Arc<Parts>,
+    pub bodies: Arc<[Body]>,
+    pub modes: Vec<Mode>,
+    /// For each part, its modes by their index.
+    of_part: Vec<Vec<(usize, Affine)>>,
+}
+
+impl FreeModes {
+    pub(super) fn new(parts: Arc<Parts>, bodies: Arc<[Body]>, modes: Vec<Mode>) -> Self {
+        let mut of_part = vec![Vec::new(); parts.count];
+        for (index, mode) in modes.iter().enumerate() {
+            let shapes = mode.parts.iter().zip(&mode.shapes);
+            shapes.for_each(|(&part, &shape)| of_part[part as usize].push((index, shape)));
+        }
+        Self { parts, bodies, modes, of_part }
+    }
+
+    #[inline]
+    pub fn part_of(&self, triangle: usize) -> usize {
+        self.parts.of_triangle[triangle] as usize
+    }
+
+    #[inline]
+    pub fn on_part(&self, part: usize) -> &[(usize, Affine)] {
+        &self.of_part[part]
+    }
+
+    /// No modes, on the same parts.
+    pub fn none(&self) -> Self {
+        Self::new(self.parts.clone(), self.bodies.clone(), Vec::new())
+    }
+
+    /// Words that tell a user which part this is, or none if the mesh is in one piece.
+    pub fn whereabouts(&self, part: usize) -> String {
+        let corner = self.bodies[part].corner.filter(|_| self.parts.count > 1);
+        corner.map(|at| format!(" on the part at {}", describe(at.into()))).unwrap_or_default()
+    }
+
+    /// For each part, the resultant of loads on the coefficients of this field.
+    pub fn resultants(
+        &self,
+        sites: &Sites,
+        loads: impl IntoIterator<Item = (u32, f64)>,
+    ) -> Vec<Resultant> {
+        let mut resultants = vec![Resultant::default(); self.parts.count];
+        for (coefficient, load) in loads {
+            let Some(site) = sites.of(coefficient as usize) else { continue };
+            let part = self.part_of(site.triangle);
+            resultants[part].add(&self.bodies[part], site.point, Vector::ith(site.component, load));
+        }
+        resultants
+    }
+
+    /// The work that loads do in `mode`.
+    pub fn work(&self, mode: &Mode, resultants: &[Resultant]) -> f64 {
+        let work = |(&part, shape): (&u32, &Affine)| {
+            let Resultant { force, moment, .. } = &resultants[part as usize];
+            force.dot(&shape.constant) + moment.dot(&shape.gradient)
+        };
+        mode.parts.iter().zip(&mode.shapes).map(work).sum()
+    }
+
+    /// About the most work that loads of these sizes on each part could do in `mode`.
+    pub fn most_work(&self, mode: &Mode, size_on: impl Fn(usize) -> f64) -> f64 {
+        let parts = mode.parts.iter().map(|&part| part as usize).zip(&mode.shapes);
+        parts.map(|(part, shape)| size_on(part) * shape.size(&self.bodies[part])).sum()
+    }
+
+    /// Those that are left when each of a user's `rows` has held one, if it can.
+    pub fn less_held_by<'a>(
+        &self,
+        sites: &Sites,
+        rows: impl IntoIterator<Item = &'a Terms>,
+    ) -> Self {
+        let mut pivots: Vec<(usize, DVector<f64>)> = Vec::new();
+        for row in rows.into_iter().filter(|_| !self.modes.is_empty()) {
+            let resultants = self.resultants(sites, row.iter().copied());
+            let gross: f64 = resultants.iter().map(|resultant| resultant.gross).sum();
+            let share = |mode: &Mode| {
+                self.work(mode, &resultants) * mode.parts.len() as f64
+                    / self.most_work(mode, |_| gross)
+            };
+            let mut shares = DVector::from_iterator(self.modes.len(), self.modes.iter().map(share));
+            for (pivot, earlier) in &pivots {
+                shares.axpy(-shares[*pivot] / earlier[*pivot], earlier, 1.0);
+            }
+            if shares.amax() > WEAKEST_HOLD {
+                pivots.push((shares.iamax(), shares));
+            }
+        }
+        let kept =
+            self.modes.iter().enumerate().filter(|it| pivots.iter().all(|pivot| pivot.0 != it.0));
+        Self::new(self.parts.clone(), self.bodies.clone(), kept.map(|it| it.1.clone()).collect())
+    }
+
+    /// For each mode, the sum of what `add` finds on the triangles where it lives.
+    pub fn rows(
+        &self,
+        space: &Space,
+        add: impl Fn(&mut RowSums, &Triangle, &dyn Fn(Vector) -> Vector),
+    ) -> Vec<Terms> {
+        if self.modes.is_empty() {
+            return Vec::new();
+        }
+        let (triangles, starts) = grouped(self.parts.count, &self.parts.of_triangle);
+        let mut sums = RowSums::new(space.coefficients);
+        let row = |mode: &Mode| {
+            for (part, shape) in mode.parts.iter().map(|&part| part as usize).zip(&mode.shapes) {
+                for &triangle in &triangles[starts[part] as usize..starts[part + 1] as usize] {
+                    let on = Triangle::new(space.mesh, triangle as usize);
+                    add(&mut sums, &on, &|point| shape.at(&self.bodies[part], point));
+                }
+            }
+            sums.take()
+        };
+        self.modes.iter().map(row).collect()
+    }
+
+    /// For each mode, its integral against each shape function of `field`.
+    pub fn moments(&self, space: &Space, field: LagrangeField) -> Vec<Terms> {
+        let weights = field.linear_moments();
+        self.rows(space, |sums, on, mode| {
+            let [a, b, c] = on.corners.map(|corner| mode(corner) * on.area);
+            for k in (0..field.components).filter(|&k| [a[k], b[k], c[k]] != [0.0; 3]) {
+                let integrals = weights.map(|it| it[0] * a[k] + it[1] * b[k] + it[2] * c[k]);
+                sums.add_cell(space.of_field(field.first + k, on.index), &integrals);
+            }
+        })
+    }
+}

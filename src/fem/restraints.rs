@@ -1,0 +1,220 @@
+//! Finds a field's free modes.
+//!
+//! Each connected part has some candidates. Every condition restrains their amplitudes, and the
+//! null space of those restraints is what is free.
+
+use std::sync::Arc;
+
+use nalgebra::{DMatrix, DVector};
+use rustc_hash::FxHashMap;
+
+use super::lagrange::Sites;
+use super::modes::{Affine, Body, FreeModes, Mode};
+use super::ties::{Terms, Ties};
+use super::triangle::{Facet, Tensor, Vector};
+use crate::mesh::{Parts, components};
+use crate::sparse::ordering::grouped;
+
+/// By how much, in the root mean square, a mode of size 1 may violate its restraints. Those from
+/// the chords of a curve get more room, since mesh files round the vertices.
+const EXACT_TOLERANCE: f64 = 1e-9;
+const APPROXIMATE_TOLERANCE: f64 = 1e-3;
+
+pub struct Candidate {
+    pub name: &'static str,
+    shape: Affine,
+}
+
+impl Candidate {
+    const fn new(name: &'static str, [x, y]: [f64; 2], spin: f64) -> Self {
+        let gradient = Tensor::new(0.0, -spin, spin, 0.0);
+        Self { name, shape: Affine { constant: Vector::new(x, y), gradient } }
+    }
+
+    pub fn is_rotation(&self) -> bool {
+        self.shape.gradient != Tensor::zeros()
+    }
+}
+
+pub const CONSTANT: &[Candidate] = &[Candidate::new("mean", [1.0, 0.0], 0.0)];
+pub const RIGID_MOTIONS: &[Candidate] = &[
+    Candidate::new("translation_x", [1.0, 0.0], 0.0),
+    Candidate::new("translation_y", [0.0, 1.0], 0.0),
+    Candidate::new("rotation", [0.0, 0.0], 1.0),
+];
+
+/// Collects what holds the candidates.
+pub struct Restraints {
+    candidates: &'static [Candidate],
+    parts: Parts,
+    bodies: Vec<Body>,
+    /// Over the amplitudes, part by part, in units of their tolerance.
+    rows: Vec<Terms>,
+    is_held: Vec<bool>,
+}
+
+impl Restraints {
+    pub fn new(parts: Parts, facets: &[Facet], candidates: &'static [Candidate]) -> Self {
+        let (bodies, is_held) =
+            (Body::all(&parts, facets), vec![false; parts.count * candidates.len()]);
+        Self { candidates, parts, bodies, rows: Vec::new(), is_held }
+    }
+
+    /// Holds the chosen candidates on the part of `triangle`.
+    pub fn hold(&mut self, triangle: usize, is_chosen: impl Fn(&Candidate) -> bool) {
+        let first = self.parts.of_triangle[triangle] as usize * self.candidates.len();
+        let held = self.is_held[first..].iter_mut().zip(self.candidates);
+        held.for_each(|(is_held, candidate)| *is_held |= is_chosen(candidate));
+    }
+
+    /// Restrains by the `ties` of a continuous field, and by its vertices that parts share.
+    pub fn add_ties(&mut self, sites: &Sites, facets: &[Facet], ties: &Ties) {
+        let axis = |component: usize| Vector::ith(component, 1.0);
+        for equation in &ties.equations {
+            let term = |&(coefficient, weight): &(u32, f64)| {
+                let site = sites.of(coefficient as usize)?;
+                Some((site.triangle, site.point, axis(site.component) * weight))
+            };
+            let tolerance =
+                if equation.is_approximate { APPROXIMATE_TOLERANCE } else { EXACT_TOLERANCE };
+            self.restrain(equation.terms.iter().filter_map(term), tolerance);
+        }
+        let mut first_cells = FxHashMap::default();
+        for facet in facets {
+            let (cell, point) = (facet.cell(), facet.ends[0]);
+            let other = *first_cells.entry(facet.edge.vertices[0]).or_insert(cell);
+            if self.parts.of_triangle[other] != self.parts.of_triangle[cell] {
+                for along in (0..sites.field.components).map(axis) {
+                    self.restrain([(cell, point, along), (other, point, -along)], EXACT_TOLERANCE);
+                }
+            }
+        }
+    }
+
+    /// `Σ direction · mode(point) = 0`, from `(triangle, point, direction)`.
+    fn restrain(
+        &mut self,
+        terms: impl IntoIterator<Item = (usize, Vector, Vector)>,
+        tolerance: f64,
+    ) {
+        let mut row = Terms::new();
+        for (triangle, point, direction) in terms {
+            let part = self.parts.of_triangle[triangle] as usize;
+            for (amplitude, Candidate { shape, .. }) in
+                (part * self.candidates.len()..).zip(self.candidates)
+            {
+                let body = &self.bodies[part];
+                let weight = direction.dot(&shape.at(body, point)) / shape.size(body);
+                row.push((amplitude as u32, weight / tolerance));
+            }
+        }
+        self.rows.extend((!row.is_empty()).then_some(row));
+    }
+
+    pub fn free_modes(mut self) -> FreeModes {
+        let held = (0..).zip(&self.is_held).filter(|held| *held.1);
+        self.rows.extend(held.map(|(amplitude, _)| vec![(amplitude, 1.0 / EXACT_TOLERANCE)]));
+        let per_part = self.candidates.len();
+        let part_of = |term: &(u32, f64)| term.0 / per_part as u32;
+        let links = self
+            .rows
+            .iter()
+            .flat_map(|row| row.iter().map(|term| [part_of(&row[0]), part_of(term)]));
+        let (count, groups) = components(self.parts.count, links);
+        let mut rows: Vec<Vec<&Terms>> = vec![Vec::new(); count];
+        self.rows.iter().for_each(|row| rows[groups[part_of(&row[0]) as usize] as usize].push(row));
+        let (members, starts) = grouped(count, &groups);
+
+        let mut modes = Vec::new();
+        for (rows, span) in rows.iter().zip(starts.windows(2)) {
+            let parts = &members[span[0] as usize..span[1] as usize];
+            let width = parts.len() * per_part;
+            let mut matrix = DMatrix::zeros(rows.len().max(width), width);
+            for (row, term) in
+                rows.iter().enumerate().flat_map(|(at, row)| row.iter().map(move |it| (at, it)))
+            {
+                let place = parts.partition_point(|&part| part < part_of(term));
+                matrix[(row, place * per_part + term.0 as usize % per_part)] += term.1;
+            }
+            let first = modes.len();
+            for (pivot, amplitudes) in self.plainest(null_space(matrix)) {
+                let mode = self.mode(parts, pivot, &amplitudes, &modes[first..]);
+                modes.push(mode);
+            }
+        }
+        FreeModes::new(Arc::new(self.parts), self.bodies.into(), modes)
+    }
+
+    /// A basis in echelon form, with each vector's pivot. Rotations are taken out first, so that
+    /// translations stay pure, and are listed last.
+    fn plainest(&self, mut basis: Vec<DVector<f64>>) -> Vec<(usize, DVector<f64>)> {
+        let per_part = self.candidates.len();
+        let mut pivots = Vec::new();
+        for done in 0..basis.len() {
+            let rank = |&(vector, at): &(usize, usize)| {
+                let size = basis[vector][at].abs();
+                let is_rotation = self.candidates[at % per_part].is_rotation() && size > 1e-3;
+                (is_rotation, (size * 1e6) as u64, std::cmp::Reverse(at))
+            };
+            let places = (done..basis.len())
+                .flat_map(|vector| (0..basis[0].len()).map(move |at| (vector, at)));
+            let (vector, pivot) = places.max_by_key(rank).expect("a vector is left");
+            basis.swap(done, vector);
+            let unit = &basis[done] / basis[done][pivot];
+            basis.iter_mut().for_each(|other| other.axpy(-other[pivot], &unit, 1.0));
+            basis[done] = unit;
+            pivots.push(pivot);
+        }
+        let mut basis: Vec<_> = pivots.into_iter().zip(basis).collect();
+        basis.sort_by_key(|&(pivot, _)| (pivot % per_part, pivot));
+        basis
+    }
+
+    /// Its `pivot` has amplitude 1, and it is made orthogonal to the `earlier` modes on its parts.
+    fn mode(
+        &self,
+        parts: &[u32],
+        pivot: usize,
+        amplitudes: &DVector<f64>,
+        earlier: &[Mode],
+    ) -> Mode {
+        let per_part = self.candidates.len();
+        let body = |place: usize| &self.bodies[parts[place] as usize];
+        let size = |at: usize| self.candidates[at % per_part].shape.size(body(at / per_part));
+        let mut shapes = vec![Affine::default(); parts.len()];
+        for (at, amplitude) in
+            amplitudes.iter().enumerate().filter(|it| it.1.abs() > EXACT_TOLERANCE)
+        {
+            let (shape, candidate) = (&mut shapes[at / per_part], &self.candidates[at % per_part]);
+            *shape = shape.plus(amplitude * size(pivot) / size(at), &candidate.shape);
+        }
+        let product = |a: &[Affine], b: &[Affine]| -> f64 {
+            let on_part = |place: usize| {
+                let (a, b, body) = (a[place], b[place], body(place));
+                body.area * a.constant.dot(&b.constant)
+                    + (a.gradient * body.inertia).dot(&b.gradient)
+            };
+            (0..parts.len()).map(on_part).sum()
+        };
+        for other in earlier {
+            let share = product(&shapes, &other.shapes) / other.squared_norm;
+            shapes
+                .iter_mut()
+                .zip(&other.shapes)
+                .for_each(|(shape, other)| *shape = shape.plus(-share, other));
+        }
+        let (name, home) = (self.candidates[pivot % per_part].name, parts[pivot / per_part]);
+        let name =
+            if self.parts.count > 1 { format!("{name}_{}", home + 1) } else { name.to_owned() };
+        Mode { name, squared_norm: product(&shapes, &shapes), parts: parts.to_vec(), shapes }
+    }
+}
+
+/// The vectors that a tall matrix takes to entries of about 1 or less.
+fn null_space(matrix: DMatrix<f64>) -> Vec<DVector<f64>> {
+    let most = (matrix.nrows() as f64).sqrt();
+    let svd = matrix.svd(false, true);
+    let vectors = svd.v_t.expect("they were asked for");
+    let small = vectors.row_iter().zip(&svd.singular_values).filter(|it| *it.1 <= most);
+    small.map(|(vector, _)| vector.transpose()).collect()
+}

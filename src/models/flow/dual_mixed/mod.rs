@@ -1,0 +1,308 @@
+//! Stokes and Navier-Stokes flow in three fields: a trace-free velocity gradient G, the velocity u,
+//! and the stress S = ν G - p I - ½ u ⊗ u, whose rows are Raviart-Thomas fields.
+//!
+//! ```text
+//!    (1)         (2)          (3)
+//! ν (G, H) - ½ (u ⊗ w, H) - (S, H)     = 0
+//! ½ (G w, v) - (div S, v)              = (f, v)                 (4), (5)
+//! - (G, T) - (u, div T) + λ (1, tr T)  = - ∫ u_Γ · T n ds
+//!                       (tr S, 1)      = 0        on each part with no opening
+//! ```
+//!
+//! With W for the wind's G, a Newton step adds (6) `- ½ (w ⊗ u, H)` and (7) `½ (W u, v)` on the
+//! left, and the same terms with w for u on the right. The unknown S lacks the
+//! [hydrostatic](super::hydrostatic) part of the pressure.
+
+mod answers;
+
+use super::domain::{FlowDomain, VISCOSITY, is_opening};
+use crate::fem::lagrange::{P0, P1_DISCONTINUOUS};
+use crate::fem::quadrature::{DEGREE_1, DEGREE_2, DEGREE_4, GAUSS_3, QuadraturePoint, Rule};
+use crate::fem::raviart_thomas::{RT0, RT1};
+use crate::fem::restraints::{CONSTANT, Restraints};
+use crate::fem::{
+    Assembler, Element, Evaluator, Facet, Fields, Flux, LocalMatrix, Nodes, Scalar, Space, Tensor,
+    Ties, Triangle, integrals, integrate, load,
+};
+use crate::mesh::Mesh;
+use crate::problems::given::Given;
+use crate::problems::{
+    Answers, BorderRow, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Norm, Pde,
+    Problem, State,
+};
+use crate::support::memory::zeros;
+use crate::support::{Error, Result};
+
+/// The fields of G are its xx, xy and yx entries, and yy is minus xx.
+/// Each entry is listed as (field, row, column, sign).
+const GRADIENT_ENTRIES: [(usize, usize, usize, f64); 4] =
+    [(0, 0, 0, 1.0), (1, 0, 1, 1.0), (2, 1, 0, 1.0), (0, 1, 1, -1.0)];
+/// G : H counts the first field twice.
+const GRADIENT_COUNTS: [f64; 3] = [2.0, 1.0, 1.0];
+const VELOCITY: [usize; 2] = [3, 4];
+/// One field for each row.
+const STRESS: [usize; 2] = [5, 6];
+
+/// The elements of one order: `P` shapes for G and u, `S` for the stress, and `Q` points.
+pub struct Order<const P: usize, const S: usize, const Q: usize> {
+    discontinuous: Element<Scalar, P>,
+    stress: Element<Flux, S>,
+    /// Exact for every term of the weak form.
+    rule: Rule<Q>,
+    source_rule: &'static [QuadraturePoint],
+    /// As many as a stress shape function needs to be drawn exactly.
+    nodes_per_triangle: usize,
+    error_rule: &'static [QuadraturePoint],
+}
+
+pub const ORDER_0: Order<1, 3, 1> = Order {
+    discontinuous: P0,
+    stress: RT0,
+    rule: DEGREE_1,
+    source_rule: &DEGREE_2,
+    nodes_per_triangle: 3,
+    error_rule: &DEGREE_2,
+};
+
+pub const ORDER_1: Order<3, 8, 6> = Order {
+    discontinuous: P1_DISCONTINUOUS,
+    stress: RT1,
+    rule: DEGREE_4,
+    source_rule: &DEGREE_4,
+    nodes_per_triangle: 6,
+    error_rule: &DEGREE_4,
+};
+
+impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
+    /// At a position on an opening, the functions whose moments with a row of S n are its
+    /// given coefficients, each with that coefficient's number.
+    fn duals(&self, space: &Space, row: usize, facet: &Facet, position: f64) -> Vec<(usize, f64)> {
+        let shapes = (self.stress.shapes)(&facet.triangle(space.mesh), facet.barycentric(position));
+        let trace = |shape: usize| shapes[shape].value.dot(&facet.normal);
+        let count = self.stress.layout.edge as f64;
+        let sign: f64 = space.on_facet(STRESS[row], facet).map(|(shape, _)| trace(shape)).sum();
+        let dual = |(shape, number): (usize, usize)| {
+            (number, count * ((count + 1.0) * trace(shape) - sign) / facet.length)
+        };
+        space.on_facet(STRESS[row], facet).map(dual).collect()
+    }
+}
+
+pub struct DualMixed<'a, const P: usize, const S: usize, const Q: usize> {
+    order: Order<P, S, Q>,
+    domain: FlowDomain<'a>,
+    conditions: Conditions<'a>,
+    viscosity: f64,
+    /// The given pressure on each facet, at the points of `GAUSS_3`.
+    pressures: Vec<[f64; 3]>,
+    discrete: Discrete<'a>,
+}
+
+impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S, Q> {
+    fn discrete(&self) -> &Discrete<'_> {
+        &self.discrete
+    }
+
+    fn on_cell(&self, on: &Triangle, about: Option<Linearisation>, local: &mut LocalMatrix) {
+        let viscosity = about.map_or(self.viscosity, |about| about.viscosity);
+        let scalar = self.order.discontinuous.tabulate(on, &self.order.rule);
+        let stress = self.order.stress.tabulate(on, &self.order.rule);
+
+        for (field, count) in GRADIENT_COUNTS.into_iter().enumerate() {
+            let mass =
+                integrate(&scalar, &scalar, |g, h, _| count * viscosity * (g.value * h.value));
+            local.add(field, field, mass); // (1)
+        }
+        for (field, row, column, sign) in GRADIENT_ENTRIES {
+            let law = integrate(&stress, &scalar, |s, h, _| -sign * s.value[column] * h.value);
+            local.add_symmetric(STRESS[row], field, law); // (3)
+        }
+        let balance = integrate(&stress, &scalar, |s, v, _| -s.divergence * v.value);
+        for row in 0..2 {
+            local.add_symmetric(STRESS[row], VELOCITY[row], balance); // (5)
+        }
+
+        let Some(Linearisation { wind, newton, .. }) = about else { return };
+        let coefficients =
+            |field: usize| self.discrete.assembler.space.gather(wind, field, on.index);
+        let w = scalar.vectors(VELOCITY.map(coefficients));
+        let weighted = |weight: &dyn Fn(usize) -> f64| {
+            let weights: [f64; Q] = std::array::from_fn(weight);
+            integrate(&scalar, &scalar, |trial, test, at| weights[at] * trial.value * test.value)
+        };
+        for (field, row, column, sign) in GRADIENT_ENTRIES {
+            local.add(VELOCITY[row], field, weighted(&|at| -0.5 * sign * w[at][column])); // (2)
+            local.add(field, VELOCITY[row], weighted(&|at| 0.5 * sign * w[at][column])); // (4)
+        }
+        if !newton {
+            return;
+        }
+        for (field, unit) in [0, 1, 2].map(|field| (field, unit_gradient(field))) {
+            for (axis, trial) in VELOCITY.into_iter().enumerate() {
+                local.add(trial, field, weighted(&|at| -0.5 * unit.tr_mul(&w[at])[axis])); // (6)
+            }
+            local.add_load(
+                field,
+                scalar.integrate(|h, at| -0.5 * w[at].dot(&(unit * w[at])) * h.value),
+            );
+        }
+        let entries = [0, 1, 2].map(|field| scalar.combine(coefficients(field)));
+        let gradient: [Tensor; Q] = std::array::from_fn(|at| {
+            (0..3).map(|field| unit_gradient(field) * entries[field][at].value).sum()
+        });
+        for (row, test) in VELOCITY.into_iter().enumerate() {
+            for (axis, trial) in VELOCITY.into_iter().enumerate() {
+                local.add(trial, test, weighted(&|at| 0.5 * gradient[at][(row, axis)])); // (7)
+            }
+            local.add_load(
+                test,
+                scalar.integrate(|v, at| 0.5 * (gradient[at] * w[at])[row] * v.value),
+            );
+        }
+    }
+
+    fn nonlinearity(&self) -> Option<Nonlinearity> {
+        let (wind_fields, pressure_fields) = (VELOCITY[0]..STRESS[0], STRESS[0]..STRESS[1] + 1);
+        let nonlinearity = Nonlinearity { wind_fields, pressure_fields, viscosity: self.viscosity };
+        self.domain.problem.model.is_nonlinear.then_some(nonlinearity)
+    }
+
+    fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
+        let means = self.mean_squared_speeds(coefficients);
+        Box::new(move |on, values| self.evaluate(coefficients, means.as_deref(), on, values))
+    }
+
+    fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
+        let flows = self.on_facets(state, fields);
+        self.domain.answers(fields, &self.conditions.facets, &flows, self.viscosity)
+    }
+}
+
+impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> {
+    pub fn new(order: Order<P, S, Q>, mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
+        let conditions = Conditions::new(mesh, &problem.boundaries)?;
+        let velocity = (&order.discontinuous, order.source_rule);
+        let (domain, source) =
+            FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_edge(), velocity)?;
+        check_openings(&domain, &conditions)?;
+        let mut layouts = [order.discontinuous.layout; 7];
+        layouts[STRESS[0]..].fill(order.stress.layout);
+        let space = Space::new(mesh, &layouts)?;
+
+        // At an opening S n = -pressure n, so here it is the stress that is given.
+        let (pressures, doubt) =
+            integrals::fit_on_facets(&conditions.facets, |facet| match conditions.of(facet)? {
+                Condition::Pressure(pressure) => Some(pressure),
+                _ => None,
+            })?;
+        let (mut given, mut ties) = (Given::default(), Ties::default());
+        for facet in conditions.having(is_opening) {
+            for (point, hydrostatic) in domain.hydrostatic.load_on(facet).into_iter().enumerate() {
+                let traction = hydrostatic - facet.normal * pressures[facet.index][point];
+                for row in 0..2 {
+                    for (number, dual) in order.duals(&space, row, facet, GAUSS_3.positions[point])
+                    {
+                        *given.entry(number).or_default() +=
+                            facet.length * GAUSS_3.weights[point] * dual * traction[row];
+                    }
+                }
+            }
+        }
+        given.into_iter().for_each(|(coefficient, value)| _ = ties.give(coefficient, value));
+
+        let mut load = zeros(space.coefficients);
+        for (field, source) in VELOCITY.into_iter().zip(source.integrals) {
+            load::add_on_triangles(&mut load, &space, field, source);
+        }
+        for facet in conditions.having(|condition| !is_opening(condition)) {
+            let (shapes, velocity) = (
+                order.stress.tabulate_facet(&facet.triangle(mesh), facet),
+                domain.velocities[facet.index],
+            );
+            for (row, field) in STRESS.into_iter().enumerate() {
+                let integrals =
+                    shapes.integrate(|t, at| velocity[at][row] * t.value.dot(&facet.normal));
+                space
+                    .on_facet(field, facet)
+                    .for_each(|(shape, number)| load[number] -= integrals[shape]);
+            }
+        }
+        let traces = domain.enclosed.rows(&space, |sums, on, _| {
+            let stress = order.stress.tabulate(on, &order.rule);
+            let integrals = [0, 1].map(|row| stress.integrate(|t, _| t.value[row]));
+            sums.add_cell(
+                &space.of_triangle(on.index)[space.span(STRESS[0]).start..],
+                integrals.as_flattened(),
+            );
+        });
+        let rows = domain
+            .enclosed
+            .modes
+            .iter()
+            .zip(traces)
+            .map(|(mode, row)| BorderRow::for_mode(&mode.name, 1, row, 0.0));
+        let (constraints, multipliers) = rows.map(|row| (row.constraint, row.multiplier)).unzip();
+
+        let mut warnings = [&conditions.warnings[..], &domain.warnings].concat();
+        warnings.extend(source.doubts.iter().filter_map(|doubt| doubt.warning("the source")));
+        warnings.extend(doubt.warning("the boundary load"));
+        warnings.extend(problem.unused_mean().filter(|_| domain.enclosed.modes.is_empty()));
+        let rule = order.error_rule;
+        let norms = vec![
+            Norm {
+                rule,
+                gradient_rule: Some(rule),
+                gradient_field: Some("velocity_gradient"),
+                free: domain.enclosed.none(),
+            },
+            Norm { rule, gradient_rule: None, gradient_field: None, free: domain.enclosed.clone() },
+        ];
+        let nodes = Nodes {
+            per_triangle: order.nodes_per_triangle,
+            are_shared: false,
+            materials: Vec::new(),
+        };
+        let assembler = Assembler::new(space, &ties, load, constraints);
+        let discrete = Discrete {
+            assembler,
+            facets: Vec::new(),
+            is_symmetric: true,
+            nodes,
+            multipliers,
+            norms,
+            warnings,
+        };
+        let viscosity =
+            problem.scalar(VISCOSITY, mesh)?.constant().expect("it is declared not to vary");
+        Ok(Self { order, domain, conditions, viscosity, pressures, discrete })
+    }
+}
+
+fn check_openings(domain: &FlowDomain, conditions: &Conditions) -> Result<()> {
+    let opening =
+        conditions.having(is_opening).first().and_then(|facet| conditions.table_of(facet));
+    if let Some(table) = opening.filter(|_| domain.problem.model.is_nonlinear) {
+        return Err(table.boundary.place.error(
+            "dual-mixed-navier-stokes has no `outflow` or `pressure` condition, since its stress also carries \
+             momentum; use kind = \"navier-stokes\", or give this boundary a `velocity`",
+        ));
+    }
+    let mut restraints =
+        Restraints::new((*domain.enclosed.parts).clone(), &conditions.facets, CONSTANT);
+    conditions
+        .having(|it| !is_opening(it))
+        .iter()
+        .for_each(|facet| restraints.hold(facet.cell(), |_| true));
+    let Some(adrift) = restraints.free_modes().modes.pop() else { return Ok(()) };
+    Err(Error::bad_input(format!(
+        "every boundary{} is open, which fixes the velocity only up to a constant; give one a `velocity`, \
+         leave it a wall, or use kind = \"stokes\"",
+        domain.enclosed.whereabouts(adrift.parts[0] as usize)
+    )))
+}
+
+/// The G whose one field is one.
+fn unit_gradient(field: usize) -> Tensor {
+    let entries = GRADIENT_ENTRIES.map(|(of, _, _, sign)| if of == field { sign } else { 0.0 });
+    Tensor::from_row_slice(&entries)
+}

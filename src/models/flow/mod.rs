@@ -1,0 +1,86 @@
+//! Incompressible flow: Stokes and Navier-Stokes, by Taylor-Hood or by dual-mixed elements.
+
+mod domain;
+mod dual_mixed;
+mod hydrostatic;
+mod stream_function;
+mod taylor_hood;
+
+use crate::fem::{DIMENSION, FieldKind, Rank, Shown};
+use crate::problems::Model;
+use crate::problems::declaration::{
+    Allowed, CoefficientKey, ConditionKey, ConditionKind, PERIODIC, SLIP,
+};
+use dual_mixed::{DualMixed, ORDER_0, ORDER_1};
+use taylor_hood::TaylorHood;
+
+const VISCOSITY: CoefficientKey = CoefficientKey {
+    is_formula_name: true,
+    ..CoefficientKey::scalar(domain::VISCOSITY, Some(1.0), Allowed::Positive)
+};
+
+/// Dual-mixed elements take the first three.
+const CONDITIONS: &[ConditionKey] = &[
+    ("velocity", ConditionKind::Value),
+    ("outflow", ConditionKind::Open),
+    ("pressure", ConditionKind::Pressure),
+    ("traction", ConditionKind::Load),
+    ("flow_rate", ConditionKind::FlowRate),
+    SLIP,
+    PERIODIC,
+];
+
+pub const STOKES: Model = Model {
+    kind: "stokes",
+    coefficients: &[VISCOSITY, CoefficientKey::source(DIMENSION)],
+    choices: &[],
+    orders: None,
+    conditions: CONDITIONS,
+    is_walled: true,
+    fields: &[
+        FieldKind::continuous("velocity", Rank::Vector, Shown::AlongLines),
+        FieldKind::continuous("pressure", Rank::Scalar, Shown::AlongLines),
+        FieldKind::discontinuous("vorticity", Rank::Scalar, Shown::InPictures),
+    ],
+    solved_fields: 2,
+    optional_fields: &[stream_function::FIELD],
+    takes_constraints: true,
+    is_nonlinear: false,
+    memory: |_| [3_300.0, 235.0],
+    discretise: |mesh, problem| Ok(Box::new(TaylorHood::new(mesh, problem)?)),
+};
+
+pub const NAVIER_STOKES: Model =
+    Model { kind: "navier-stokes", is_nonlinear: true, memory: |_| [8_000.0, 560.0], ..STOKES };
+
+pub const DUAL_MIXED_STOKES: Model = Model {
+    kind: "dual-mixed-stokes",
+    // The stress holds the plain gradient, which is right only for a uniform viscosity.
+    coefficients: &[
+        CoefficientKey { may_vary: false, ..VISCOSITY },
+        CoefficientKey::source(DIMENSION),
+    ],
+    orders: Some((0..=1, 0)),
+    conditions: CONDITIONS.split_at(3).0,
+    fields: &[
+        FieldKind::discontinuous("velocity", Rank::Vector, Shown::AlongLines),
+        FieldKind::discontinuous("pressure", Rank::Scalar, Shown::AlongLines),
+        FieldKind::discontinuous("vorticity", Rank::Scalar, Shown::InPictures),
+        FieldKind::discontinuous("stress", Rank::Tensor, Shown::InPictures),
+        FieldKind::discontinuous("velocity_gradient", Rank::Tensor, Shown::InPictures),
+    ],
+    takes_constraints: false,
+    memory: |order| [[4_000.0, 60.0], [18_000.0, 190.0]][order],
+    discretise: |mesh, problem| match problem.order {
+        0 => Ok(Box::new(DualMixed::new(ORDER_0, mesh, problem)?)),
+        _ => Ok(Box::new(DualMixed::new(ORDER_1, mesh, problem)?)),
+    },
+    ..STOKES
+};
+
+pub const DUAL_MIXED_NAVIER_STOKES: Model = Model {
+    kind: "dual-mixed-navier-stokes",
+    is_nonlinear: true,
+    memory: |order| [[7_000.0, 200.0], [44_000.0, 400.0]][order],
+    ..DUAL_MIXED_STOKES
+};

@@ -1,0 +1,167 @@
+//! -div(k ∇u) + c u = f, with continuous linear or quadratic elements.
+//!
+//! ```text
+//!     (1)         (2)            (3)
+//! (k ∇u, ∇v) + (c u, v) + ∫ transfer u v ds = (f, v) + ∫ (flux + transfer ambient) v ds
+//! ```
+
+use crate::fem::lagrange::{P1, P2};
+use crate::fem::quadrature::{DEGREE_2, DEGREE_4, Rule};
+use crate::fem::restraints::{CONSTANT, Restraints};
+use crate::fem::{
+    Element, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Scalar, Shown,
+    Triangle, Vector, integrate,
+};
+use crate::mesh::Mesh;
+use crate::problems::balance::Imbalance;
+use crate::problems::declaration::{Allowed, CoefficientKey, ConditionKind, PERIODIC};
+use crate::problems::{
+    Answers, Condition, Conditions, Discrete, Linearisation, Model, Pde, Problem, Setup, State,
+    Tractions,
+};
+use crate::support::Result;
+
+const CONDUCTIVITY: &str = "conductivity";
+const REACTION: &str = "reaction";
+const U: usize = 0;
+
+pub const POISSON: Model = Model {
+    kind: "poisson",
+    coefficients: &[
+        CoefficientKey::scalar(CONDUCTIVITY, Some(1.0), Allowed::Positive),
+        CoefficientKey::scalar(REACTION, Some(0.0), Allowed::Any),
+        CoefficientKey::source(1),
+    ],
+    choices: &[],
+    orders: Some((1..=2, 1)),
+    conditions: &[
+        ("value", ConditionKind::Value),
+        ("flux", ConditionKind::Load),
+        ("transfer", ConditionKind::Robin("ambient")),
+        ("total_flux", ConditionKind::Electrode),
+        PERIODIC,
+    ],
+    is_walled: false,
+    fields: &[
+        FieldKind::continuous("u", Rank::Scalar, Shown::AlongLines),
+        FieldKind::discontinuous("gradient", Rank::Vector, Shown::AtProbes),
+    ],
+    solved_fields: 1,
+    optional_fields: &[],
+    takes_constraints: true,
+    is_nonlinear: false,
+    memory: |order| [[340.0, 10.0], [1_500.0, 50.0]][order - 1],
+    discretise: |mesh, problem| match problem.order {
+        1 => Ok(Box::new(Poisson::new(mesh, problem, P1, DEGREE_2)?)),
+        _ => Ok(Box::new(Poisson::new(mesh, problem, P2, DEGREE_4)?)),
+    },
+};
+
+/// `N` shape functions, and a rule of `Q` points.
+struct Poisson<'a, const N: usize, const Q: usize> {
+    element: Element<Scalar, N>,
+    rule: Rule<Q>,
+    conductivity: Sampled<Q>,
+    reaction: Sampled<Q>,
+    discrete: Discrete<'a>,
+    tractions: Tractions<'a>,
+}
+
+impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
+    fn discrete(&self) -> &Discrete<'_> {
+        &self.discrete
+    }
+
+    fn on_cell(&self, on: &Triangle, _: Option<Linearisation>, local: &mut LocalMatrix) {
+        let shapes = self.element.tabulate(on, &self.rule);
+        let (k, c) = (self.conductivity.on(on.index), self.reaction.on(on.index));
+        let block = integrate(&shapes, &shapes, |u, v, at| {
+            k[at] * u.gradient.dot(&v.gradient) + c[at] * (u.value * v.value) // (1), (2)
+        });
+        local.add(U, U, block);
+    }
+
+    fn on_facet(
+        &self,
+        facet: &Facet,
+        on: &Triangle,
+        _: Option<Linearisation>,
+        local: &mut LocalMatrix,
+    ) {
+        let (shapes, transfer) =
+            (self.element.tabulate_facet(on, facet), self.tractions.transfers[facet.index]);
+        local.add(U, U, integrate(&shapes, &shapes, |u, v, at| transfer[at] * (u.value * v.value))); // (3)
+    }
+
+    fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
+        Box::new(|on, values| {
+            let u =
+                self.tractions.field.on(&self.discrete.assembler.space, coefficients, 0, on.index);
+            let [by_x, by_y] = u.derivatives(on);
+            values.copy_from_slice(&[u.at_nodes(), by_x.at_nodes(), by_y.at_nodes()]);
+        })
+    }
+
+    fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {
+        let space = &self.discrete.assembler.space;
+        let flux = |facet: &Facet, position: f64| {
+            let u = self.tractions.field.on(space, state.coefficients, 0, facet.cell());
+            let gradient = u.gradient(&facet.triangle(space.mesh), facet.barycentric(position));
+            Vector::x() * (self.conductivity.mean_on(facet.cell()) * gradient.dot(&facet.normal))
+        };
+        Ok(Answers {
+            fluxes: self
+                .tractions
+                .of(space, state, flux)
+                .iter()
+                .map(|[start, end]| start.x + end.x)
+                .collect(),
+            electrodes: self.tractions.electrodes(space, state.coefficients),
+            ..Answers::default()
+        })
+    }
+}
+
+impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
+    fn new(
+        mesh: &'a Mesh,
+        problem: &'a Problem,
+        element: Element<Scalar, N>,
+        rule: Rule<Q>,
+    ) -> Result<Self> {
+        let conductivity = problem.scalar(CONDUCTIVITY, mesh)?.sampled(mesh, &rule)?;
+        let reaction = problem.scalar(REACTION, mesh)?.sampled(mesh, &rule)?;
+        let mut setup = Setup::new(
+            mesh,
+            problem,
+            Conditions::new(mesh, &problem.boundaries)?,
+            &[problem.order],
+        )?;
+        setup.add_source()?;
+        setup.tie()?;
+        let hold = |restraints: &mut Restraints, tractions: &Tractions| {
+            let cooled = tractions
+                .conditions
+                .facets
+                .iter()
+                .filter(|it| tractions.transfers[it.index] != [0.0; 3]);
+            let reacting = (0..mesh.triangles().len()).filter(|&at| reaction.on(at) != [0.0; Q]);
+            cooled
+                .map(Facet::cell)
+                .chain(reacting)
+                .for_each(|triangle| restraints.hold(triangle, |_| true));
+        };
+        setup.constrain_free_modes(CONSTANT, hold, net_source)?;
+        let (discrete, tractions) =
+            setup.finish(|it| matches!(it, Some(Condition::Robin { .. })))?;
+        Ok(Self { element, rule, conductivity, reaction, discrete, tractions })
+    }
+}
+
+fn net_source(Imbalance { net, share, place, .. }: &Imbalance) -> String {
+    format!(
+        "the source and the boundary flux sum to {net:.3e}{place} ({share} of their size), but with no \
+         `value` given they must sum to zero; the solution is that of the source less a constant, the \
+         multiplier. Balance the data, or give a boundary a `value`"
+    )
+}

@@ -1,0 +1,115 @@
+//! What a run has measured on its solution.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+use serde::ser::SerializeMap;
+
+use crate::fem::{DIMENSION, Rank};
+use crate::problems::{FieldError, Measured, Sample};
+
+/// Whatever does not apply is left out of the JSON.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct AnswersReport {
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub errors: Errors,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub probes: Vec<Sample>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub forces: IndexMap<String, [f64; 2]>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub torques: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub fluxes: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub electrodes: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub integrals: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub constraints: IndexMap<String, ConstraintReport>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct ConstraintReport {
+    pub multiplier: f64,
+}
+
+impl From<&Measured> for AnswersReport {
+    fn from(measured: &Measured) -> Self {
+        let norms = |error: &FieldError| (error.field, Norms { l2: error.l2, h1: error.h1 });
+        let constraint =
+            |(name, multiplier): (String, f64)| (name, ConstraintReport { multiplier });
+        Self {
+            errors: measured.errors.iter().map(norms).collect(),
+            probes: measured.probes.clone(),
+            forces: measured.forces.iter().map(|(name, force, _)| (name.clone(), *force)).collect(),
+            torques: measured
+                .forces
+                .iter()
+                .map(|(name, _, torque)| (name.clone(), *torque))
+                .collect(),
+            fluxes: measured.fluxes.iter().cloned().collect(),
+            electrodes: measured.electrodes.iter().cloned().collect(),
+            integrals: measured.integrals.iter().cloned().collect(),
+            constraints: measured.constraints.iter().cloned().map(constraint).collect(),
+        }
+    }
+}
+
+impl AnswersReport {
+    /// Every number but the errors, under a name such as `integrals.heat`.
+    pub fn numbers(&self) -> IndexMap<String, f64> {
+        let mut numbers = IndexMap::new();
+        let mut add = |group: &str, name: &str, value: f64| {
+            _ = numbers.insert(format!("{group}.{name}"), value)
+        };
+        self.integrals.iter().for_each(|(name, &value)| add("integrals", name, value));
+        self.electrodes.iter().for_each(|(name, &value)| add("electrodes", name, value));
+        for (number, probe) in (1..).zip(&self.probes) {
+            probe
+                .components()
+                .for_each(|(name, value)| add(&format!("probes.{number}"), &name, value));
+        }
+        for ((name, &[x, y]), &torque) in self.forces.iter().zip(self.torques.values()) {
+            [("x", x), ("y", y)]
+                .into_iter()
+                .for_each(|(axis, value)| add("forces", &format!("{name}.{axis}"), value));
+            add("torques", name, torque);
+        }
+        self.fluxes.iter().for_each(|(name, &value)| add("fluxes", name, value));
+        self.constraints.iter().for_each(|(name, it)| add("constraints", name, it.multiplier));
+        numbers
+    }
+}
+
+/// Norms by field.
+pub type Errors = IndexMap<&'static str, Norms>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Norms {
+    pub l2: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub h1: Option<f64>,
+}
+
+impl Norms {
+    /// Each norm that exists, with its name.
+    pub fn named(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+        [("L2", self.l2)].into_iter().chain(self.h1.map(|h1| ("H1", h1)))
+    }
+}
+
+/// A vector is a list, and a tensor a list of rows.
+impl Serialize for Sample {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("at", &self.at)?;
+        for (kind, values) in &self.values {
+            match kind.rank {
+                Rank::Scalar => map.serialize_entry(kind.name, &values[0]),
+                Rank::Vector => map.serialize_entry(kind.name, values),
+                Rank::Tensor => map.serialize_entry(kind.name, values.as_chunks::<DIMENSION>().0),
+            }?;
+        }
+        map.end()
+    }
+}

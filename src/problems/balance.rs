@@ -1,0 +1,195 @@
+//! Warns of loads that do work in a free mode, so that the problem as stated has no solution.
+//!
+//! The defect is that of the system as it is solved, so it is what the multiplier absorbs. A
+//! warning is due if it is larger than quadrature, and chords in place of a curve, can explain.
+
+use crate::fem::lagrange::P1;
+use crate::fem::modes::{FreeModes, Mode, Resultant};
+use crate::fem::quadrature::{DEGREE_2, DEGREE_6, GAUSS_3};
+use crate::fem::{Facet, Piecewise, Triangle, Vector, integrals};
+use crate::mesh::{Mesh, describe};
+use crate::support::Result;
+
+/// A defect this small beside the data is never worth a warning.
+const NEGLIGIBLE: f64 = 1e-6;
+
+/// The boundary is taken for a curve where it turns by less than this many radians at a vertex.
+const SHARPEST_CURVE: f64 = 1.1;
+
+/// How many times the difference between two quadrature rules their error may be.
+const QUADRATURE_MARGIN: f64 = 2.0;
+
+pub struct Imbalance<'a> {
+    /// The work in the mode, and its share of the data as a percentage.
+    pub net: f64,
+    pub share: String,
+    /// Words for the part, or none.
+    pub place: String,
+    mode: &'a Mode,
+    free: &'a FreeModes,
+    resultants: &'a [Resultant],
+}
+
+/// The warning for a field with rigid motions.
+pub fn net_force(imbalance: &Imbalance) -> String {
+    let Imbalance { share, place, mode, free, resultants, .. } = imbalance;
+    let body = &free.bodies[mode.parts[0] as usize];
+    let (mut force, mut moment, mut gross) = (Vector::zeros(), 0.0, 0.0);
+    for part in mode.parts.iter().map(|&part| part as usize) {
+        let (own, arm) = (&resultants[part], free.bodies[part].centroid - body.centroid);
+        (force, gross) = (force + own.force, gross + own.gross);
+        moment += own.moment[(1, 0)] - own.moment[(0, 1)] + arm.perp(&own.force);
+    }
+    let radius = body.area.sqrt();
+    let clean = |value: f64, size: f64| if value.abs() < 1e-12 * size { 0.0 } else { value };
+    let ([x, y], moment) =
+        ([force.x, force.y].map(|it| clean(it, gross)), clean(moment, gross * radius));
+    format!(
+        "the loads{place} have the net force ({x:.3e}, {y:.3e}) and the net moment {moment:.3e} about \
+         the centroid {}, but nothing holds `{}` against {share} of their size; the excess is taken \
+         as an acceleration (inertia relief), the multiplier. Balance the loads, or add a support",
+        describe(body.centroid.map(|it| clean(it, radius)).into()),
+        mode.name
+    )
+}
+
+/// The loads on the boundary of each part, and how much of them may be discretisation error.
+pub struct Balance<'a> {
+    mesh: &'a Mesh,
+    facets: &'a [Facet],
+    free: &'a FreeModes,
+    turns: Vec<f64>,
+    resultants: Vec<Resultant>,
+    allowances: Vec<f64>,
+}
+
+impl<'a> Balance<'a> {
+    /// `density` gives the load at a point of `GAUSS_3`, and the size of the data there.
+    /// The integrals may be off by `doubt`.
+    pub fn new(
+        mesh: &'a Mesh,
+        facets: &'a [Facet],
+        free: &'a FreeModes,
+        doubt: f64,
+        density: impl Fn(&Facet, usize) -> (Vector, f64),
+    ) -> Self {
+        let (mut resultants, mut allowances) =
+            (vec![Resultant::default(); free.parts.count], vec![doubt; free.parts.count]);
+        let turns = turns(mesh, facets);
+        for (facet, turn) in facets.iter().zip(&turns) {
+            let part = free.part_of(facet.cell());
+            for (point, (at, weight)) in
+                GAUSS_3.positions.into_iter().zip(GAUSS_3.weights).enumerate()
+            {
+                let ((load, size), length) = (density(facet, point), weight * facet.length);
+                resultants[part].add(&free.bodies[part], facet.point(at), load * length);
+                resultants[part].gross += (size - load.abs().sum()) * length;
+                // A chord is shorter than its arc, and off it, by a fraction of order turn².
+                allowances[part] += size * length * turn * turn / 4.0;
+            }
+        }
+        Self { mesh, facets, free, turns, resultants, allowances }
+    }
+
+    /// Judges the boundary's loads alone.
+    pub fn warnings(&self, describe: impl Fn(&Imbalance) -> String) -> Vec<String> {
+        self.describe(&self.resultants, |_| 0.0, describe)
+    }
+
+    /// Judges the loads as they are `solved`, which also hold the `source`.
+    pub fn warnings_with(
+        mut self,
+        source: &[Piecewise],
+        mut solved: Vec<Resultant>,
+        describe: impl Fn(&Imbalance) -> String,
+    ) -> Result<Vec<String>> {
+        let Self { mesh, free, .. } = self;
+        for (facet, turn) in self.facets.iter().zip(&self.turns).filter(|&(_, &turn)| turn > 0.0) {
+            for component in source {
+                let nearby = component.values(&[facet.triangle(mesh)], &DEGREE_2)?;
+                let largest = nearby.iter().fold(0.0, |largest, value| value.abs().max(largest));
+                // Three times the area between the chord and its arc.
+                self.allowances[free.part_of(facet.cell())] +=
+                    largest * facet.length.powi(2) * turn / 4.0;
+            }
+        }
+        // That clears almost all data, without evaluating the source again.
+        if self.describe(&solved, |_| 0.0, |_| String::new()).is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut finer = self.resultants.clone();
+        for (axis, component) in source.iter().enumerate() {
+            for (triangle, integrals) in
+                integrals::of_source(mesh, &P1, &DEGREE_6, component)?.0.into_iter().enumerate()
+            {
+                let part = free.part_of(triangle);
+                for (corner, integral) in
+                    Triangle::new(mesh, triangle).corners.into_iter().zip(integrals)
+                {
+                    finer[part].add(&free.bodies[part], corner, Vector::ith(axis, integral));
+                }
+            }
+        }
+        solved
+            .iter_mut()
+            .zip(&finer)
+            .for_each(|(solved, finer)| solved.gross = solved.gross.max(finer.gross));
+        let quadrature = |mode: &Mode| (free.work(mode, &solved) - free.work(mode, &finer)).abs();
+        Ok(self.describe(&solved, |mode| QUADRATURE_MARGIN * quadrature(mode), describe))
+    }
+
+    /// One warning for each group of parts that has a broken mode.
+    fn describe(
+        &self,
+        resultants: &[Resultant],
+        more_allowance: impl Fn(&Mode) -> f64,
+        describe: impl Fn(&Imbalance) -> String,
+    ) -> Vec<String> {
+        const SHOWN: usize = 5;
+        let free = self.free;
+        let imbalance = |mode| {
+            let (net, gross) =
+                (free.work(mode, resultants), free.most_work(mode, |part| resultants[part].gross));
+            let allowance =
+                free.most_work(mode, |part| self.allowances[part]) + more_allowance(mode);
+            (net.abs() > allowance + NEGLIGIBLE * gross).then(|| {
+                let percent = 100.0 * net.abs() / gross;
+                let share =
+                    if percent < 0.1 { format!("{percent:.4}%") } else { format!("{percent:.1}%") };
+                Imbalance {
+                    net,
+                    share,
+                    place: free.whereabouts(mode.parts[0] as usize),
+                    mode,
+                    free,
+                    resultants,
+                }
+            })
+        };
+        let mut broken: Vec<Imbalance> = free.modes.iter().filter_map(imbalance).collect();
+        broken.dedup_by_key(|imbalance| imbalance.mode.parts[0]);
+        let mut warnings: Vec<String> = broken.iter().take(SHOWN).map(describe).collect();
+        warnings.extend(
+            (broken.len() > SHOWN)
+                .then(|| format!("{} more parts have such a defect", broken.len() - SHOWN)),
+        );
+        warnings
+    }
+}
+
+/// For each facet, the angle of the arc that it is a chord of, judged by its neighbours.
+/// A facet that goes on straight at one end is no chord.
+fn turns(mesh: &Mesh, facets: &[Facet]) -> Vec<f64> {
+    let mut turns = vec![f64::NAN; facets.len()];
+    let contours = mesh.contours();
+    for (&facet, &next) in
+        contours.iter().flat_map(|all| all.iter().zip(all.iter().cycle().skip(1)))
+    {
+        let (before, after) = (facets[facet].normal, facets[next].normal);
+        let angle = before.perp(&after).atan2(before.dot(&after)).abs();
+        if angle < SHARPEST_CURVE {
+            [facet, next].into_iter().for_each(|at| turns[at] = turns[at].min(angle));
+        }
+    }
+    turns.into_iter().map(|turn| turn.max(0.0)).collect()
+}

@@ -1,0 +1,235 @@
+//! The rows of the border that a case states: its constraints, and its flow rates.
+
+use std::sync::Arc;
+
+use super::conditions::Conditions;
+use super::pde::Multiplier;
+use super::statement::{Named, StatedConstraint, Subset, Target};
+use crate::fem::lagrange::{LagrangeField, P1, P2};
+use crate::fem::quadrature::DEGREE_4;
+use crate::fem::{
+    Assembler, Constraint, Data, Facet, Piecewise, RowSums, Space, Terms, Triangle, Vector,
+    integrals,
+};
+use crate::sparse::SparseMatrix;
+use crate::support::Result;
+
+/// A row whose angle to earlier ones has a smaller sine than this is a combination of them.
+const DEPENDENT: f64 = 1e-6;
+
+/// The weight of a constraint on each facet where it acts, at the points of `GAUSS_3`.
+pub type Weights = Vec<(usize, [Vector; 3])>;
+
+pub struct BorderRow {
+    pub constraint: Constraint,
+    pub multiplier: Multiplier,
+    /// Its index among the solved fields.
+    pub field: usize,
+    /// Where the user stated it.
+    pub name: Option<Named>,
+    /// Empty unless it acts on a boundary.
+    pub weights: Weights,
+    /// Whether it acts on the whole domain by default, so that its multiplier was not asked for.
+    pub is_gauge: bool,
+}
+
+impl BorderRow {
+    pub fn for_mode(name: &str, field: usize, row: Terms, value: f64) -> Self {
+        let multiplier = Multiplier { name: name.to_owned(), is_stated: false, datum: 0.0 };
+        let constraint = Constraint { row, column: None, value };
+        Self { constraint, multiplier, field, name: None, weights: Vec::new(), is_gauge: true }
+    }
+
+    fn stated(name: &Named, field: usize, constraint: Constraint, weights: Weights) -> Self {
+        let multiplier = Multiplier { name: name.name.clone(), is_stated: true, datum: 0.0 };
+        Self { constraint, multiplier, field, name: Some(name.clone()), weights, is_gauge: false }
+    }
+}
+
+pub struct RowMaker<'a> {
+    pub space: &'a Space<'a>,
+    pub fields: &'a [LagrangeField],
+    pub conditions: &'a Conditions<'a>,
+}
+
+impl RowMaker<'_> {
+    /// The flow rates, and then the `stated` constraints. Doubts about a weight join `warnings`.
+    pub fn rows(
+        &self,
+        stated: &[StatedConstraint],
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<BorderRow>> {
+        let rates = self.conditions.flow_rates();
+        if rates.is_empty() && stated.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (mut rows, mut sums) = (Vec::new(), RowSums::new(self.space.coefficients));
+        for (name, value, facets) in rates {
+            let weights: Weights =
+                facets.iter().map(|facet| (facet.index, [facet.normal; 3])).collect();
+            let row = self.on_facets(&mut sums, self.fields[0], &weights);
+            rows.push(BorderRow::stated(name, 0, Constraint { row, column: None, value }, weights));
+        }
+        for constraint @ StatedConstraint { name, over, acts_on, .. } in stated {
+            if rows.iter().any(|row| row.multiplier.name == name.name) {
+                return Err(name
+                    .place
+                    .error("a boundary with a flow rate has this name too; choose another"));
+            }
+            let mut integrate =
+                |subset: &Subset| self.integrate(&mut sums, constraint, subset, warnings);
+            let measured = Subset::of(over.as_ref(), self.space.mesh)?;
+            let (row, weights) = integrate(&measured)?;
+            let acting = acts_on
+                .as_ref()
+                .map(|named| integrate(&named.subset(self.space.mesh)?))
+                .transpose()?;
+            let (column, weights) =
+                acting.map_or((None, weights), |(column, weights)| (Some(column), weights));
+            let value = match constraint.target {
+                Target::Integral(value) => value,
+                Target::Mean(mean) => mean * self.measure(&measured),
+            };
+            let column = column.filter(|column| *column != row);
+            let row = BorderRow::stated(
+                name,
+                constraint.field,
+                Constraint { row, column, value },
+                weights,
+            );
+            rows.push(BorderRow { is_gauge: over.is_none() && acts_on.is_none(), ..row });
+        }
+        Ok(rows)
+    }
+
+    fn measure(&self, subset: &Subset) -> f64 {
+        match subset {
+            Subset::Triangles(all) => {
+                all.iter().map(|&at| Triangle::new(self.space.mesh, at as usize).area).sum()
+            }
+            Subset::Facets(all) => {
+                all.iter().map(|&at| self.conditions.facets[at as usize].length).sum()
+            }
+        }
+    }
+
+    /// The integral over `subset` of the weight times each shape function.
+    fn integrate(
+        &self,
+        sums: &mut RowSums,
+        StatedConstraint { name, field, weight, .. }: &StatedConstraint,
+        subset: &Subset,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Terms, Weights)> {
+        subset.admit(weight, name)?;
+        let (mesh, field, what) =
+            (self.space.mesh, self.fields[*field], format!("the weight of `{}`", name.name));
+        let triangles = match subset {
+            Subset::Triangles(triangles) => triangles,
+            Subset::Facets(listed) => {
+                let data_of = |facet: &Facet, axis: usize| {
+                    weight.get(axis).filter(|_| listed.binary_search(&(facet.index as u32)).is_ok())
+                };
+                let (fits, doubts) = integrals::fit_vectors(&self.conditions.facets, data_of)?;
+                warnings.extend(doubts.iter().filter_map(|doubt| doubt.warning(&what)));
+                let weights = listed.iter().map(|&at| (at as usize, fits[at as usize])).collect();
+                return Ok((self.on_facets(sums, field, &weights), weights));
+            }
+        };
+        let mut of_triangle = vec![0; mesh.triangles().len()];
+        triangles.iter().for_each(|&at| of_triangle[at as usize] = 1);
+        for (component, weight) in weight.iter().enumerate() {
+            let pieces = vec![Arc::new(0.0) as Data, weight.clone()];
+            let weight = Piecewise { pieces, of_triangle: of_triangle.clone() };
+            let (integrals, doubt) = match field.degree {
+                1 => integrals::of_source(mesh, &P1, &DEGREE_4, &weight)
+                    .map(|it| (it.0.into_flattened(), it.1))?,
+                _ => integrals::of_source(mesh, &P2, &DEGREE_4, &weight)
+                    .map(|it| (it.0.into_flattened(), it.1))?,
+            };
+            warnings.extend(doubt.warning(&what));
+            for (triangle, integrals) in integrals.chunks(3 * field.degree).enumerate() {
+                sums.add_cell(self.space.of_field(field.first + component, triangle), integrals);
+            }
+        }
+        Ok((sums.take(), Vec::new()))
+    }
+
+    fn on_facets(&self, sums: &mut RowSums, field: LagrangeField, weights: &Weights) -> Terms {
+        for &(facet, density) in weights {
+            let facet = &self.conditions.facets[facet];
+            let size = facet.length * density.iter().map(Vector::norm).sum::<f64>();
+            field.integrate_on(self.space, facet, density, |number, integral| {
+                sums.add(number, integral, size)
+            });
+        }
+        sums.take()
+    }
+}
+
+/// Refuses stated constraints that leave the system singular. `names` has one for each that is.
+pub fn check_independent(assembler: &Assembler, names: &[Option<Named>]) -> Result<()> {
+    let border = &assembler.border;
+    let stated: Vec<(usize, &Named)> =
+        names.iter().enumerate().filter_map(|it| Some((it.0, it.1.as_ref()?))).collect();
+    let lines: Vec<usize> = stated.iter().map(|it| it.0).collect();
+    let listed = |shares: &[(usize, f64)]| {
+        let names: Vec<String> =
+            shares.iter().map(|share| format!("`{}`", stated[share.0].1.name)).collect();
+        names.join(" and ")
+    };
+    if let Some((last, shares)) = first_dependent(border.rows(), &lines) {
+        let (value, Named { name, place }) = (border.values[lines[last]], stated[last].1);
+        let terms = shares.iter().map(|&(other, share)| share * border.values[lines[other]]);
+        let (implied, size) =
+            terms.fold((0.0, value.abs()), |(sum, size), term| (sum + term, size + term.abs()));
+        let verb =
+            if (value - implied).abs() <= DEPENDENT * size { "repeats" } else { "contradicts" };
+        return Err(place.error(match shares.len() {
+            0 => format!("`{name}` measures nothing that is unknown: its weight is zero, or the conditions give the values there"),
+            _ => format!("`{name}` {verb} {}, which already fixes that integral; remove one", listed(&shares)),
+        }));
+    }
+    let Some((last, shares)) =
+        (!border.is_symmetric()).then(|| first_dependent(border.columns(), &lines)).flatten()
+    else {
+        return Ok(());
+    };
+    let Named { name, place } = stated[last].1;
+    Err(place.error(match shares.len() {
+        0 => format!("`{name}` acts only where the values are given, so it can change nothing"),
+        _ => format!(
+            "`{name}` acts in the same way as {}; each needs its own `acts_on` or weight",
+            listed(&shares)
+        ),
+    }))
+}
+
+/// The place in `lines` of the first column that is a combination of earlier ones, and their shares.
+fn first_dependent(matrix: &SparseMatrix, lines: &[usize]) -> Option<(usize, Vec<(usize, f64)>)> {
+    let mut spread = vec![0.0; if lines.is_empty() { 0 } else { matrix.row_count() }];
+    // The rows of the Cholesky factor of their Gram matrix, and their lengths.
+    let (mut factor, mut lengths) = (Vec::<Vec<f64>>::new(), Vec::new());
+    for (last, &line) in lines.iter().enumerate() {
+        matrix.entries(line).for_each(|(at, value)| spread[at] = value);
+        let mut row: Vec<f64> =
+            lines[..=last].iter().map(|&other| matrix.column_dot(other, &spread)).collect();
+        matrix.entries(line).for_each(|(at, _)| spread[at] = 0.0);
+        lengths.push(row[last].sqrt());
+        for (k, earlier) in factor.iter().enumerate() {
+            row[k] = (row[k] - (0..k).map(|j| row[j] * earlier[j]).sum::<f64>()) / earlier[k];
+        }
+        row[last] = (row[last] - row[..last].iter().map(|it| it * it).sum::<f64>()).max(0.0).sqrt();
+        if row[last] <= DEPENDENT * lengths[last] {
+            for k in (0..last).rev() {
+                row[k] = (row[k] - (k + 1..last).map(|j| row[j] * factor[j][k]).sum::<f64>())
+                    / factor[k][k];
+            }
+            let matters =
+                |&(k, share): &(usize, f64)| share.abs() * lengths[k] > DEPENDENT * lengths[last];
+            return Some((last, row[..last].iter().copied().enumerate().filter(matters).collect()));
+        }
+        factor.push(row);
+    }
+    None
+}

@@ -1,0 +1,111 @@
+//! The words in which a model declares its keys. The case file is checked against them.
+
+/// The values that a formula may take.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Allowed {
+    Any,
+    Positive,
+    NotNegative,
+    /// Both ends are left out.
+    Between(f64, f64),
+}
+
+impl Allowed {
+    #[inline]
+    pub fn contains(self, value: f64) -> bool {
+        match self {
+            Self::Any => true,
+            Self::Positive => value > 0.0,
+            Self::NotNegative => value >= 0.0,
+            Self::Between(low, high) => low < value && value < high,
+        }
+    }
+
+    pub fn rule(self) -> String {
+        match self {
+            Self::Any => "must be finite".to_owned(),
+            Self::Positive => "must be positive".to_owned(),
+            Self::NotNegative => "must not be negative".to_owned(),
+            Self::Between(low, high) => format!("must be above {low} and below {high}"),
+        }
+    }
+}
+
+/// A key of `[problem]` and of `[region.NAME]`.
+#[derive(Clone, Copy)]
+pub struct CoefficientKey {
+    pub key: &'static str,
+    pub components: usize,
+    /// `None` if it is required.
+    pub default: Option<f64>,
+    pub allowed: Allowed,
+    /// Whether it may be a formula in x and y, and differ between regions.
+    pub may_vary: bool,
+    /// Whether every formula knows its value under `[problem]` by this name.
+    pub is_formula_name: bool,
+}
+
+impl CoefficientKey {
+    pub const fn scalar(key: &'static str, default: Option<f64>, allowed: Allowed) -> Self {
+        Self { key, components: 1, default, allowed, may_vary: true, is_formula_name: false }
+    }
+
+    /// The load on each unit of area, for a first field of so many `components`.
+    pub const fn source(components: usize) -> Self {
+        Self { components, ..Self::scalar(SOURCE, Some(0.0), Allowed::Any) }
+    }
+}
+
+pub const SOURCE: &str = "source";
+
+/// A key of `[problem]` that takes one of some words, of which the first is the default.
+pub struct ChoiceKey {
+    pub key: &'static str,
+    pub words: &'static [&'static str],
+}
+
+/// A key of `[boundary.NAME]`, and the shared kind of condition that it sets on the first field.
+pub type ConditionKey = (&'static str, ConditionKind);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ConditionKind {
+    Value,
+    /// The same, where a component may be `"free"`.
+    ValueOrFree,
+    Load,
+    Pressure,
+    /// A flag for a pressure of zero.
+    Open,
+    /// With the key of the value outside.
+    Robin(&'static str),
+    Electrode,
+    FlowRate,
+    Slip,
+    Periodic,
+}
+
+pub const SLIP: ConditionKey = ("slip", ConditionKind::Slip);
+pub const PERIODIC: ConditionKey = ("periodic", ConditionKind::Periodic);
+
+impl ConditionKind {
+    /// The second key that goes with it.
+    pub fn companion(self) -> Option<&'static str> {
+        match self {
+            Self::Robin(key) => Some(key),
+            Self::Periodic => Some("jump"),
+            _ => None,
+        }
+    }
+}
+
+/// A name that an integrand may use.
+#[derive(Clone, Copy)]
+pub enum Variable {
+    /// Counted through all the fields.
+    Component(usize),
+    Derivative {
+        component: usize,
+        axis: usize,
+    },
+    Coefficient(&'static str),
+}

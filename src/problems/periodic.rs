@@ -1,0 +1,71 @@
+//! Ties that make nodes share an unknown: across periodic sides, and along an electrode.
+
+use super::conditions::Conditions;
+use super::statement::Condition;
+use crate::fem::lagrange::LagrangeField;
+use crate::fem::{Space, Ties};
+use crate::mesh::describe;
+use crate::support::Result;
+
+pub fn tie_partners(
+    ties: &mut Ties,
+    space: &Space,
+    fields: &[LagrangeField],
+    conditions: &Conditions,
+) -> Result<()> {
+    for (table, matched) in &conditions.periodic {
+        let Condition::Periodic { jump, .. } = &table.condition else { continue };
+        for [facet, partner] in
+            matched.pairs.iter().map(|pair| pair.map(|at| &conditions.facets[at]))
+        {
+            for (index, field) in fields.iter().enumerate() {
+                let jump = jump.as_ref().filter(|jump| jump.0 == index);
+                for component in 0..field.components {
+                    let [here, mut there] =
+                        [facet, partner].map(|it| field.on_facet(space, component, it));
+                    there.swap(0, 1);
+                    for (node, &(position, _)) in field.facet_nodes().iter().enumerate() {
+                        let [jump] = jump
+                            .map_or(Ok([0.0]), |it| facet.sample(&it.1[component], [position]))?;
+                        if !ties.join(here[node], there[node], jump) {
+                            return Err(table.boundary.place.error(format!(
+                                "the jumps contradict each other at {}: they must sum to zero around a corner",
+                                describe(facet.point(position).into())
+                            )));
+                        }
+                    }
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Comes after the given values.
+pub fn tie_electrodes(
+    ties: &mut Ties,
+    space: &Space,
+    field: LagrangeField,
+    conditions: &Conditions,
+) -> Result<()> {
+    let mut unknowns = Vec::new();
+    for (name, _, facets) in conditions.electrodes() {
+        let nodes: Vec<usize> =
+            facets.iter().flat_map(|facet| field.on_facet(space, 0, facet)).collect();
+        nodes.iter().for_each(|&node| _ = ties.join(node, nodes[0], 0.0));
+        unknowns.push((name, nodes[0] as u32));
+        let unknown_of = |node: u32| ties.resolved(&[(node, 1.0)]).terms.first().map(|term| term.0);
+        let own = unknown_of(nodes[0] as u32);
+        let touched = match unknowns.iter().find(|earlier| unknown_of(earlier.1) == own) {
+            _ if own.is_none() => "a boundary whose value is given".to_owned(),
+            Some((other, _)) if other.name != name.name => {
+                format!("the electrode `{}`", other.name)
+            }
+            _ => continue,
+        };
+        return Err(name
+            .place
+            .error(format!("this electrode touches {touched}, which shorts it; leave a gap")));
+    }
+    Ok(())
+}

@@ -1,0 +1,203 @@
+//! What a case states, as typed values. Boundaries and regions still go by their names.
+
+use crate::fem::Data;
+use crate::mesh::{Mesh, Point};
+use crate::support::{Place, Result};
+
+/// The name that stands for every boundary: in a condition, for those with no table of their own.
+pub const EVERY_BOUNDARY: &str = "all";
+
+/// A name, and where it was written.
+#[derive(Clone)]
+pub struct Named {
+    pub name: String,
+    pub place: Place,
+}
+
+/// Where an integral is taken.
+pub enum Subset {
+    Triangles(Vec<u32>),
+    /// Indices of boundary edges.
+    Facets(Vec<u32>),
+}
+
+impl Named {
+    pub fn boundary(&self, mesh: &Mesh) -> Result<usize> {
+        mesh.find_boundary(&self.name).map_err(|error| self.place.blame(error))
+    }
+
+    pub fn region(&self, mesh: &Mesh) -> Result<usize> {
+        mesh.find_region(&self.name).map_err(|error| self.place.blame(error))
+    }
+
+    /// A boundary's edges, or all of them.
+    pub fn facets(&self, mesh: &Mesh) -> Result<Vec<u32>> {
+        match self.boundary(mesh) {
+            Err(_) if self.name == EVERY_BOUNDARY => {
+                Ok((0..mesh.boundary_edges().len() as u32).collect())
+            }
+            found => Ok(mesh.boundaries()[found?].edges.clone()),
+        }
+    }
+
+    /// A boundary or a region. Where a name fits both, the word `boundary` or `region` goes first.
+    pub fn subset(&self, mesh: &Mesh) -> Result<Subset> {
+        let bare = |word| Self {
+            name: self.name.strip_prefix(word).unwrap_or(&self.name).into(),
+            ..self.clone()
+        };
+        let facets = self.facets(mesh).or_else(|_| bare("boundary ").facets(mesh));
+        let region =
+            mesh.find_region(&self.name).or_else(|_| mesh.find_region(&bare("region ").name));
+        match (facets, region) {
+            (Ok(facets), Err(_)) => Ok(Subset::Facets(facets)),
+            (Err(_), Ok(region)) => Ok(Subset::Triangles(mesh.regions()[region].triangles.clone())),
+            (Err(error), Err(other)) => Err(error.with_notes(&[other.to_string()])),
+            (Ok(_), Ok(_)) => Err(self.place.error(format!(
+                "`{0}` is both a boundary and a region; write \"boundary {0}\" or \"region {0}\"",
+                self.name
+            ))),
+        }
+    }
+}
+
+impl Subset {
+    /// The whole domain, unless it is `named`.
+    pub fn of(named: Option<&Named>, mesh: &Mesh) -> Result<Self> {
+        let whole = || Ok(Self::Triangles((0..mesh.triangles().len() as u32).collect()));
+        named.map_or_else(whole, |named| named.subset(mesh))
+    }
+
+    /// Refuses `data` that need a boundary's normal where there is none.
+    pub fn admit<'a>(&self, data: impl IntoIterator<Item = &'a Data>, owner: &Named) -> Result<()> {
+        if matches!(self, Self::Triangles(_)) && data.into_iter().any(|data| data.uses_normal()) {
+            return Err(owner.place.error("the normal nx, ny exists only on a boundary"));
+        }
+        Ok(())
+    }
+}
+
+/// A formula for each component.
+#[derive(Clone)]
+pub struct Coefficient {
+    /// Outside the regions that have their own. `None` if it has no default.
+    pub elsewhere: Option<Vec<Data>>,
+    /// Where regions overlap, the last one holds.
+    pub regions: Vec<(Named, Vec<Data>)>,
+}
+
+/// Where an edge lies on several named boundaries, the last table holds.
+#[derive(Clone)]
+pub struct BoundaryTable {
+    pub boundary: Named,
+    pub condition: Condition,
+}
+
+/// A condition on a model's first field. Lists have an entry for each component.
+#[derive(Clone)]
+pub enum Condition {
+    /// A component that is `None` is free.
+    Value(Vec<Option<Data>>),
+    /// The boundary term of the weak form: a flux or a traction.
+    Load(Vec<Data>),
+    /// A load of -pressure n.
+    Pressure(Data),
+    /// A load of transfer (ambient - u).
+    Robin {
+        transfer: Data,
+        ambient: Data,
+    },
+    /// One unknown value, and a load with this sum.
+    Electrode(f64),
+    /// The integral of the normal component, kept by an unknown uniform pressure.
+    FlowRate(f64),
+    Slip,
+    /// A jump has the index of its field.
+    Periodic {
+        other: Named,
+        jump: Option<(usize, Vec<Data>)>,
+    },
+}
+
+#[derive(Clone)]
+pub struct StatedConstraint {
+    pub name: Named,
+    /// Its index among the model's fields.
+    pub field: usize,
+    pub weight: Vec<Data>,
+    pub over: Option<Named>,
+    pub acts_on: Option<Named>,
+    pub target: Target,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Mean(f64),
+    Integral(f64),
+}
+
+/// How a nonlinear model is iterated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Picard {
+    /// The relative change of the velocity at which to stop.
+    pub tolerance: f64,
+    /// The most linear solves, those of continuation included.
+    pub max_iterations: usize,
+    pub acceleration: Acceleration,
+    /// Whether a stalled iteration goes by way of higher viscosities.
+    pub continuation: bool,
+}
+
+impl Default for Picard {
+    fn default() -> Self {
+        Self {
+            tolerance: 1e-8,
+            max_iterations: 100,
+            acceleration: Acceleration::Newton,
+            continuation: true,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Acceleration {
+    /// Each solution is the next wind.
+    None,
+    /// The next wind is the combination of recent solutions that has the least change.
+    Anderson,
+    /// As `Anderson`, with Newton steps once the change is small. The last step is still Picard's.
+    Newton,
+}
+
+/// The answers wanted beside the fields, the errors and the fluxes.
+#[derive(Clone, Default)]
+pub struct Outputs {
+    pub probes: Vec<(Point, Place)>,
+    pub lines: Vec<(Named, Line)>,
+    /// The boundaries on which the force and the torque are wanted.
+    pub forces: Vec<Named>,
+    /// The point about which torques are taken.
+    pub center: Point,
+    /// The boundaries along which the load is wanted, edge by edge.
+    pub walls: Vec<Named>,
+    pub integrals: Vec<Integral>,
+    /// The names of the model's optional fields that are wanted.
+    pub optional_fields: Vec<&'static str>,
+}
+
+/// Evenly spaced sample points, both ends included.
+#[derive(Clone, Copy, Debug)]
+pub struct Line {
+    pub from: Point,
+    pub to: Point,
+    pub points: usize,
+}
+
+#[derive(Clone)]
+pub struct Integral {
+    pub name: Named,
+    pub of: Data,
+    /// The indices of the model's variables that it uses.
+    pub variables: Vec<usize>,
+    pub over: Option<Named>,
+}
