@@ -69,6 +69,8 @@ struct Piece<const C: usize, const N: usize> {
     cell: u32,
     halvings: u8,
     can_split: bool,
+    /// Then so are its parts.
+    is_smooth: bool,
     /// In the cell's barycentric coordinates.
     corners: [[f64; C]; C],
     integrals: [f64; N],
@@ -91,7 +93,7 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
     pub fn improve(&self, integrals: &mut [[f64; N]]) -> Doubt {
         let whole = |(cell, &integrals): (usize, &[f64; N])| {
             let corners = array::from_fn(|corner| array::from_fn(|k| f64::from(corner == k)));
-            self.piece(cell as u32, 0, corners, integrals, None)
+            self.piece(cell as u32, 0, corners, integrals, None, false)
         };
         let mut pieces: Vec<_> = integrals.par_iter().enumerate().map(whole).collect();
         let extent = self.elsewhere.0 + self.cells.iter().map(|cell| cell.size).sum::<f64>();
@@ -153,11 +155,13 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         corners: [[f64; C]; C],
         integrals: [f64; N],
         change: Option<f64>,
+        is_smooth: bool,
     ) -> Piece<C, N> {
         let Cell { normal, data, .. } = self.cells[cell as usize];
         let region = Neighbourhood::around(corners.map(|at| self.point(cell, at)), normal);
         let size = self.size_after(cell, halvings);
-        let (doubt, roughness) = match data.rough_range(&region).map(|range| range * size) {
+        let range = if is_smooth { None } else { data.rough_range(&region) };
+        let (doubt, roughness) = match range.map(|range| range * size) {
             Some(doubt) if doubt.is_finite() => (doubt, doubt),
             // Beside a pole the changes fall slowly, so those to come add up to several.
             Some(_) => (f64::INFINITY, 4.0 * change.unwrap_or(0.0)),
@@ -166,7 +170,8 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         let reach = region.low.amax().max(region.high.amax());
         let has_digits = (region.high - region.low).amax() > 64.0 * ROUNDING * reach;
         let can_split = halvings < MOST_HALVINGS && has_digits;
-        Piece { cell, halvings, can_split, corners, integrals, doubt, roughness }
+        let is_smooth = range.is_none();
+        Piece { cell, halvings, can_split, is_smooth, corners, integrals, doubt, roughness }
     }
 
     /// A formula may be undefined in a sliver between a chord and its curve. Such a piece stays.
@@ -187,7 +192,9 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         let change: f64 = (0..N).map(|k| (sum(k) - parent.integrals[k]).abs()).sum();
         let is_rounding = change <= ROUNDING * (0..N).map(|k| sum(k).abs()).sum::<f64>();
         let share = if is_rounding { 0.0 } else { change / children.len() as f64 };
-        let child = |&(corners, sums)| self.piece(cell, halvings, corners, sums, Some(share));
+        let child = |&(corners, sums)| {
+            self.piece(cell, halvings, corners, sums, Some(share), parent.is_smooth)
+        };
         children.iter().map(child).collect()
     }
 

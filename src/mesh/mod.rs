@@ -26,7 +26,7 @@ mod write;
 pub use boundary::{Boundary, BoundaryEdge};
 pub use ellipse::Ellipse;
 pub use generate::{Contour, Domain, Shape, polygon};
-pub use geometry::{Point, describe};
+pub use geometry::{Point, describe, distance};
 pub use limits::ensure_room;
 pub use locate::Location;
 pub use parts::{Parts, components};

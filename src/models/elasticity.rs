@@ -59,7 +59,7 @@ pub const MODEL: Model = Model {
     optional_fields: &[],
     takes_constraints: true,
     is_nonlinear: false,
-    memory: |order| [[1_200.0, 50.0], [5_000.0, 200.0]][order - 1],
+    memory: |order| [[1_400.0, 34.0], [5_600.0, 115.0]][order - 1],
     discretise: |mesh, problem| match problem.order {
         1 => Ok(Box::new(Solid::new(mesh, problem, P1)?)),
         _ => Ok(Box::new(Solid::new(mesh, problem, P2)?)),

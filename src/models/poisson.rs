@@ -50,7 +50,7 @@ pub const POISSON: Model = Model {
     optional_fields: &[],
     takes_constraints: true,
     is_nonlinear: false,
-    memory: |order| [[340.0, 10.0], [1_500.0, 50.0]][order - 1],
+    memory: |order| [[340.0, 10.0], [1_500.0, 33.0]][order - 1],
     discretise: |mesh, problem| match problem.order {
         1 => Ok(Box::new(Poisson::new(mesh, problem, P1, DEGREE_2)?)),
         _ => Ok(Box::new(Poisson::new(mesh, problem, P2, DEGREE_4)?)),

@@ -99,7 +99,9 @@ impl Probe {
 pub fn uncertainty(system: &System, route: &Route, solved: &Iterate) -> Option<f64> {
     let mut random = Rng::with_seed(2);
     let rounding = solved.magnitudes.iter().map(|size| size * f64::EPSILON * (random.f64() - 0.5));
-    let change = solution(system, route, rounding.collect());
+    let mut change = solution(system, route, rounding.collect());
+    // A multiplier that should be zero has no digits to lose, and its units may dwarf the rest.
+    system.dense.columns.iter().for_each(|&multiplier| change[multiplier as usize] = 0.0);
     let [plain, size] = largest_of(change.len(), |at| [change[at], solved.x[at]]);
     let scaled = scaled_size(system, &change) / scaled_size(system, &solved.x);
     Some(scaled.max(plain / size)).filter(|&error| error > FEW_DIGITS)

@@ -113,6 +113,7 @@ impl Solver {
         });
         let matrix = matrix.inspect_err(|_| self.route = None)?;
         self.refactor_shared(matrix)?;
+        self.probe = Probe::default();
         self.solve_batch(&[]).map(drop)
     }
 
@@ -193,6 +194,8 @@ impl Solver {
         Ok(self)
     }
 
+    /// For the steps of one iteration: with the same pattern, the matrix is taken to be as far from
+    /// singular as the last one.
     #[doc(hidden)]
     pub fn refactor_shared(&mut self, matrix: Arc<SparseMatrix>) -> Result<()> {
         let earlier_route = self.route.take();
@@ -261,12 +264,13 @@ impl Solver {
         self.prestructures = route.prestructured().is_some();
         self.warnings.dedup();
         memory::ensure_fits(route.factors().cost().bytes, "the factorization")?;
+        self.probe = Probe::default();
         self.factor(route)
     }
 
     fn factor(&mut self, mut route: Route) -> Result<()> {
         route.factor(&self.system)?;
-        (self.route, self.probe) = (Some(route), Probe::default());
+        self.route = Some(route);
         Ok(())
     }
 

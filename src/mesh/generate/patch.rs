@@ -48,6 +48,7 @@ impl Patch {
         patch
     }
 
+    #[inline]
     pub fn position(&self, copied: Copied) -> Point {
         let (point, shift) = (self.points[copied.point as usize], SHIFTS[copied.shift as usize]);
         [point[0] + shift[0] as f64, point[1] + shift[1] as f64]
@@ -90,11 +91,13 @@ impl Patch {
     fn push_apart(&mut self) {
         let rest_length = 1.2 / self.width;
         let mut moved = self.points.clone();
-        for [from, to] in self.sides() {
-            let (start, end) = (self.position(from), self.position(to));
-            let push = 0.3 * (rest_length / distance(start, end) - 1.0).max(0.0);
-            for (value, along) in moved[to.point as usize].iter_mut().zip(difference(end, start)) {
-                *value += push * along;
+        for &[a, b, c, ..] in &self.triangles {
+            let corners = [self.position(a), self.position(b), self.position(c)];
+            for (side, to) in [b, c, a].into_iter().enumerate() {
+                let along = difference(corners[(side + 1) % 3], corners[side]);
+                let push = 0.3 * (rest_length / dot(along, along).sqrt() - 1.0).max(0.0);
+                let point = &mut moved[to.point as usize];
+                *point = [point[0] + push * along[0], point[1] + push * along[1]];
             }
         }
         self.points = moved;
@@ -109,7 +112,10 @@ impl Patch {
                 let [tip, left, right] = corners.map(|corner| self.position(corner));
                 let (first, second) = (difference(left, tip), difference(right, tip));
                 let cosine = dot(first, second) / (dot(first, first) * dot(second, second)).sqrt();
-                let excess = (COSINE_OF_84_DEGREES - cosine).max(0.0);
+                if cosine >= COSINE_OF_84_DEGREES {
+                    continue;
+                }
+                let excess = COSINE_OF_84_DEGREES - cosine;
                 let point = &mut self.points[corners[0].point as usize];
                 *point =
                     [0, 1].map(|axis| point[axis] - 0.2 * excess * (first[axis] + second[axis]));

@@ -118,7 +118,7 @@ impl Workspace {
 impl<M: Map> Sources<'_, '_, M> {
     /// Makes `target` the sum of the children and of the matrix's entries that they did not take.
     fn assemble(&self, mut target: Columns, side: usize, slots: &[u32], mut child_slots: &[u32]) {
-        target.values.fill(0.0);
+        target.clear();
         let matrix = if side == 0 { self.matrix } else { &self.matrix.transposed() };
         let unknown_at =
             |slot: usize| self.own.end.min(self.own.start + slot.saturating_sub(self.received));

@@ -23,6 +23,16 @@ impl Columns<'_> {
     pub fn column(&mut self, column: usize) -> &mut [f64] {
         &mut self.values[(column - self.span.start) * self.stride..][..self.stride]
     }
+
+    /// Zeroes what lies on and below the diagonal, and what the kernels touch above it.
+    pub fn clear(&mut self) {
+        if self.stride <= 4 * GRID {
+            return self.values.fill(0.0);
+        }
+        for (offset, column) in self.values.chunks_exact_mut(self.stride).enumerate() {
+            column[offset / GRID * GRID..].fill(0.0);
+        }
+    }
 }
 
 /// All sides of some columns of a large front.

@@ -29,6 +29,16 @@ pub struct Spot {
     pub double_area: f64,
 }
 
+impl Spot {
+    /// The barycentric coordinates of this pixel and of those to its right.
+    #[inline]
+    pub fn rightward(&self) -> impl Fn(usize) -> [f64; 3] {
+        let [a, b, c] = self.corners.map(|corner| corner[1] / self.double_area);
+        let (first, step) = (self.barycentric, [c - b, a - c, b - a]);
+        move |pixels| std::array::from_fn(|k| first[k] + pixels as u32 as f64 * step[k])
+    }
+}
+
 impl<'a> Cover<'a> {
     pub fn new(mesh: &'a Mesh) -> Self {
         Self::within(mesh, mesh.bounds())
@@ -73,11 +83,14 @@ impl<'a> Cover<'a> {
             rows.iter_mut().zip(image.chunks_mut(width)).for_each(|(row, line)| row.push(line));
         }
         rows.into_par_iter().enumerate().for_each(|(row, mut lines)| {
-            for column in 0..width {
-                let Some(spot) = self.spot(column, row) else { continue };
-                for (line, picture) in lines.iter_mut().zip(pictures) {
-                    line[column] = picture.shade(&spot);
+            let mut column = 0;
+            for run in self.triangles[row * width..][..width].chunk_by(u32::eq) {
+                if let Some(spot) = self.spot(column, row) {
+                    for (line, picture) in lines.iter_mut().zip(pictures) {
+                        picture.shade(&spot, &mut line[column..][..run.len()]);
+                    }
                 }
+                column += run.len();
             }
         });
         images
@@ -132,9 +145,11 @@ mod tests {
                 let (column, row) = (pixel % cover.view.width, pixel / cover.view.width);
                 let spot = cover.spot(column, row).expect("a gap in the picture");
                 assert!(spot.double_area > 0.0 && spot.barycentric.iter().all(|&at| at > -1e-6));
-                let terms = mesh.corners(spot.triangle).into_iter().zip(spot.barycentric);
-                let y: f64 = terms.map(|(corner, weight)| corner[1] * weight).sum();
-                assert!((y - (1.3 - (row as f64 + 0.5) / cover.view.height as f64)).abs() < 1e-9);
+                let terms = || mesh.corners(spot.triangle).into_iter().zip(spot.rightward()(2));
+                let further =
+                    [0, 1].map(|axis| terms().map(|(at, weight)| at[axis] * weight).sum());
+                let [x, y] = cover.view.project(further);
+                assert!((x - column as f64 - 2.5).hypot(y - row as f64 - 0.5) < 1e-6);
             }
         }
     }

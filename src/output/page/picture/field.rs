@@ -33,8 +33,12 @@ impl<'a> FieldPicture<'a> {
 }
 
 impl Picture for FieldPicture<'_> {
-    fn shade(&self, spot: &Spot) -> u8 {
-        self.bar.shade(shown_at(self.fields, self.field, spot))
+    fn shade(&self, first: &Spot, pixels: &mut [u8]) {
+        match self.field.kind.rank {
+            Rank::Scalar => self.shade_of::<1>(first, pixels),
+            Rank::Vector => self.shade_of::<2>(first, pixels),
+            Rank::Tensor => self.shade_of::<4>(first, pixels),
+        }
     }
 
     fn figure(&self, cover: &Cover, pixels: Vec<u8>) -> io::Result<String> {
@@ -52,6 +56,28 @@ impl Picture for FieldPicture<'_> {
 }
 
 impl FieldPicture<'_> {
+    /// Along a row each component is a parabola, which three pixels fix.
+    fn shade_of<const N: usize>(&self, first: &Spot, pixels: &mut [u8]) {
+        let (mut values, mut slopes, mut bends) = ([0.0; N], [0.0; N], [0.0; N]);
+        let places = [0, 1, 2].map(first.rightward());
+        for component in 0..N {
+            let polynomial = self.fields.on(self.field, component, first.triangle);
+            values[component] = polynomial.value(places[0]);
+            if pixels.len() > 1 {
+                let (a, b) = (values[component], polynomial.value(places[1]));
+                slopes[component] = b - a;
+                bends[component] = polynomial.value(places[2]) - 2.0 * b + a;
+            }
+        }
+        for pixel in pixels {
+            *pixel = self.bar.shade(shown(&values));
+            for component in 0..N {
+                values[component] += slopes[component];
+                slopes[component] += bends[component];
+            }
+        }
+    }
+
     /// The figure, under a `drawing` in the pixels of the view.
     pub fn framed(
         &self,

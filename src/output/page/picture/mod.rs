@@ -29,8 +29,8 @@ pub struct Pictures {
 
 /// Something that is drawn pixel by pixel.
 trait Picture: Sync {
-    /// The palette entry for a point of the domain. Entry 0 is for the outside.
-    fn shade(&self, spot: &cover::Spot) -> u8;
+    /// The palette entries for a run of pixels in one triangle. Entry 0 is for the outside.
+    fn shade(&self, first: &cover::Spot, pixels: &mut [u8]);
 
     fn figure(&self, cover: &Cover, pixels: Vec<u8>) -> io::Result<String>;
 }

@@ -5,7 +5,7 @@ use std::io;
 use super::cover::{Cover, Spot};
 use super::view::View;
 use super::{Image, Picture, blend};
-use crate::mesh::{Boundary, Mesh, Point};
+use crate::mesh::{Boundary, Mesh, Point, distance};
 use crate::output::format::{counted, escaped};
 use crate::output::page::html::{self, COLOURS, Key};
 
@@ -40,22 +40,23 @@ fn tint_of(region: u32) -> usize {
 }
 
 impl Picture for Wireframe {
-    fn shade(&self, spot: &Spot) -> u8 {
-        let (mut nearest, mut perimeter) = (f64::MAX, 0.0);
-        for corner in 0..3 {
-            let (p, q) = (spot.corners[(corner + 1) % 3], spot.corners[(corner + 2) % 3]);
-            let side = ((p[0] - q[0]).powi(2) + (p[1] - q[1]).powi(2)).sqrt();
-            nearest = nearest.min(spot.barycentric[corner] / side);
-            perimeter += side;
-        }
+    fn shade(&self, first: &Spot, pixels: &mut [u8]) {
+        let sides = [0, 1, 2].map(|corner| {
+            distance(first.corners[(corner + 1) % 3], first.corners[(corner + 2) % 3])
+        });
+        let heights = sides.map(|side| first.double_area / side);
         // Edges too close to tell apart fade into an even tone, since drawing them gives moiré.
-        let inradius = spot.double_area / perimeter;
+        let inradius = first.double_area / (sides[0] + sides[1] + sides[2]);
         let sharpness = (2.0 * (inradius - 0.7)).clamp(0.0, 1.0);
-        let line = (1.0 - nearest * spot.double_area).max(0.0);
         let tone = 1.0 / (1.0 + inradius);
-        let tint = self.regions.get(spot.triangle).map_or(0, |&region| tint_of(region)) as u8;
-        1 + tint * SHADES
-            + (f64::from(SHADES - 1) * (tone + sharpness * (line - tone)).min(1.0)) as u8
+        let tint = self.regions.get(first.triangle).map_or(0, |&region| tint_of(region)) as u8;
+        let place = first.rightward();
+        for (offset, pixel) in pixels.iter_mut().enumerate() {
+            let [a, b, c] = place(offset);
+            let line = (1.0 - (a * heights[0]).min(b * heights[1]).min(c * heights[2])).max(0.0);
+            let shade = f64::from(SHADES - 1) * (tone + sharpness * (line - tone)).min(1.0);
+            *pixel = 1 + tint * SHADES + shade as u8;
+        }
     }
 
     fn figure(&self, cover: &Cover, pixels: Vec<u8>) -> io::Result<String> {
