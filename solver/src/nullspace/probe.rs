@@ -14,8 +14,8 @@ use crate::memory::blank;
 use crate::sparse::GRAIN;
 use crate::{Error, ErrorKind, Result};
 
-/// A random vector's part along any one direction is far larger than this.
-const FADED: f64 = 1e-9;
+/// A random vector's part along any one direction is about 1/√n, so far larger than this.
+const FADED: f64 = 1e-7;
 /// An x that solves M x = 0 to this backward error is worth a closer look.
 const NEARLY_NULL: f64 = 1e-11;
 /// From this condition number of the scaled matrix on, rounding its entries could make it singular.
