@@ -18,9 +18,9 @@ import stored
 from libraries import PEERS, Settings
 from markdown import print_table, ratio, times
 from measurement import Measurement, Result, Trial, alternate, say
-from options import add_peer_flags, add_subset, shared_parser, start
+from options import add_peer_flags, add_subset, positive, shared_parser, start
 from product import ROWS, Product
-from systems import MATRICES, SYSTEMS
+from systems import MATRICES, PAPER, SOLIDS, SYSTEMS
 from tuning import Contender
 
 TITLES = {
@@ -61,7 +61,7 @@ def prepare(product: Product, system: str, options: argparse.Namespace) -> Path:
     if system in MATRICES:
         generate(system, round(MATRICES[system] * options.scale), folder)
     else:
-        export(product, SYSTEMS[system].arguments(options.scale), folder)
+        export(product, SYSTEMS[system].arguments(options.scale, options.work), folder)
     stored.convert(folder)
     pattern = stored.load(folder, stored.WHOLE)[0].indices
     stamp = folder / f"{hashlib.sha256(pattern.tobytes()).hexdigest()[:16]}.pattern"
@@ -90,19 +90,23 @@ def measure(
     bare = [str(folder / "M.mtx"), f"--rhs={folder / 'rhs.mtx'}"]
     ours = [(product, bare, {row: f"bare-{row}" for row in ROWS})]
     if system in SYSTEMS:
-        case = [*SYSTEMS[system].arguments(options.scale), "--set=output.page=false"]
+        case = SYSTEMS[system].arguments(options.scale, options.work)
+        case.append("--set=output.page=false")
         ours.append((product, case, {row: row for row in ROWS}))
-        if options.baseline:
+        if options.baseline and system in PAPER:
             earlier = replace(product, binary=options.baseline.resolve())
             ours.append((earlier, case, {"default": "baseline"}))
     trials: list[Trial] = []
     for program, subject, rows in ours:
         if wanted := {row: name for row, name in rows.items() if name in options.solvers}:
             trials.append(partial(own_trial, program, subject, wanted, folder))
-    chosen = []
+    chosen, tuned_on = [], folder
+    if options.tuning_scale:
+        smaller = {**vars(options), "scale": options.scale * options.tuning_scale}
+        tuned_on = prepare(product, system, argparse.Namespace(**smaller))
     for name in filter(PEERS.__contains__, options.solvers):
         contender = Contender(name, folder, options.threads, options.time_limit)
-        settings = contender.best_settings()
+        settings = replace(contender, folder=tuned_on).best_settings()
         trials.append(partial(peer_trial, contender, settings))
         if not isinstance(settings, str):
             symmetric = PEERS[name].has_symmetric_mode and stored.is_symmetric(folder)
@@ -130,6 +134,7 @@ def ratios(results: Results) -> dict[str, float | None]:
         "Peer / default, bare": ratio(peer, results.get("bare-default")),
         "Peer / direct, bare": ratio(peer, bare),
         "Default / direct, bare": ratio(results.get("bare-default"), bare),
+        "Memory of default / PARDISO's": ratio(ours, pardiso, lambda run: run.peak_bytes),
         "Memory of direct, bare / PARDISO's": ratio(bare, pardiso, lambda run: run.peak_bytes),
     }
 
@@ -174,13 +179,18 @@ def main() -> None:
     add_subset(parser, "--solvers", TITLES)
     add_peer_flags(parser)
     parser.add_argument("--baseline", type=Path, help="an earlier meanzero to measure as well")
+    parser.add_argument("--tuning-scale", type=positive, help="tune on this share of the unknowns")
     options = parser.parse_args()
     product = start(options)
     measured, settings = {}, []
     for system in options.systems:
         measured[system], chosen = measure(product, system, options)
         settings += chosen
-    groups = {"The paper's systems": list(SYSTEMS), "Other codes' matrices": list(MATRICES)}
+    groups = {
+        "The paper's systems": list(PAPER),
+        "Solids": list(SOLIDS),
+        "Other codes' matrices": list(MATRICES),
+    }
     for title, group in groups.items():
         if members := {system: results for system, results in measured.items() if system in group}:
             print_results(title, members)

@@ -33,7 +33,7 @@ def threads(product: Product, options: argparse.Namespace) -> Rows:
     yield ["System", "One thread, s", f"{product.threads} threads, s", "Speedup"]
 
     def solve(system: str, count: int) -> Result:
-        case = SYSTEMS[system].arguments(options.scale)
+        case = SYSTEMS[system].arguments(options.scale, options.work)
         limited = replace(product, threads=count)
         return limited.compare(case, ["default"], options.work / "run")["default"]
 
@@ -52,7 +52,7 @@ def whole_run(
     out = options.work / "run"
     # A first run has no earlier files to replace, and every run here is to be like it.
     shutil.rmtree(out, ignore_errors=True)
-    return product.run(SYSTEMS[system].arguments(options.scale * growth), out)
+    return product.run(SYSTEMS[system].arguments(options.scale * growth, options.work), out)
 
 
 def total(product: Product, options: argparse.Namespace) -> Rows:

@@ -22,6 +22,8 @@ pub enum ErrorKind {
     OutOfMemory,
     /// A result could not be written.
     Output,
+    /// MUMPS could not be started, or failed.
+    Mumps,
 }
 
 /// A failure, with a message that names the file, the place and the cause.

@@ -67,7 +67,7 @@ impl<'a> ModelReader<'a, '_> {
     }
 
     fn condition(&self, table: &CaseTable<'a>, boundary: &Named) -> Result<Option<Condition>> {
-        let (declared, count) = (self.model.conditions, self.model.fields[0].rank.components());
+        let (declared, count) = (self.model.conditions, self.count_of(self.model.fields[0].rank));
         // A flag that is false says nothing, and alone it asks for the model's default.
         let (mut keys, mut is_denied) = (Vec::new(), false);
         for &(key, kind) in declared {
@@ -142,7 +142,7 @@ impl<'a> ModelReader<'a, '_> {
     /// It belongs to the first solved field that has as many components.
     fn jump(&self, item: &Item) -> Result<(usize, Vec<Data>)> {
         let counts: Vec<usize> =
-            self.model.solved().iter().map(|field| field.rank.components()).collect();
+            self.model.solved().iter().map(|field| self.count_of(field.rank)).collect();
         let field = counts.iter().position(|&count| count == item.items().len()).unwrap_or(0);
         Ok((field, self.components(item, counts[field], Locus::Boundary)?))
     }

@@ -8,7 +8,7 @@ use super::formula::Scope;
 use super::item::{Item, Value};
 use super::table::CaseTable;
 use super::{keys, suggest};
-use crate::mesh::Point;
+use crate::mesh::{Point, Vector};
 use crate::models::MODELS;
 use crate::support::{Place, Result};
 
@@ -75,5 +75,13 @@ impl<'a> Scope<'a> {
 
     pub fn point(&self, item: &Item) -> Result<Point> {
         item.pair("a point [x, y]", |coordinate| self.number(coordinate))
+    }
+
+    /// A point with as many coordinates as the mesh has.
+    pub fn position(&self, item: &Item) -> Result<Vector> {
+        let shape = if self.is_in_space.get() { "a point [x, y, z]" } else { "a point [x, y]" };
+        let coordinates =
+            item.list(self.dimension(), shape, |coordinate| self.number(coordinate))?;
+        Ok(Vector::from_fn(|axis, _| coordinates.get(axis).copied().unwrap_or(0.0)))
     }
 }

@@ -22,11 +22,13 @@ impl ModelReader<'_, '_> {
             }
             let table = CaseTable::new(item, keys::CONSTRAINT)?;
             let field = table.read("field", |item| item.choice(&fields))?.unwrap_or(0);
-            let weight = match (table.get("weight"), self.model.fields[field].rank.components()) {
+            let weight = match (table.get("weight"), self.count_of(self.model.fields[field].rank)) {
                 (None, 1) => vec![Arc::new(1.0) as Data],
-                (_, count) => {
-                    self.components(table.require("weight", "[1, 0]")?, count, Locus::Boundary)?
-                }
+                (_, count) => self.components(
+                    table.require("weight", &format!("{:?}", &[1, 0, 0][..count]))?,
+                    count,
+                    Locus::Boundary,
+                )?,
             };
             let target = match table.one_of(&["mean", "integral"])? {
                 Some(("mean", mean)) => Target::Mean(self.scope.number(mean)?),

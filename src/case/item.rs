@@ -104,12 +104,22 @@ impl Item {
     }
 
     /// Both halves of a list of two, which `shape` shows.
-    pub fn pair<T>(&self, shape: &str, read: impl Fn(&Item) -> Result<T>) -> Result<[T; 2]> {
+    pub fn pair<T: Copy>(&self, shape: &str, read: impl Fn(&Item) -> Result<T>) -> Result<[T; 2]> {
+        self.list(2, shape, read).map(|both| [both[0], both[1]])
+    }
+
+    /// The entries of a list of `count`, which `shape` shows.
+    pub fn list<T>(
+        &self,
+        count: usize,
+        shape: &str,
+        read: impl Fn(&Item) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let whole =
             |item: &Item| matches!(item.value, Value::Number(value) if value.fract() == 0.0);
         match self.items() {
-            [first, second] => Ok([read(first)?, read(second)?]),
-            items if items.windows(2).any(|two| two.iter().all(whole)) => {
+            items if items.len() == count => items.iter().map(read).collect(),
+            items if items.len() > count && items.windows(2).any(|two| two.iter().all(whole)) => {
                 let advice = "if a number has a decimal comma, write a point, as in 0.5";
                 let count = items.len();
                 Err(self.error(format!("expected {shape}, but found {count} values; {advice}")))

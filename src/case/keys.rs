@@ -1,5 +1,6 @@
 //! The keys of each table of a case file. Those that belong to a model come from its declaration.
 
+use crate::fem::Rank;
 use crate::models::MODELS;
 use crate::problems::Model;
 
@@ -7,8 +8,9 @@ pub type Keys = Vec<&'static str>;
 
 pub const CONSTANTS: &str = "constants";
 pub const MESH: &[&str] =
-    &["kind", "cells", "x", "y", "size", "path", "outline", "holes", "regions", "refine"];
-pub const SOLVER: &[&str] = &["method", "basis", "factorization", "eliminate", "dense_factor"];
+    &["kind", "cells", "x", "y", "z", "size", "path", "outline", "holes", "regions", "refine"];
+pub const SOLVER: &[&str] =
+    &["method", "basis", "factorization", "eliminate", "dense_factor", "ranks", "out_of_core"];
 pub const PICARD: &[&str] = &["tolerance", "max_iterations", "acceleration", "continuation"];
 pub const CONSTRAINT: &[&str] = &["field", "weight", "over", "mean", "integral", "acts_on"];
 
@@ -20,7 +22,7 @@ pub fn problem(model: &Model) -> Keys {
     let mut keys = [vec!["kind"], coefficients(model)].concat();
     keys.extend(model.choices.iter().map(|choice| choice.key));
     keys.extend(model.orders.as_ref().map(|_| "order"));
-    keys.extend(model.solved().iter().any(|field| field.rank.components() == 1).then_some("mean"));
+    keys.extend(model.solved().iter().any(|field| field.rank == Rank::Scalar).then_some("mean"));
     keys
 }
 

@@ -1,6 +1,8 @@
 //! `[mesh]`: which mesh to make or to read.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
 
 use super::conditions::periodic_names;
 use super::formula::Scope;
@@ -8,16 +10,17 @@ use super::item::Item;
 use super::spelling::portable_path;
 use super::table::CaseTable;
 use super::{keys, outline};
-use crate::mesh::{self, Domain, Mesh};
+use crate::mesh::{self, Axis, Domain, Mesh, MeshSize};
 use crate::support::{Error, Place, Result};
 
-const MAX_CELLS: usize = 10_000;
+const MAX_CELLS: usize = 1_000_000;
 /// One triangle refined more often than this passes the limit on a mesh's size.
 const MAX_REFINE: usize = 13;
 
 #[derive(Clone, Copy)]
 enum Kind {
-    Square,
+    /// With its dimension.
+    Grid(usize),
     Ring,
     Irregular,
     Polygon,
@@ -26,7 +29,8 @@ enum Kind {
 
 /// Each kind with the keys that it alone takes.
 const KINDS: &[(&str, (Kind, &[&str]))] = &[
-    ("square", (Kind::Square, &["cells", "x", "y"])),
+    ("square", (Kind::Grid(2), &["cells", "x", "y"])),
+    ("box", (Kind::Grid(3), &["cells", "x", "y", "z"])),
     ("ring", (Kind::Ring, &["size"])),
     ("irregular", (Kind::Irregular, &["size"])),
     ("polygon", (Kind::Polygon, &["size", "outline", "holes", "regions"])),
@@ -45,9 +49,31 @@ pub struct MeshPlan {
 
 #[derive(Clone)]
 pub enum MeshSource {
-    Square { cells: usize, x: [f64; 2], y: [f64; 2] },
-    Generated { domain: Domain, size: f64 },
-    File(PathBuf),
+    Grid(Vec<Axis>),
+    Generated {
+        domain: Domain,
+        size: f64,
+    },
+    /// It is read with the case, whose vectors have as many entries as it has dimensions.
+    File {
+        path: PathBuf,
+        mesh: Arc<Mesh>,
+        warnings: Vec<String>,
+        seconds: f64,
+    },
+}
+
+impl MeshSource {
+    fn read(path: PathBuf) -> Result<Self> {
+        let started = Instant::now();
+        let (mesh, warnings) = mesh::read(&path)?;
+        Ok(Self::File {
+            path,
+            mesh: Arc::new(mesh),
+            warnings,
+            seconds: started.elapsed().as_secs_f64(),
+        })
+    }
 }
 
 impl MeshPlan {
@@ -59,7 +85,8 @@ impl MeshPlan {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let mut table = top.table("mesh", keys::MESH)?;
-        let kind_item = table.require("kind", "\"square\" (or ring, irregular, polygon, file)")?;
+        let kind_item =
+            table.require("kind", "\"square\" (or box, ring, irregular, polygon, file)")?;
         let (kind, own_keys) = kind_item.choice(KINDS)?;
         let mut foreign = keys::MESH.to_vec();
         foreign.retain(|key| !own_keys.contains(key) && !["kind", "refine"].contains(key));
@@ -70,15 +97,11 @@ impl MeshPlan {
             Ok(MeshSource::Generated { domain, size })
         };
         let source = match kind {
-            Kind::Square => MeshSource::Square {
-                cells: scope.whole(table.require("cells", "64")?, 1..=MAX_CELLS)?,
-                x: table.read("x", |item| extent(item, scope))?.unwrap_or([0.0, 1.0]),
-                y: table.read("y", |item| extent(item, scope))?.unwrap_or([0.0, 1.0]),
-            },
+            Kind::Grid(dimension) => MeshSource::Grid(axes(&table, scope, dimension)?),
             Kind::Ring => generated(Domain::ring())?,
             Kind::Irregular => generated(Domain::irregular())?,
             Kind::Polygon => generated(outline::domain(&table, scope, periodic_names(top))?)?,
-            Kind::File => MeshSource::File(find(table.require("path", "\"duct.msh\"")?, folder)?),
+            Kind::File => MeshSource::read(find(table.require("path", "\"duct.msh\"")?, folder)?)?,
         };
         Ok(Self {
             has_periodic_sides: !periodic_names(top).is_empty(),
@@ -89,10 +112,15 @@ impl MeshPlan {
     pub(super) fn of_file(path: &Path, top: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Self> {
         let table = top.table("mesh", keys::MESH)?;
         table.only("refine", "a mesh file")?;
-        Self::refining(MeshSource::File(path.to_owned()), table, scope)
+        Self::refining(MeshSource::read(path.to_owned())?, table, scope)
     }
 
     fn refining(source: MeshSource, table: CaseTable<'_>, scope: &Scope<'_>) -> Result<Self> {
+        scope.is_in_space.set(match &source {
+            MeshSource::Grid(axes) => axes.len() == 3,
+            MeshSource::Generated { .. } => false,
+            MeshSource::File { mesh, .. } => mesh.dimension() == 3,
+        });
         let refine = table.read("refine", |item| scope.whole(item, 0..=MAX_REFINE))?;
         Ok(Self {
             source,
@@ -103,71 +131,74 @@ impl MeshPlan {
         })
     }
 
-    /// Refuses a mesh that passes the limits, or whose number of triangles `ensure_room` refuses.
-    /// A mesh file must be read first, so it passes here.
-    pub fn check(&self, ensure_room: impl Fn(f64) -> Result<()>) -> Result<()> {
+    /// Refuses a mesh that passes the limits, or whose size `ensure_room` refuses.
+    pub fn check(&self, ensure_room: impl Fn(MeshSize) -> Result<()>) -> Result<()> {
+        let blame = |error| self.place.blame(error);
         let coarse = match &self.source {
-            MeshSource::Square { cells, .. } => 2.0 * (*cells as f64).powi(2),
+            MeshSource::Grid(axes) => MeshSize::of_grid(axes),
             MeshSource::Generated { domain, size } => {
-                domain.estimate_triangles(*size).map_err(|error| self.place.blame(error))?
+                MeshSize::of_cells(2, domain.estimate_triangles(*size).map_err(blame)?)
             }
-            MeshSource::File(_) => 0.0,
+            MeshSource::File { mesh, .. } => MeshSize::of(mesh),
         };
-        self.check_refined(coarse, ensure_room)
-    }
-
-    fn check_refined(&self, coarse: f64, ensure_room: impl Fn(f64) -> Result<()>) -> Result<()> {
-        let triangles = coarse * 4f64.powi(self.refine as i32);
-        let checked = mesh::ensure_room(triangles, 0.0).and_then(|()| ensure_room(triangles));
-        checked.map_err(|error| self.place.blame(error))
+        let size = coarse.refined(self.refine);
+        size.ensure_room(0.0).and_then(|()| ensure_room(size)).map_err(blame)
     }
 
     /// The mesh and the warnings about it, if it passes [`Self::check`].
-    pub fn build(&self, ensure_room: impl Fn(f64) -> Result<()>) -> Result<(Mesh, Vec<String>)> {
-        self.check(&ensure_room)?;
+    pub fn build(
+        &self,
+        ensure_room: impl Fn(MeshSize) -> Result<()>,
+    ) -> Result<(Arc<Mesh>, Vec<String>)> {
+        self.check(ensure_room)?;
         let blame = |error| self.place.blame(error);
-        let (coarse, mut warnings) = match &self.source {
-            MeshSource::Square { cells, x, y } => {
-                (mesh::square(*cells, *x, *y).map_err(blame)?, Vec::new())
-            }
+        let (mut mesh, mut warnings) = match &self.source {
+            MeshSource::Grid(axes) => (Arc::new(mesh::grid(axes).map_err(blame)?), Vec::new()),
             MeshSource::Generated { domain, size } => {
-                (mesh::polygon(domain, *size).map_err(blame)?, Vec::new())
+                (Arc::new(mesh::polygon(domain, *size).map_err(blame)?), Vec::new())
             }
-            MeshSource::File(path) => {
-                let (mesh, mut warnings) = mesh::read(path)?;
+            MeshSource::File { path, mesh, warnings, .. } => {
                 let unused = mesh.unused_periodicity().filter(|_| !self.has_periodic_sides);
-                warnings.extend(unused.map(|warning| format!("{}: {warning}", path.display())));
-                self.check_refined(mesh.triangles().len() as f64, ensure_room)?;
-                (mesh, warnings)
+                let unused = unused.map(|warning| format!("{}: {warning}", path.display()));
+                (mesh.clone(), warnings.iter().cloned().chain(unused).collect())
             }
         };
-        let mesh = match self.refine {
-            0 => coarse,
-            rounds => coarse.refined(rounds).map_err(blame)?,
-        };
-        let mesh = mesh.cut_along(&self.cuts).map_err(blame)?;
-        // On the square, the user has chosen the number of cells across.
-        if !matches!(self.source, MeshSource::Square { .. }) {
+        if self.refine > 0 {
+            mesh = Arc::new(mesh.refined(self.refine).map_err(blame)?);
+        }
+        let mesh = mesh.cut_along(&self.cuts).map_err(blame)?.map_or(mesh, Arc::new);
+        // On a grid, the user has chosen the number of cells across.
+        if !matches!(self.source, MeshSource::Grid(_)) {
             warnings.extend(mesh.unresolved_gap());
         }
         Ok((mesh, warnings))
     }
 
     pub fn file(&self) -> Option<&Path> {
-        if let MeshSource::File(path) = &self.source { Some(path) } else { None }
+        if let MeshSource::File { path, .. } = &self.source { Some(path) } else { None }
     }
 
-    /// This plan at one of `--sizes`.
+    /// The time that went into reading its file.
+    pub fn seconds_spent(&self) -> f64 {
+        if let MeshSource::File { seconds, .. } = self.source { seconds } else { 0.0 }
+    }
+
+    /// This plan at one of `--sizes`. A grid's is the number of cells along x, and the rest follow.
     pub fn with_size(&self, size: f64) -> Result<Self> {
         let mut plan = self.clone();
         let refuse = |rule: &str| Error::bad_input(format!("--sizes {size}: {rule}"));
         match &mut plan.source {
-            MeshSource::Square { .. } if size.fract() != 0.0 => {
-                return Err(refuse("on the square, a size is a whole number of cells"));
+            MeshSource::Grid(_) if size.fract() != 0.0 => {
+                return Err(refuse("on the square and the box, a size is a whole number of cells"));
             }
-            MeshSource::Square { cells, .. } => *cells = size as usize,
+            MeshSource::Grid(axes) => {
+                let factor = size / axes[0].cells as f64;
+                axes.iter_mut().for_each(|axis| {
+                    axis.cells = (axis.cells as f64 * factor).round().max(1.0) as usize
+                });
+            }
             MeshSource::Generated { size: length, .. } => *length = size,
-            MeshSource::File(_) => {
+            MeshSource::File { .. } => {
                 return Err(refuse("a mesh from a file has no size; use --set mesh.refine=N"));
             }
         }
@@ -175,11 +206,20 @@ impl MeshPlan {
     }
 }
 
-fn extent(item: &Item, scope: &Scope<'_>) -> Result<[f64; 2]> {
-    match item.pair("an extent [from, to]", |end| scope.number(end))? {
+fn axes(table: &CaseTable<'_>, scope: &Scope<'_>, dimension: usize) -> Result<Vec<Axis>> {
+    let (item, whole) =
+        (table.require("cells", "16")?, |item: &Item| scope.whole(item, 1..=MAX_CELLS));
+    let counts = match item.items() {
+        [only] => vec![whole(only)?; dimension],
+        _ => item.list(dimension, "a number, or one for each axis", whole)?,
+    };
+    let extent = |item: &Item| match item.pair("an extent [from, to]", |end| scope.number(end))? {
         [from, to] if from < to => Ok([from, to]),
         _ => Err(item.error("must go from a lower number to a higher one")),
-    }
+    };
+    let axis =
+        |(cells, key)| Ok(Axis { cells, extent: table.read(key, extent)?.unwrap_or([0.0, 1.0]) });
+    counts.into_iter().zip(["x", "y", "z"]).map(axis).collect()
 }
 
 /// A path from `--set` may also start in the current folder, as the shell completes it.
@@ -188,9 +228,12 @@ fn find(item: &Item, folder: &Path) -> Result<PathBuf> {
     match folder.join(&written) {
         beside_case if beside_case.exists() => Ok(beside_case),
         _ if item.place.is_override() && written.exists() => Ok(written),
-        missing => Err(item.error(format!(
-            "there is no file {}; a relative path starts at the case file",
-            missing.display()
-        ))),
+        missing => {
+            let hint = match missing.with_extension("geo") {
+                script if script.exists() => format!("make it with `gmsh -3 {}`", script.display()),
+                _ => "a relative path starts at the case file".to_owned(),
+            };
+            Err(item.error(format!("there is no file {}; {hint}", missing.display())))
+        }
     }
 }

@@ -28,7 +28,7 @@ impl ModelReader<'_, '_> {
             table.get(key).map_or(&[][..], Item::items).iter().map(named).collect::<Result<_>>()
         };
         let probes = table.get("probes").map_or(&[][..], points).iter();
-        let probes = probes.map(|item| Ok((scope.point(item)?, item.place.clone())));
+        let probes = probes.map(|item| Ok((scope.position(item)?, item.place.clone())));
         let (lines, integrals) =
             (self.named_tables(&table, "lines")?, self.named_tables(&table, "integrals")?);
         let mut outputs = Outputs {
@@ -38,7 +38,7 @@ impl ModelReader<'_, '_> {
                 .map(|(name, item)| self.line(name, item))
                 .collect::<Result<_>>()?,
             forces: names("forces")?,
-            center: table.read("center", |item| scope.point(item))?.unwrap_or_default(),
+            center: table.read("center", |item| scope.position(item))?.unwrap_or_default(),
             walls: names("walls")?,
             integrals: integrals
                 .into_iter()
@@ -47,6 +47,9 @@ impl ModelReader<'_, '_> {
             optional_fields: Vec::new(),
         };
         for field in self.model.optional_fields {
+            if flag(field.name, false)? && field.dimension == 2 {
+                self.only_in_plane(&table, [field.name].into_iter())?;
+            }
             outputs.optional_fields.extend(flag(field.name, false)?.then_some(field.name));
         }
         let plan = OutputPlan {
@@ -66,15 +69,19 @@ impl ModelReader<'_, '_> {
         }
         let table = CaseTable::new(item, &["from", "to", "points"])?;
         let points = table.read("points", |item| self.scope.whole(item, 2..=MAX_LINE_POINTS))?;
-        let from = self.scope.point(table.require("from", "[0, 0.5]")?)?;
-        let to = self.scope.point(table.require("to", "[1, 0.5]")?)?;
+        let from = self.scope.position(table.require("from", "[0, 0.5]")?)?;
+        let to = self.scope.position(table.require("to", "[1, 0.5]")?)?;
         Ok((name, Line { from, to, points: points.unwrap_or(DEFAULT_LINE_POINTS) }))
     }
 
     fn integral(&self, name: Named, item: &Item) -> Result<Integral> {
         let table = CaseTable::new(item, &["of", "over"])?;
-        let names: Vec<String> =
-            self.model.variables().into_iter().map(|variable| variable.0).collect();
+        let names: Vec<String> = self
+            .model
+            .variables(self.scope.dimension())
+            .into_iter()
+            .map(|variable| variable.0)
+            .collect();
         let (of, variables) = self.scope.integrand(table.require("of", "\"x * y\"")?, &names)?;
         Ok(Integral { name, of, variables, over: table.read("over", named)? })
     }

@@ -23,6 +23,7 @@ impl<'a> ModelReader<'a, '_> {
             }
             None => 0,
         };
+        self.only_in_plane(&table, model.choices.iter().map(|choice| choice.key))?;
         let choices = model.choices.iter().map(|choice| {
             let words: Vec<_> = choice.words.iter().map(|&word| (word, word)).collect();
             Ok(table.read(choice.key, |item| item.choice(&words))?.unwrap_or(choice.words[0]))
@@ -30,12 +31,13 @@ impl<'a> ModelReader<'a, '_> {
         let (coefficients, boundaries) = (self.coefficients(&table)?, self.boundaries()?);
         let exact = model.solved().iter().map(|field| {
             exact.read(field.name, |item| {
-                self.components(item, field.rank.components(), Locus::Interior)
+                self.components(item, self.count_of(field.rank), Locus::Interior)
             })
         });
         let problem = Problem {
             model,
             order,
+            fields: model.fields_in(scope.dimension()),
             choices: choices.collect::<Result<_>>()?,
             coefficients,
             mean: table.read("mean", |item| Ok((scope.number(item)?, item.place.clone())))?,
@@ -66,8 +68,9 @@ impl<'a> ModelReader<'a, '_> {
             regions.push((name, self.checked(item, keys::coefficients)?));
         }
         let coefficient = |declared: &CoefficientKey| {
-            let default =
-                declared.default.map(|value| vec![Arc::new(value) as Data; declared.components]);
+            let default = declared
+                .default
+                .map(|value| vec![Arc::new(value) as Data; self.count_of(declared.rank)]);
             let elsewhere = problem
                 .read(declared.key, |item| self.coefficient(item, declared, false))?
                 .or(default);
@@ -91,7 +94,7 @@ impl<'a> ModelReader<'a, '_> {
         is_regional: bool,
     ) -> Result<Vec<Data>> {
         let read = |item: &Item| self.scope.function(item, Locus::Interior, declared.allowed);
-        let formulas = self.formulas(item, declared.components, read)?;
+        let formulas = self.formulas(item, self.count_of(declared.rank), read)?;
         if !declared.may_vary && (is_regional || formulas.iter().any(|it| it.constant().is_none()))
         {
             return Err(

@@ -4,7 +4,7 @@ use super::formula::{Locus, Scope};
 use super::item::{Item, Value};
 use super::keys::{self, Keys};
 use super::table::CaseTable;
-use crate::fem::Data;
+use crate::fem::{Data, Rank};
 use crate::models::MODELS;
 use crate::problems::declaration::Allowed;
 use crate::problems::{Model, Named};
@@ -30,7 +30,37 @@ impl<'a, 'b> ModelReader<'a, 'b> {
             .require("kind", &format!("{:?} (or {}, ...)", MODELS[0].kind, MODELS[1].kind))?;
         let model =
             kind.choice(&MODELS.iter().map(|&model| (model.kind, model)).collect::<Vec<_>>())?;
+        if model.is_plane_only && scope.is_in_space.get() {
+            let is_relative = |other: &&&Model| {
+                (keys::exact(other), other.is_nonlinear, other.is_plane_only)
+                    == (keys::exact(model), model.is_nonlinear, false)
+            };
+            let advice = MODELS
+                .iter()
+                .find(is_relative)
+                .map(|other| format!("; use kind = {:?}", other.kind));
+            return Err(kind.error(format!(
+                "this works only in two dimensions{}",
+                advice.unwrap_or_default()
+            )));
+        }
         Ok(Self { top, scope, model, kind, warnings })
+    }
+
+    pub fn count_of(&self, rank: Rank) -> usize {
+        rank.suffixes(self.scope.dimension()).len()
+    }
+
+    /// Refuses those of `keys` that are given, if the mesh has three dimensions.
+    pub fn only_in_plane(
+        &self,
+        table: &CaseTable<'_>,
+        mut keys: impl Iterator<Item = &'static str>,
+    ) -> Result<()> {
+        let given = keys.find_map(|key| table.get(key)).filter(|_| self.scope.is_in_space.get());
+        given.map_or(Ok(()), |item| {
+            Err(item.error("applies only to a mesh of triangles; leave it out"))
+        })
     }
 
     /// The table `name` at the top, which is empty if it was left out.
@@ -84,7 +114,8 @@ impl<'a, 'b> ModelReader<'a, 'b> {
         match (count, item.items()) {
             (1, [only]) => Ok(vec![read(only)?]),
             (1, _) => Err(item.expected("one formula")),
-            _ => Ok(item.pair("two formulas, as in [\"1\", \"0\"]", read)?.into()),
+            (2, _) => item.list(2, "two formulas, as in [\"1\", \"0\"]", read),
+            _ => item.list(3, "three formulas, as in [\"1\", \"0\", \"0\"]", read),
         }
     }
 }

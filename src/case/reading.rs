@@ -12,7 +12,8 @@ use super::output_plan::OutputPlan;
 use super::reader::ModelReader;
 use super::table::CaseTable;
 use super::{document, overrides, settings};
-use crate::nullspace::Options;
+use crate::mesh::MeshSize;
+use crate::nullspace::{Factorization, Options};
 use crate::problems::{EVERY_BOUNDARY, Problem};
 use crate::support::{Place, Result, memory, text};
 
@@ -54,10 +55,19 @@ impl Case {
         })
     }
 
-    /// Refuses a mesh of this many triangles if solving on it would not fit in memory.
-    pub fn ensure_room(&self, triangles: f64) -> Result<()> {
-        let work = format!("{} on about {triangles:.0} triangles", self.problem.model.kind);
-        memory::ensure_fits(self.problem.estimate_bytes(triangles), &work)
+    /// Refuses a mesh of this size if solving on it would not fit in memory.
+    pub fn ensure_room(&self, mesh: MeshSize) -> Result<()> {
+        let work = format!("{} on about {mesh}", self.problem.model.kind);
+        let [without_factor, whole] = self.problem.estimate_bytes(mesh);
+        match self.options.factorization {
+            Factorization::Mumps => {
+                memory::ensure_fits(without_factor, &format!("{work}, without its factor,"))
+            }
+            _ if memory::ensure_fits(without_factor, &work).is_err() => {
+                memory::ensure_fits(whole, &work)
+            }
+            _ => memory::ensure_factor_fits(whole, &work),
+        }
     }
 }
 

@@ -9,12 +9,16 @@ use crate::problems::{Acceleration, Picard};
 use crate::support::Result;
 
 const MAX_ITERATIONS: usize = 1_000_000;
+const MAX_RANKS: usize = 100_000;
 
 const METHODS: &[(&str, Method)] =
     &[("prestructured", Method::Prestructured), ("direct", Method::Direct)];
 const BASES: &[(&str, Basis)] = &[("tree", Basis::Tree), ("chain", Basis::Chain)];
-const FACTORIZATIONS: &[(&str, Factorization)] =
-    &[("multifrontal", Factorization::Multifrontal), ("lu", Factorization::Lu)];
+const FACTORIZATIONS: &[(&str, Factorization)] = &[
+    ("multifrontal", Factorization::Multifrontal),
+    ("lu", Factorization::Lu),
+    ("mumps", Factorization::Mumps),
+];
 const SIDES: &[(&str, Eliminate)] = &[
     ("auto", Eliminate::Auto),
     ("both", Eliminate::Both),
@@ -36,6 +40,9 @@ pub fn solver(top: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Options> {
     options.factorization = choice(&table, "factorization", FACTORIZATIONS)?;
     options.eliminate = choice(&table, "eliminate", SIDES)?;
     options.dense_factor = dense_factor.unwrap_or(options.dense_factor);
+    options.ranks =
+        table.read("ranks", |item| scope.whole(item, 1..=MAX_RANKS))?.unwrap_or(options.ranks);
+    options.out_of_core = table.read("out_of_core", Item::flag)?.unwrap_or(options.out_of_core);
     Ok(options)
 }
 

@@ -47,7 +47,10 @@ fn a_number_may_be_spelled_in_many_ways() {
     }
     for spelling in ["= 4.0", "= 4.", "= 4e0", "= \"2^2\""] {
         let case = parse(&CAVITY.replace("= 4", spelling), &[]).unwrap();
-        assert!(matches!(case.mesh.source, MeshSource::Square { cells: 4, .. }), "{spelling}");
+        assert!(
+            matches!(case.mesh.source, MeshSource::Grid(axes) if axes[1].cells == 4),
+            "{spelling}"
+        );
     }
 }
 
@@ -74,7 +77,10 @@ fn a_key_that_looks_like_a_number_stays_as_it_is() {
     for text in [lines, inline] {
         let case = parse(&format!("{CAVITY}{text}"), &[]).unwrap();
         let [first, second] = &case.problem.outputs.lines[..] else { panic!("not two lines") };
-        assert_eq!((&*first.0.name, first.1.to, &*second.0.name), ("2d1", [1.0, 0.5], "1d3"));
+        assert_eq!(
+            (&*first.0.name, first.1.to, &*second.0.name),
+            ("2d1", [1.0, 0.5, 0.0].into(), "1d3")
+        );
     }
 }
 
@@ -113,7 +119,7 @@ fn settings_need_no_quotes() {
     assert_eq!(case.options.basis, Basis::Chain);
     assert_eq!(case.output.directory.as_deref(), Some(Path::new("1e3")));
     let mut values = [0.0; 2];
-    let at = Points::new(&[1.0, 3.0], &[0.0, 0.0]);
+    let at = Points::new([&[1.0, 3.0], &[0.0, 0.0], &[]]);
     coefficient(&case, 1).evaluate(at, &mut values).unwrap();
     assert_eq!(values, [2.0, 3.0]);
 }

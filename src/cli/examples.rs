@@ -26,10 +26,12 @@ pub const EXAMPLES: &[Example] = embedded! { "configs", ".toml":
     "dual-mixed-navier-stokes-square" "dual-mixed-navier-stokes-ring"
     "dual-mixed-navier-stokes-irregular"
     "effective-conductivity" "permeability" "impedance" "torsion" "nafems-le1" "free-body" "flow-rate"
+    "poisson-box" "cavity-box" "free-beam" "cylinder-3d"
     "heated-plate" "file-square" "file-ring" "file-irregular"
 };
 
-const MESHES: &[Example] = embedded! { "meshes", ".msh": "square" "ring" "irregular" };
+const MESHES: &[Example] =
+    embedded! { "meshes", "": "square.msh" "ring.msh" "irregular.msh" "cylinder-3d.geo" };
 
 pub fn find(name: &str) -> Result<&'static Example> {
     let plain = name.trim_end_matches(".toml").to_lowercase().replace('_', "-");
@@ -45,11 +47,14 @@ impl Example {
         self.text.lines().next().unwrap_or_default().trim_start_matches(['#', ' '])
     }
 
-    /// The name and contents of the case, and then of its mesh, to stand together in one folder.
+    /// The name and contents of the case, and then of its mesh or drawing, to stand together in one folder.
     pub fn files(&self) -> Vec<(String, String)> {
-        let case = self.text.replace("configs/", "").replace("../meshes/", "");
-        let meshes = MESHES.iter().map(|mesh| (format!("{}.msh", mesh.name), mesh.text.to_owned()));
-        let needed = meshes.filter(|(name, _)| self.text.contains(&format!("../meshes/{name}")));
-        [(format!("{}.toml", self.name), case)].into_iter().chain(needed).collect()
+        let beside = |text: &str| {
+            text.replace("configs/", "").replace("../meshes/", "").replace("meshes/", "")
+        };
+        let needed =
+            MESHES.iter().filter(|mesh| self.text.contains(&format!("meshes/{}", mesh.name)));
+        let needed = needed.map(|mesh| (mesh.name.to_owned(), beside(mesh.text)));
+        [(format!("{}.toml", self.name), beside(self.text))].into_iter().chain(needed).collect()
     }
 }

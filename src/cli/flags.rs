@@ -25,17 +25,26 @@ pub struct StudyFlags {
     /// The folder for the results [default: output/NAME]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     out: Option<PathBuf>,
+
+    /// The number of MPI processes for MUMPS [default: 1]
+    #[arg(long, value_name = "N")]
+    ranks: Option<u32>,
 }
 
 impl StudyFlags {
+    fn settings(&self) -> Vec<String> {
+        let ranks = self.ranks.map(|ranks| format!("solver.ranks={ranks}"));
+        self.settings.set.iter().cloned().chain(ranks).collect()
+    }
+
     pub fn case(&self, file: &Path) -> Result<(Case, Destination)> {
-        let case = Case::read(file, &self.settings.set)?;
+        let case = Case::read(file, &self.settings())?;
         let destination = Destination::of_case(&case, self.out.as_deref());
         Ok((case, destination))
     }
 
     pub fn matrix(&self, file: &Path) -> Result<(Options, Destination)> {
-        let options = crate::case::solver_options(file, &self.settings.set)?;
+        let options = crate::case::solver_options(file, &self.settings())?;
         Ok((options, Destination::new(file, self.out.as_deref())))
     }
 }

@@ -40,7 +40,10 @@ impl Arguments {
             paths.push(path.display().to_string());
         }
         set.commit()?;
-        let text = format!("Wrote {}. Next:\n  meanzero run {}\n", paths.join(" and "), paths[0]);
+        let drawings = paths.iter().filter(|path| path.ends_with(".geo"));
+        let meshing: String = drawings.map(|path| format!("  gmsh -3 {path}\n")).collect();
+        let text =
+            format!("Wrote {}. Next:\n{meshing}  meanzero run {}\n", paths.join(" and "), paths[0]);
         console.show(&json!({ "files": paths }), &text, &[])
     }
 }

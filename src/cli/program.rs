@@ -7,6 +7,7 @@ use clap::{Parser, Subcommand};
 
 use super::console::{self, Console};
 use super::{allocator, compare, completions, converge, export, init, mesh, paper, run, solve};
+use crate::sparse::mumps;
 use crate::study::compare::{WORKER_ARGUMENT, serve};
 use crate::support::{Error, ErrorKind, Result};
 
@@ -43,6 +44,10 @@ pub struct Program {
     #[arg(long, global = true, display_order = 100, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+
+    /// What starts MUMPS, with its arguments [default: $MEANZERO_LAUNCHER, or mpirun]
+    #[arg(long, global = true, display_order = 100, value_name = "COMMAND")]
+    launcher: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -71,11 +76,17 @@ pub fn command_line() -> ExitCode {
         }
         refusal.exit()
     });
+    if let Some(launcher) = &program.launcher {
+        // SAFETY: no other thread exists yet.
+        unsafe { std::env::set_var(mumps::LAUNCHER, launcher) };
+    }
     let json = program.json;
     allocator::WANTS_JSON.store(json, Ordering::Relaxed);
     #[cfg(unix)]
     super::signals::handle();
-    let Err(error) = program.execute() else { return ExitCode::SUCCESS };
+    let outcome = program.execute();
+    mumps::shut_down();
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
     console::print_error(&error);
     if json {
         console::print_error_as_json(&error);

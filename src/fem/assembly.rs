@@ -5,7 +5,7 @@
 //! [ B2 T     0      ] [ multipliers ] = [ values - B2 offsets   ]     coefficients = T unknowns + offsets
 //! ```
 //!
-//! Threads own columns, and each entry sums its triangles in ascending order,
+//! Threads own columns, and each entry sums its cells in ascending order,
 //! so M is the same to the last bit on any number of threads.
 
 use std::sync::Arc;
@@ -17,18 +17,19 @@ use super::form::LocalMatrix;
 use super::pattern::{self, Pattern, Slab, split};
 use super::space::Space;
 use super::ties::{Terms, Ties, Unknowns};
-use super::triangle::{Facet, Triangle};
+use super::{Cell, Facet};
 use crate::nullspace::Structure;
 use crate::sparse::{Cells, NONE, SparseMatrix};
 use crate::support::Result;
-use crate::support::memory::zeros;
+use crate::support::memory::{blank, zeros};
 
 /// M x = rhs, with the border in the last `border_rows` rows and columns.
 #[derive(Clone, Debug)]
 pub struct AssembledSystem {
     pub matrix: Arc<SparseMatrix>,
     pub rhs: Vec<f64>,
-    pub cells: Arc<Cells>,
+    /// Only those of a plane mesh help to order it.
+    pub cells: Option<Arc<Cells>>,
     pub border_rows: usize,
     pub symmetric: bool,
 }
@@ -42,18 +43,18 @@ impl AssembledSystem {
 
 /// Must add the same blocks on every cell, whatever its data. Other blocks are not stored in M.
 pub trait WeakForm: Sync {
-    fn on_cell(&self, on: &Triangle, local: &mut LocalMatrix);
+    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix);
 
-    /// The facets that have terms of their own, in the order of their triangles.
+    /// The facets that have terms of their own, in the order of their cells.
     fn facets(&self) -> &[Facet] {
         &[]
     }
 
-    fn on_facet(&self, _facet: &Facet, _on: &Triangle, _local: &mut LocalMatrix) {}
+    fn on_facet(&self, _facet: &Facet, _on: &Cell, _local: &mut LocalMatrix) {}
 }
 
-impl<F: Fn(&Triangle, &mut LocalMatrix) + Sync> WeakForm for F {
-    fn on_cell(&self, on: &Triangle, local: &mut LocalMatrix) {
+impl<F: Fn(&Cell, &mut LocalMatrix) + Sync> WeakForm for F {
+    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) {
         self(on, local);
     }
 }
@@ -69,7 +70,7 @@ pub struct Assembler<'mesh> {
     columns: Vec<Terms>,
     slabs: Vec<Slab>,
     cells: Arc<Cells>,
-    /// For each triangle.
+    /// For each cell.
     has_ties: Vec<bool>,
 }
 
@@ -82,12 +83,18 @@ impl<'mesh> Assembler<'mesh> {
     ) -> Self {
         let (mesh, unknowns) = (space.mesh, Unknowns::new(ties, space.coefficients));
         let lay_out = || {
-            let mut slots = vec![0; space.per_triangle() * mesh.triangles().len()];
-            let fill = |(triangle, slots)| unknowns.of_cell(space.of_triangle(triangle), slots);
-            let has_ties =
-                slots.par_chunks_mut(space.per_triangle()).enumerate().map(fill).collect();
-            let cells = Cells::new(mesh.vertices(), mesh.triangles().to_vec(), slots);
-            (pattern::slabs(&cells, unknowns.count), Arc::new(cells), has_ties)
+            let mut slots = blank(space.per_cell() * mesh.cell_count());
+            let fill = |(cell, slots)| unknowns.of_cell(space.of_cell(cell), slots);
+            let has_ties = slots.par_chunks_mut(space.per_cell()).enumerate().map(fill).collect();
+            let mut cells = Cells::new(slots, space.per_cell());
+            if mesh.dimension() == 2 {
+                cells.place(
+                    |vertex| mesh.point(vertex),
+                    mesh.vertices().len(),
+                    mesh.triangles().to_vec(),
+                );
+            }
+            (pattern::slabs(&cells, unknowns.count, mesh.dimension()), Arc::new(cells), has_ties)
         };
         let ((slabs, cells, has_ties), border) =
             rayon::join(lay_out, || BorderBlocks::new(&constraints, &unknowns));
@@ -149,12 +156,12 @@ impl<'mesh> Assembler<'mesh> {
             column.iter().for_each(|term| reactions[term.0 as usize] += term.1 * multiplier);
         }
         let (is_involved, mut local) = (self.unknowns.involved(), LocalMatrix::new(&self.space));
-        for triangle in 0..self.space.mesh.triangles().len() {
-            let numbers = self.space.of_triangle(triangle);
+        for cell in 0..self.space.mesh.cell_count() {
+            let numbers = self.space.of_cell(cell);
             if !numbers.iter().any(|&number| is_involved[number as usize]) {
                 continue;
             }
-            self.integrate(form, triangle, &mut local);
+            self.integrate(form, cell, &mut local);
             for (column, &trial) in numbers.iter().enumerate() {
                 for (&test, entry) in numbers.iter().zip(local.column(column)) {
                     reactions[test as usize] += entry * coefficients[trial as usize];
@@ -164,21 +171,20 @@ impl<'mesh> Assembler<'mesh> {
         reactions
     }
 
-    /// The terms of one triangle and of its facets.
+    /// The terms of one cell and of its facets.
     #[inline]
-    fn integrate(&self, form: &dyn WeakForm, triangle: usize, local: &mut LocalMatrix) {
-        let (on, facets) = (Triangle::new(self.space.mesh, triangle), form.facets());
+    fn integrate(&self, form: &dyn WeakForm, cell: usize, local: &mut LocalMatrix) {
+        let (on, facets) = (self.space.mesh.cell(cell), form.facets());
         local.clear();
         form.on_cell(&on, local);
-        let own = facets[facets.partition_point(|facet| facet.cell() < triangle)..].iter();
-        own.take_while(|facet| facet.cell() == triangle)
-            .for_each(|it| form.on_facet(it, &on, local));
+        let own = facets[facets.partition_point(|facet| facet.cell < cell)..].iter();
+        own.take_while(|facet| facet.cell == cell).for_each(|it| form.on_facet(it, &on, local));
     }
 
     /// For each field, a bit for every field that `form` couples it to.
     fn couplings(&self, form: &dyn WeakForm) -> Vec<u32> {
         let mut local = LocalMatrix::new(&self.space);
-        self.integrate(form, form.facets().first().map_or(0, Facet::cell), &mut local);
+        self.integrate(form, form.facets().first().map_or(0, |facet| facet.cell), &mut local);
         local.couplings
     }
 
@@ -195,14 +201,15 @@ impl<'mesh> Assembler<'mesh> {
     ) -> AssembledSystem {
         self.add_load(&mut rhs);
         let matrix = SparseMatrix::from_parts(rhs.len(), pattern.starts, pattern.rows, values);
-        let (cells, border_rows) = (self.cells.clone(), self.border.count());
+        let (cells, border_rows) =
+            ((self.space.mesh.dimension() == 2).then(|| self.cells.clone()), self.border.count());
         AssembledSystem { matrix: Arc::new(matrix), rhs, cells, border_rows, symmetric }
     }
 
     /// The values of M, and the right-hand side without the fixed load.
     fn fill(&self, pattern: &Pattern, form: &dyn WeakForm) -> (Vec<f64>, Vec<f64>) {
         let (unknowns, starts) = (self.unknowns.count, &pattern.starts);
-        let mut values = vec![0.0; pattern.rows.len()];
+        let mut values = blank(pattern.rows.len());
         let mut rhs = zeros(unknowns + self.border.count());
         let entries =
             |slab: &Slab| (starts[slab.columns.end] - starts[slab.columns.start]) as usize;
@@ -228,14 +235,14 @@ impl<'mesh> Assembler<'mesh> {
         // Writing first spares each fresh page a second fault.
         values.fill(0.0);
         let mut local = LocalMatrix::new(&self.space);
-        // One more than each row's slot in the present triangle, or zero. Every entry of a column
+        // One more than each row's slot in the present cell, or zero. Every entry of a column
         // then takes its integral, or a zero, with no search and no branch.
         let mut places = vec![0u8; self.unknowns.count + self.border.count()];
-        for triangle in slab.triangles.iter().map(|&triangle| triangle as usize) {
-            self.integrate(form, triangle, &mut local);
-            let slots = self.cells.unknowns_of(triangle);
-            if self.has_ties[triangle] {
-                local.apply_ties(&self.unknowns, self.space.of_triangle(triangle), slots);
+        for cell in slab.cells.iter().map(|&cell| cell as usize) {
+            self.integrate(form, cell, &mut local);
+            let slots = self.cells.unknowns_of(cell);
+            if self.has_ties[cell] {
+                local.apply_ties(&self.unknowns, self.space.of_cell(cell), slots);
             }
             let listed = slots.iter().enumerate().filter(|slot| *slot.1 != NONE);
             let listed = listed.map(|(slot, &unknown)| (slot, unknown as usize));

@@ -5,20 +5,29 @@ use std::sync::Arc;
 use super::Vector;
 use crate::support::Result;
 
-/// A batch of points, one slice per coordinate. All slices have the same length.
+/// A batch of points.
 #[derive(Clone, Copy, Debug)]
 pub struct Points<'a> {
-    pub x: &'a [f64],
-    pub y: &'a [f64],
-    /// `[nx, ny]` of the outward unit normal, for points on a boundary.
-    pub normals: Option<[&'a [f64]; 2]>,
+    /// A slice for each axis, all of one length. In the plane, that of z is empty.
+    pub coordinates: [&'a [f64]; 3],
+    /// The outward unit normal, for points on a facet.
+    pub normal: Option<Vector>,
     /// For an integrand, the values of each variable of the solution that it uses.
     pub variables: &'a [Vec<f64>],
 }
 
 impl<'a> Points<'a> {
-    pub fn new(x: &'a [f64], y: &'a [f64]) -> Self {
-        Self { x, y, normals: None, variables: &[] }
+    pub fn new(coordinates: [&'a [f64]; 3]) -> Self {
+        Self { coordinates, normal: None, variables: &[] }
+    }
+
+    pub fn count(&self) -> usize {
+        self.coordinates[0].len()
+    }
+
+    pub fn describe(&self, point: usize) -> String {
+        let coordinates = self.coordinates.iter().filter_map(|axis| axis.get(point).copied());
+        crate::mesh::describe(coordinates.collect::<Vec<_>>())
     }
 }
 
@@ -31,12 +40,15 @@ pub struct Neighbourhood {
 
 impl Neighbourhood {
     #[inline]
-    pub fn around<const N: usize>(points: [Vector; N], normal: Option<Vector>) -> Self {
-        let extreme = |beats: fn(&f64, &f64) -> bool| {
-            let pick = |a: f64, b: f64| if beats(&a, &b) { a } else { b };
-            points[1..].iter().fold(points[0], |best, point| best.zip_map(point, pick))
-        };
-        Self { low: extreme(f64::lt), high: extreme(f64::gt), normal }
+    pub fn around(points: &[Vector], normal: Option<Vector>) -> Self {
+        let (mut low, mut high) = (points[0], points[0]);
+        for point in &points[1..] {
+            for axis in 0..3 {
+                low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
+                high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
+            }
+        }
+        Self { low, high, normal }
     }
 }
 
@@ -45,8 +57,8 @@ pub trait Function: Send + Sync {
     /// Fills `values`, one for each point. A value that is not finite is an error.
     fn evaluate(&self, at: Points<'_>, values: &mut [f64]) -> Result<()>;
 
-    /// Fills the derivatives by x and by y. Only exact solutions are asked for them.
-    fn gradient(&self, at: Points<'_>, by_x: &mut [f64], by_y: &mut [f64]) -> Result<()>;
+    /// Fills the derivatives by x, y and z. Only exact solutions are asked for them.
+    fn gradient(&self, at: Points<'_>, slopes: [&mut [f64]; 3]) -> Result<()>;
 
     /// If `region` may hold a jump, a kink or a peak that samples would miss: how far apart the
     /// values in it can be.
@@ -73,9 +85,8 @@ impl Function for f64 {
         Ok(())
     }
 
-    fn gradient(&self, _: Points<'_>, by_x: &mut [f64], by_y: &mut [f64]) -> Result<()> {
-        by_x.fill(0.0);
-        by_y.fill(0.0);
+    fn gradient(&self, _: Points<'_>, slopes: [&mut [f64]; 3]) -> Result<()> {
+        slopes.into_iter().for_each(|slopes| slopes.fill(0.0));
         Ok(())
     }
 

@@ -2,10 +2,10 @@
 
 use std::array;
 
-use super::quadrature::{GAUSS_3, Rule};
-use super::{Barycentric, Facet, Triangle, Vector};
+use super::quadrature::Rule;
+use super::{Barycentric, Cell, FACET_POINTS, Facet, Vector};
 
-/// How many coefficients an element has on each vertex, on each edge and inside each triangle.
+/// How many coefficients an element has on each vertex, on each edge and inside each cell.
 /// Its shape functions come in that order too.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
@@ -14,28 +14,28 @@ pub struct Layout {
     pub interior: usize,
 }
 
-/// `N` shape functions on each triangle.
+/// `N` shape functions on each cell.
 #[derive(Clone, Copy)]
 pub struct Element<Shape, const N: usize> {
     pub layout: Layout,
-    pub shapes: fn(&Triangle, Barycentric) -> [Shape; N],
+    pub shapes: fn(&Cell, Barycentric) -> [Shape; N],
 }
 
 /// A scalar shape function at one point.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Scalar {
     pub value: f64,
     pub gradient: Vector,
 }
 
 /// A vector shape function with a continuous normal component, at one point.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Flux {
     pub value: Vector,
     pub divergence: f64,
 }
 
-/// An element's `N` shape functions at the `Q` points of a rule, on one triangle.
+/// An element's `N` shape functions at the `Q` points of a rule, on one cell.
 pub struct ShapeTable<Shape, const N: usize, const Q: usize> {
     shapes: [[Shape; N]; Q],
     weights: [f64; Q],
@@ -44,24 +44,22 @@ pub struct ShapeTable<Shape, const N: usize, const Q: usize> {
 /// An integral for each pair of shape functions, as `block[trial][test]`.
 pub type Block<const TRIAL: usize, const TEST: usize> = [[f64; TEST]; TRIAL];
 
-impl<Shape, const N: usize> Element<Shape, N> {
+impl<Shape: Copy + Default, const N: usize> Element<Shape, N> {
     #[inline(always)]
-    pub fn tabulate<const Q: usize>(
-        &self,
-        on: &Triangle,
-        rule: &Rule<Q>,
-    ) -> ShapeTable<Shape, N, Q> {
-        ShapeTable {
-            shapes: array::from_fn(|point| (self.shapes)(on, rule[point].at)),
-            weights: array::from_fn(|point| rule[point].weight * on.area),
+    pub fn tabulate<const Q: usize>(&self, on: &Cell, rule: &Rule<Q>) -> ShapeTable<Shape, N, Q> {
+        let mut table = ShapeTable { shapes: [[Shape::default(); N]; Q], weights: [0.0; Q] };
+        for (k, point) in rule.iter().enumerate() {
+            (table.shapes[k], table.weights[k]) =
+                ((self.shapes)(on, point.at), point.weight * on.size);
         }
+        table
     }
 
-    /// At the points of `GAUSS_3` on one of the triangle's facets.
-    pub fn tabulate_facet(&self, on: &Triangle, facet: &Facet) -> ShapeTable<Shape, N, 3> {
+    /// At the points of the rule of one of the cell's facets.
+    pub fn tabulate_facet(&self, on: &Cell, facet: &Facet) -> ShapeTable<Shape, N, FACET_POINTS> {
         ShapeTable {
-            shapes: GAUSS_3.positions.map(|at| (self.shapes)(on, facet.barycentric(at))),
-            weights: GAUSS_3.weights.map(|weight| weight * facet.length),
+            shapes: facet.at_points(|at| (self.shapes)(on, facet.in_cell(at))),
+            weights: facet.rule().map(|point| point.weight * facet.size),
         }
     }
 }
@@ -93,13 +91,17 @@ impl<const N: usize, const Q: usize> ShapeTable<Scalar, N, Q> {
         })
     }
 
-    /// At each point, the vector field whose two components have these coefficients.
+    /// At each point, the vector field whose components have these coefficients.
     #[inline(always)]
-    pub fn vectors(&self, [x, y]: [[f64; N]; 2]) -> [Vector; Q] {
-        array::from_fn(|point| {
-            let terms = self.shapes[point].iter().enumerate();
-            terms.map(|(k, shape)| Vector::new(x[k], y[k]) * shape.value).sum()
-        })
+    pub fn vectors(&self, components: &[[f64; N]]) -> [Vector; Q] {
+        let mut vectors = [Vector::zeros(); Q];
+        for (axis, coefficients) in components.iter().enumerate() {
+            for (vector, shapes) in vectors.iter_mut().zip(&self.shapes) {
+                vector[axis] =
+                    shapes.iter().zip(coefficients).map(|(shape, it)| shape.value * it).sum();
+            }
+        }
+        vectors
     }
 }
 
@@ -110,5 +112,9 @@ pub fn integrate<U, V, const TRIAL: usize, const TEST: usize, const Q: usize>(
     test: &ShapeTable<V, TEST, Q>,
     integrand: impl Fn(&U, &V, usize) -> f64,
 ) -> Block<TRIAL, TEST> {
-    array::from_fn(|u| test.integrate(|v, point| integrand(&trial.shapes[point][u], v, point)))
+    let mut block = [[0.0; TEST]; TRIAL];
+    for (u, column) in block.iter_mut().enumerate() {
+        *column = test.integrate(|v, point| integrand(&trial.shapes[point][u], v, point));
+    }
+    block
 }

@@ -3,36 +3,31 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::lagrange::{NODES, Polynomial};
-use super::{Barycentric, Space, Triangle, Vector};
+use super::lagrange::{self, Polynomial};
+use super::{Barycentric, Cell, Space, Vector};
 use crate::mesh::Mesh;
-
-/// Triangles whose values are worked out together, before they are added to their nodes.
-const CHUNK: usize = 1 << 13;
+use crate::support::memory::{blank, copy_of, zeros};
 
 /// What a field holds at each node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rank {
     Scalar,
-    /// x, y.
     Vector,
-    /// xx, xy, yx, yy. Row i of a velocity gradient is the gradient of component i.
+    /// As a curl: a scalar in the plane, and a vector in space.
+    Axial,
+    /// Row by row. Row i of a velocity gradient is the gradient of component i.
     Tensor,
 }
 
 impl Rank {
     /// What is added to a field's name to name each component.
-    pub fn suffixes(self) -> &'static [&'static str] {
-        match self {
-            Self::Scalar => &[""],
-            Self::Vector => &["_x", "_y"],
-            Self::Tensor => &["_xx", "_xy", "_yx", "_yy"],
+    pub fn suffixes(self, dimension: usize) -> &'static [&'static str] {
+        match (self, dimension) {
+            (Self::Scalar, _) | (Self::Axial, 2) => &[""],
+            (Self::Vector | Self::Axial, _) => &["_x", "_y", "_z"][..dimension],
+            (Self::Tensor, 2) => &["_xx", "_xy", "_yx", "_yy"],
+            (Self::Tensor, _) => &["_xx", "_xy", "_xz", "_yx", "_yy", "_yz", "_zx", "_zy", "_zz"],
         }
-    }
-
-    #[inline]
-    pub fn components(self) -> usize {
-        self.suffixes().len()
     }
 }
 
@@ -51,24 +46,35 @@ pub struct FieldKind {
     pub name: &'static str,
     pub rank: Rank,
     pub shown: Shown,
-    /// If not, a node that triangles share gets the mean of their values.
+    /// If not, a node that cells share gets the mean of their values.
     pub is_continuous: bool,
     /// Whether it moves the points of the body, so that its picture shows the deformed shape.
     pub deforms: bool,
+    /// As it is declared, the most that it exists in; on a mesh, that of the mesh.
+    pub dimension: usize,
 }
 
 impl FieldKind {
     pub const fn continuous(name: &'static str, rank: Rank, shown: Shown) -> Self {
-        Self { name, rank, shown, is_continuous: true, deforms: false }
+        Self { name, rank, shown, is_continuous: true, deforms: false, dimension: 3 }
     }
 
     pub const fn discontinuous(name: &'static str, rank: Rank, shown: Shown) -> Self {
         Self { is_continuous: false, ..Self::continuous(name, rank, shown) }
     }
 
+    pub const fn in_plane(self) -> Self {
+        Self { dimension: 2, ..self }
+    }
+
+    #[inline]
+    pub fn components(&self) -> usize {
+        self.rank.suffixes(self.dimension).len()
+    }
+
     pub fn component_names(&self) -> impl Iterator<Item = String> + use<> {
         let name = self.name;
-        self.rank.suffixes().iter().map(move |suffix| format!("{name}{suffix}"))
+        self.rank.suffixes(self.dimension).iter().map(move |suffix| format!("{name}{suffix}"))
     }
 }
 
@@ -79,98 +85,118 @@ pub struct Field {
     pub values: Vec<f64>,
 }
 
-/// One component on one triangle, at its three or six nodes.
-pub type NodalValues = [f64; 6];
-
-/// Fills every component of every field on a triangle, in the order of their declaration.
-pub type Evaluator<'a> = dyn Fn(&Triangle, &mut [NodalValues]) + Sync + 'a;
+/// Fills every component of every field on a cell, in the order of their declaration.
+pub type Evaluator<'a> = dyn Fn(&Cell, &mut [Polynomial]) + Sync + 'a;
 
 /// The nodes that hold a solution's fields.
 pub struct Nodes {
-    /// 3 or 6.
-    pub per_triangle: usize,
+    /// 1 or 2.
+    pub degree: usize,
     /// Whether neighbours share them.
     pub are_shared: bool,
-    /// Triangles of different materials share none, so that a jump stays sharp. May be empty.
+    /// Cells of different materials share none, so that a jump stays sharp. May be empty.
     pub materials: Vec<u32>,
 }
 
-impl Nodes {
-    pub fn polynomial(&self, values: NodalValues) -> Polynomial {
-        let [a, b, c, ..] = values;
-        if self.per_triangle == 3 {
-            Polynomial::Linear([a, b, c])
-        } else {
-            Polynomial::Quadratic(values)
-        }
-    }
-}
-
-/// Fields on one set of nodes, with the mesh's triangles in the mesh's order.
+/// Fields on one set of nodes, with the mesh's cells in the mesh's order.
 #[derive(Clone, Debug)]
 pub struct Fields {
-    pub points: Vec<[f64; 2]>,
-    /// 3, or 6 in VTK's order: the corners, then the middles of sides 01, 12 and 20.
-    pub nodes_per_triangle: usize,
-    /// `nodes_per_triangle` indices into `points` for each triangle.
-    pub triangles: Vec<u32>,
+    pub points: Vec<Vector>,
+    /// The corners, and for degree 2 then the middles of the edges, as VTK orders them.
+    pub nodes_per_cell: usize,
+    /// `nodes_per_cell` indices into `points` for each cell.
+    pub cells: Vec<u32>,
     pub fields: Vec<Field>,
 }
 
 impl Fields {
     pub fn new(mesh: &Mesh, nodes: &Nodes, kinds: &[FieldKind], evaluate: &Evaluator) -> Self {
-        let mut fields = match (nodes.are_shared, nodes.per_triangle) {
-            (true, 3) => Self::linear(mesh),
-            (true, _) => Self::quadratic(mesh),
-            (false, count) => Self::unshared(mesh, count),
-        };
+        let mut fields = Self::blank(mesh, nodes.degree);
+        if !nodes.are_shared {
+            fields.points =
+                fields.cells.par_iter().map(|&node| fields.points[node as usize]).collect();
+            fields.cells = (0..fields.cells.len() as u32).collect();
+        }
         fields.part_between(&nodes.materials);
         fields.fields = fields.evaluated(mesh, kinds, evaluate);
         fields
     }
 
+    /// No fields yet, on the mesh's vertices, and for degree 2 then the middles of its edges.
+    pub fn blank(mesh: &Mesh, degree: usize) -> Self {
+        let (vertices, nodes_per_cell) =
+            (mesh.vertices(), lagrange::node_count(mesh.dimension(), degree));
+        let middle =
+            |&[from, to]: &[u32; 2]| (vertices[from as usize] + vertices[to as usize]) / 2.0;
+        let mut points = copy_of(vertices);
+        points.par_extend(mesh.edges()[..mesh.edges().len() * (degree - 1)].par_iter().map(middle));
+        let mut cells = blank(nodes_per_cell * mesh.cell_count());
+        cells.par_chunks_mut(nodes_per_cell).enumerate().for_each(|(cell, nodes)| {
+            let (corners, middles) = nodes.split_at_mut(mesh.dimension() + 1);
+            corners.iter_mut().zip(mesh.vertices_of(cell)).for_each(|(node, &it)| *node = it);
+            middles
+                .iter_mut()
+                .zip(mesh.edges_of(cell))
+                .for_each(|(node, it)| *node = it + vertices.len() as u32);
+        });
+        Self { points, nodes_per_cell, cells, fields: Vec::new() }
+    }
+
+    /// Each thread owns a run of the nodes, and evaluates the cells that have one of them.
     fn evaluated(&self, mesh: &Mesh, kinds: &[FieldKind], evaluate: &Evaluator) -> Vec<Field> {
-        let (mut fields, mut width) = (Vec::new(), 0);
-        for &kind in kinds {
-            let values = crate::support::memory::zeros(kind.rank.components() * self.points.len());
-            fields.push((width, Field { kind, values }));
-            width += kind.rank.components();
+        let field = |&kind: &FieldKind| Field {
+            kind,
+            values: blank(kind.components() * self.points.len()),
+        };
+        let mut fields: Vec<Field> = kinds.iter().map(field).collect();
+        let length = self.points.len().div_ceil(rayon::current_num_threads());
+        let mut shares: Vec<Vec<&mut [f64]>> =
+            self.points.chunks(length).map(|_| Vec::new()).collect();
+        for Field { kind, values } in &mut fields {
+            shares
+                .iter_mut()
+                .zip(values.chunks_mut(length * kind.components()))
+                .for_each(|(share, it)| share.push(it));
         }
-        let mut buffer = vec![[0.0; 6]; CHUNK.min(mesh.triangles().len()) * width];
-        for (chunk, nodes) in self.triangles.chunks(CHUNK * self.nodes_per_triangle).enumerate() {
-            let nodes = nodes.chunks_exact(self.nodes_per_triangle);
-            let own = buffer[..nodes.len() * width].par_chunks_mut(width).enumerate();
-            own.for_each(|(at, values)| evaluate(&Triangle::new(mesh, chunk * CHUNK + at), values));
-            fields.par_iter_mut().for_each(|(first, Field { kind, values })| {
-                let stride = kind.rank.components();
-                for (nodes, own) in nodes.clone().zip(buffer.chunks_exact(width)) {
-                    for (component, own) in own[*first..][..stride].iter().enumerate() {
-                        for (&node, &own) in nodes.iter().zip(own) {
-                            let value = &mut values[node as usize * stride + component];
-                            *value = if kind.is_continuous { own } else { *value + own };
+        let widths: Vec<(usize, bool)> =
+            kinds.iter().map(|it| (it.components(), it.is_continuous)).collect();
+        shares.into_par_iter().enumerate().for_each(|(run, mut shares)| {
+            let mut own = vec![Polynomial::default(); widths.iter().map(|width| width.0).sum()];
+            let mut counts = zeros::<u32>(length);
+            let place_of = |node: u32| (node as usize).wrapping_sub(run * length);
+            for (cell, nodes) in self.cells.chunks_exact(self.nodes_per_cell).enumerate() {
+                if nodes.iter().all(|&node| place_of(node) >= length) {
+                    continue;
+                }
+                evaluate(&mesh.cell(cell), &mut own);
+                for (k, &node) in nodes.iter().enumerate() {
+                    let Some(count) = counts.get_mut(place_of(node)) else { continue };
+                    *count += 1;
+                    let mut own = own.iter();
+                    for (values, &(width, is_continuous)) in shares.iter_mut().zip(&widths) {
+                        for (value, own) in
+                            values[place_of(node) * width..][..width].iter_mut().zip(&mut own)
+                        {
+                            *value = own.at_node(k)
+                                + if is_continuous || *count == 1 { 0.0 } else { *value };
                         }
                     }
                 }
-            });
-        }
-        let mut counts = crate::support::memory::zeros::<u32>(self.points.len());
-        self.triangles.iter().for_each(|&node| counts[node as usize] += 1);
-        for (_, Field { kind, values }) in fields.iter_mut().filter(|it| !it.1.kind.is_continuous) {
-            let nodes =
-                values.par_chunks_mut(kind.rank.components()).zip(&counts).with_min_len(CHUNK);
-            nodes.for_each(|(sums, &count)| {
-                sums.iter_mut().for_each(|sum| *sum /= f64::from(count))
-            });
-        }
-        fields.into_iter().map(|(_, field)| field).collect()
+            }
+            for (values, &(width, _)) in shares.iter_mut().zip(&widths).filter(|it| !it.1.1) {
+                for (sums, &count) in values.chunks_exact_mut(width).zip(&counts) {
+                    sums.iter_mut().for_each(|sum| *sum /= f64::from(count));
+                }
+            }
+        });
+        fields
     }
 
     /// Gives each material its own copy of a node.
     fn part_between(&mut self, materials: &[u32]) {
         let mut owners = vec![None; if materials.is_empty() { 0 } else { self.points.len() }];
         let mut copies = FxHashMap::default();
-        for (nodes, &material) in self.triangles.chunks_mut(self.nodes_per_triangle).zip(materials)
-        {
+        for (nodes, &material) in self.cells.chunks_mut(self.nodes_per_cell).zip(materials) {
             for node in nodes {
                 if *owners[*node as usize].get_or_insert(material) != material {
                     *node = *copies.entry((*node, material)).or_insert_with(|| {
@@ -182,45 +208,11 @@ impl Fields {
         }
     }
 
-    /// No fields yet, on the mesh's vertices.
-    pub fn linear(mesh: &Mesh) -> Self {
-        let (points, triangles) =
-            (mesh.vertices().to_vec(), mesh.triangles().as_flattened().to_vec());
-        Self { points, nodes_per_triangle: 3, triangles, fields: Vec::new() }
-    }
-
-    /// No fields yet, on the mesh's vertices and then the middles of its edges.
-    fn quadratic(mesh: &Mesh) -> Self {
-        let vertices = mesh.vertices();
-        let middle = |&[from, to]: &[u32; 2]| {
-            [0, 1].map(|axis| (vertices[from as usize][axis] + vertices[to as usize][axis]) / 2.0)
-        };
-        let points = vertices.par_iter().copied().chain(mesh.edges().par_iter().map(middle));
-        let nodes = (mesh.triangles(), mesh.triangle_edges()).into_par_iter();
-        let nodes =
-            nodes.map(|(&corners, edges)| [corners, edges.map(|e| e + vertices.len() as u32)]);
-        let triangles = nodes.collect::<Vec<_>>().into_flattened().into_flattened();
-        Self { points: points.collect(), nodes_per_triangle: 6, triangles, fields: Vec::new() }
-    }
-
-    /// No fields yet, on nodes that each triangle has to itself.
-    fn unshared(mesh: &Mesh, nodes_per_triangle: usize) -> Self {
-        let point = |node: usize| {
-            Triangle::new(mesh, node / nodes_per_triangle)
-                .point(NODES[node % nodes_per_triangle])
-                .into()
-        };
-        let nodes = 0..mesh.triangles().len() * nodes_per_triangle;
-        let (points, triangles) =
-            (nodes.clone().into_par_iter().map(point).collect(), (0..nodes.end as u32).collect());
-        Self { points, nodes_per_triangle, triangles, fields: Vec::new() }
-    }
-
     /// Adds a scalar that is the first field of `space`, and has a coefficient at every node.
     pub fn push(&mut self, kind: FieldKind, space: &Space, coefficients: &[f64]) {
         let mut values = vec![0.0; self.points.len()];
-        for (triangle, nodes) in self.triangles.chunks_exact(self.nodes_per_triangle).enumerate() {
-            for (&node, &number) in nodes.iter().zip(space.of_field(0, triangle)) {
+        for (cell, nodes) in self.cells.chunks_exact(self.nodes_per_cell).enumerate() {
+            for (&node, &number) in nodes.iter().zip(space.of_field(0, cell)) {
                 values[node as usize] = coefficients[number as usize];
             }
         }
@@ -229,44 +221,36 @@ impl Fields {
 
     /// A field that the problem always has.
     pub fn named(&self, name: &str) -> &Field {
-        self.get(name).expect("every problem of this kind has the field")
+        let found = self.fields.iter().find(|field| field.kind.name == name);
+        found.expect("every problem of this kind has the field")
     }
 
-    pub fn get(&self, name: &str) -> Option<&Field> {
-        self.fields.iter().find(|field| field.kind.name == name)
+    #[inline(always)]
+    pub fn nodes_of(&self, cell: usize) -> &[u32] {
+        &self.cells[cell * self.nodes_per_cell..][..self.nodes_per_cell]
     }
 
-    pub fn nodes_of(&self, triangle: usize) -> &[u32] {
-        &self.triangles[triangle * self.nodes_per_triangle..][..self.nodes_per_triangle]
+    /// One component of `field` on one cell.
+    #[inline(always)]
+    pub fn on(&self, field: &Field, component: usize, cell: usize) -> Polynomial {
+        let (nodes, stride) = (self.nodes_of(cell), field.kind.components());
+        Polynomial::from_fn(nodes.len(), |node| {
+            field.values[nodes[node] as usize * stride + component]
+        })
     }
 
-    /// One component of `field` on one triangle.
+    /// One component of `field` at a point of `cell`.
     #[inline]
-    pub fn on(&self, field: &Field, component: usize, triangle: usize) -> Polynomial {
-        let (nodes, stride) = (self.nodes_of(triangle), field.kind.rank.components());
-        let at = |node: usize| field.values[nodes[node] as usize * stride + component];
-        match self.nodes_per_triangle {
-            3 => Polynomial::Linear([at(0), at(1), at(2)]),
-            _ => Polynomial::Quadratic([at(0), at(1), at(2), at(3), at(4), at(5)]),
-        }
+    pub fn value(&self, field: &Field, component: usize, cell: usize, at: Barycentric) -> f64 {
+        self.on(field, component, cell).value(at)
     }
 
-    /// One component of `field` at the point of `triangle` with these barycentric coordinates.
+    /// One row of a tensor field, or for row 0 a vector field.
     #[inline]
-    pub fn value(&self, field: &Field, component: usize, triangle: usize, at: Barycentric) -> f64 {
-        self.on(field, component, triangle).value(at)
-    }
-
-    /// The value of a vector field.
-    #[inline]
-    pub fn vector(&self, field: &Field, triangle: usize, at: Barycentric) -> Vector {
-        self.row(field, 0, triangle, at)
-    }
-
-    /// One row of a tensor field.
-    #[inline]
-    pub fn row(&self, field: &Field, row: usize, triangle: usize, at: Barycentric) -> Vector {
-        let entry = |column: usize| self.value(field, 2 * row + column, triangle, at);
-        Vector::new(entry(0), entry(1))
+    pub fn row(&self, field: &Field, row: usize, cell: usize, at: Barycentric) -> Vector {
+        let (mut vector, length) = (Vector::zeros(), field.kind.dimension);
+        (0..length)
+            .for_each(|axis| vector[axis] = self.value(field, length * row + axis, cell, at));
+        vector
     }
 }

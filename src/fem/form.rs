@@ -1,4 +1,4 @@
-//! The matrix of a weak form on one triangle, added up block by block.
+//! The matrix of a weak form on one cell, added up block by block.
 
 use super::element::Block;
 use super::space::Space;
@@ -20,7 +20,7 @@ pub struct LocalMatrix<'a> {
 
 impl<'a> LocalMatrix<'a> {
     pub(super) fn new(space: &'a Space<'a>) -> Self {
-        let size = space.per_triangle();
+        let size = space.per_cell();
         assert!(size < usize::from(u8::MAX) && space.field_count() <= u32::BITS as usize);
         let (entries, load) = (vec![0.0; size * (size + 1)], vec![0.0; size]);
         Self { space, size, entries, load, couplings: vec![0; space.field_count()] }

@@ -1,116 +1,196 @@
 //! Lagrange elements: each shape function is one at its own node and zero at the others.
+//!
+//! The nodes are the corners, and for degree 2 then the middles of the edges.
 
 use super::element::{Element, Layout, Scalar};
-use super::quadrature::{DEGREE_2, DEGREE_4, GAUSS_3};
+use super::quadrature::{QuadraturePoint, rule};
 use super::space::Space;
-use super::{Barycentric, Facet, Triangle, Vector};
+use super::{Barycentric, Cell, Facet, OnFacet, Vector};
+use crate::mesh::simplex::{self, EDGES};
 use crate::sparse::NONE;
 
-/// The corners, then the middles of sides 01, 12 and 20.
-pub const NODES: [Barycentric; 6] = [
-    [1.0, 0.0, 0.0],
-    [0.0, 1.0, 0.0],
-    [0.0, 0.0, 1.0],
-    [0.5, 0.5, 0.0],
-    [0.0, 0.5, 0.5],
-    [0.5, 0.0, 0.5],
-];
+/// Those of a quadratic tetrahedron.
+pub const MOST_NODES: usize = 10;
 
-/// Constant on each triangle.
+/// Constant on each cell.
 pub const P0: Element<Scalar, 1> = Element {
     layout: Layout { vertex: 0, edge: 0, interior: 1 },
     shapes: |_, _| [Scalar { value: 1.0, gradient: Vector::zeros() }],
 };
 
-/// Continuous and linear.
-pub const P1: Element<Scalar, 3> =
-    Element { layout: Layout { vertex: 1, edge: 0, interior: 0 }, shapes: linear };
-
 /// Linear on each triangle, with jumps between them.
 pub const P1_DISCONTINUOUS: Element<Scalar, 3> =
-    Element { layout: Layout { vertex: 0, edge: 0, interior: 3 }, shapes: linear };
+    Element { layout: Layout { vertex: 0, edge: 0, interior: 3 }, shapes };
 
-/// Continuous and quadratic.
-pub const P2: Element<Scalar, 6> =
-    Element { layout: Layout { vertex: 1, edge: 1, interior: 0 }, shapes: quadratic };
+/// The continuous element of `N` nodes: linear for 3 and 4, and quadratic for 6 and 10.
+#[inline(always)]
+pub const fn element<const N: usize>() -> Element<Scalar, N> {
+    Element { layout: layout(if N > 4 { 2 } else { 1 }), shapes }
+}
+
+pub const fn layout(degree: usize) -> Layout {
+    Layout { vertex: 1, edge: degree - 1, interior: 0 }
+}
+
+/// That of the cells of an element of so many nodes.
+#[inline(always)]
+pub const fn dimension_of(nodes: usize) -> usize {
+    if nodes.is_multiple_of(3) { 2 } else { 3 }
+}
+
+pub fn node_count(dimension: usize, degree: usize) -> usize {
+    [1, dimension + 1, dimension + 1 + simplex::edges(dimension).len()][degree]
+}
+
+/// The two corners that a node lies midway between.
+#[inline(always)]
+fn ends_of(dimension: usize, node: usize) -> [usize; 2] {
+    node.checked_sub(dimension + 1).map_or([node; 2], |edge| EDGES[edge])
+}
+
+#[inline(always)]
+pub fn node(dimension: usize, node: usize) -> Barycentric {
+    let mut at = [0.0; 4];
+    ends_of(dimension, node).into_iter().for_each(|end| at[end] += 0.5);
+    at
+}
+
+/// Which nodes of its cell a facet's own are.
+pub fn nodes_on(facet: &Facet, degree: usize) -> impl Iterator<Item = usize> + use<> {
+    let (dimension, corners) = (facet.dimension, facet.corners_in_cell());
+    let edges = simplex::edges(dimension - 1).iter().filter(move |_| degree == 2);
+    let middles =
+        edges.map(move |&[a, b]| dimension + 1 + simplex::edge_between(corners[a], corners[b]));
+    corners.iter().copied().chain(middles)
+}
+
+/// The values of the shape functions on a simplex, and then zeros.
+#[inline(always)]
+pub fn values(dimension: usize, degree: usize, at: Barycentric) -> [f64; MOST_NODES] {
+    let mut values = [0.0; MOST_NODES];
+    match degree {
+        0 => values[0] = 1.0,
+        1 => values[..4].copy_from_slice(&at),
+        _ => {
+            (0..=dimension)
+                .for_each(|corner| values[corner] = at[corner] * (2.0 * at[corner] - 1.0));
+            for (edge, &[a, b]) in simplex::edges(dimension).iter().enumerate() {
+                values[dimension + 1 + edge] = 4.0 * at[a] * at[b];
+            }
+        }
+    }
+    values
+}
+
+#[inline(always)]
+fn shapes<const N: usize>(on: &Cell, at: Barycentric) -> [Scalar; N] {
+    let (dimension, gradients) = (dimension_of(N), &on.gradients);
+    let values = values(dimension, if N > 4 { 2 } else { 1 }, at);
+    let mut shapes = [Scalar::default(); N];
+    for (node, shape) in shapes.iter_mut().enumerate() {
+        let gradient = match ends_of(dimension, node) {
+            [corner, _] if N <= 4 => gradients[corner],
+            [a, b] if a == b => gradients[a] * (4.0 * at[a] - 1.0),
+            [a, b] => gradients[a] * (4.0 * at[b]) + gradients[b] * (4.0 * at[a]),
+        };
+        *shape = Scalar { value: values[node], gradient };
+    }
+    shapes
+}
 
 /// A continuous scalar or vector, whose components are consecutive fields of a [`Space`].
 #[derive(Clone, Copy)]
 pub struct LagrangeField {
     pub first: usize,
     pub components: usize,
+    /// That of the mesh.
+    pub dimension: usize,
     /// 1 or 2.
     pub degree: usize,
 }
 
-/// A node on a facet: its position along it, and its weight in the rule that the nodes make.
-pub type FacetNode = (f64, f64);
-
 impl LagrangeField {
-    pub fn layout(self) -> Layout {
-        if self.degree == 1 { P1.layout } else { P2.layout }
+    pub fn node_count(self) -> usize {
+        node_count(self.dimension, self.degree)
     }
 
-    /// The values of the three or six shape functions, and then zeros.
-    pub fn shapes(self, at: Barycentric) -> [f64; 6] {
-        if self.degree == 1 { [at[0], at[1], at[2], 0.0, 0.0, 0.0] } else { quadratic_values(at) }
+    /// The mean over a cell of each shape function times each barycentric coordinate.
+    pub fn linear_moments(self) -> [Barycentric; MOST_NODES] {
+        let mut means = [[0.0; 4]; MOST_NODES];
+        for &QuadraturePoint { at, weight } in rule(self.dimension, 3) {
+            for (means, shape) in means.iter_mut().zip(values(self.dimension, self.degree, at)) {
+                means
+                    .iter_mut()
+                    .zip(at)
+                    .for_each(|(mean, linear)| *mean += weight * shape * linear);
+            }
+        }
+        means
     }
 
-    /// The mean over a triangle of each shape function times each barycentric coordinate.
-    pub fn linear_moments(self) -> [[f64; 3]; 6] {
-        let mean = |shape: usize, corner: usize| {
-            DEGREE_4
-                .iter()
-                .map(|point| point.weight * self.shapes(point.at)[shape] * point.at[corner])
-                .sum()
+    /// The nodes of a facet, with the weights of the rule that they make.
+    pub fn facet_nodes(self) -> impl Iterator<Item = QuadraturePoint> + Clone {
+        let own = self.dimension - 1;
+        let [at_corner, at_middle] = match (self.degree, own) {
+            (1, _) => [1.0 / self.dimension as f64; 2],
+            (_, 1) => [1.0 / 6.0, 2.0 / 3.0],
+            _ => [0.0, 1.0 / 3.0],
         };
-        std::array::from_fn(|shape| [0, 1, 2].map(|corner| mean(shape, corner)))
-    }
-
-    /// The start, the end, and for degree 2 the middle.
-    pub fn facet_nodes(self) -> &'static [FacetNode] {
-        const SIMPSON: [FacetNode; 3] = [(0.0, 1.0 / 6.0), (1.0, 1.0 / 6.0), (0.5, 2.0 / 3.0)];
-        if self.degree == 1 { &[(0.0, 0.5), (1.0, 0.5)] } else { &SIMPSON }
+        (0..node_count(own, self.degree)).map(move |k| QuadraturePoint {
+            at: node(own, k),
+            weight: if k <= own { at_corner } else { at_middle },
+        })
     }
 
     /// One component's coefficients at the [`Self::facet_nodes`].
     pub fn on_facet(self, space: &Space, component: usize, facet: &Facet) -> Vec<usize> {
-        space.on_facet(self.first + component, facet).map(|(_, number)| number).collect()
+        let numbers = space.of_field(self.first + component, facet.cell);
+        nodes_on(facet, self.degree).map(|node| numbers[node] as usize).collect()
     }
 
-    /// Visits `(coefficient, integral)` for the integral over `facet` of `density` times each shape
-    /// function. The density is given at the points of `GAUSS_3`.
+    /// The integrals over `facet` of `density` times the shape function of each of its nodes.
+    pub fn facet_integrals(self, facet: &Facet, density: &OnFacet<Vector>) -> Vec<Vector> {
+        let shapes = facet.at_points(|at| values(self.dimension - 1, self.degree, at));
+        let nodes = 0..node_count(self.dimension - 1, self.degree);
+        nodes.map(|node| facet.integral(|k| density[k] * shapes[k][node])).collect()
+    }
+
+    /// Visits `(coefficient, integral)` for each component of the [`Self::facet_integrals`].
     pub fn integrate_on(
         self,
         space: &Space,
         facet: &Facet,
-        density: [Vector; 3],
+        density: &OnFacet<Vector>,
         mut visit: impl FnMut(usize, f64),
     ) {
-        let shapes = GAUSS_3.positions.map(|at| self.shapes(facet.barycentric(at)));
+        let integrals = self.facet_integrals(facet, density);
         for component in 0..self.components {
-            let density = density.map(|vector| vector[component]);
-            for (shape, number) in space.on_facet(self.first + component, facet) {
-                visit(number, facet.length * GAUSS_3.mean(|k| density[k] * shapes[k][shape]));
-            }
+            let numbers = self.on_facet(space, component, facet).into_iter();
+            numbers
+                .zip(&integrals)
+                .for_each(|(number, integral)| visit(number, integral[component]));
         }
     }
 
-    /// One component on one triangle.
+    /// One component on one cell.
     #[inline(always)]
     pub fn on(
         self,
         space: &Space,
         coefficients: &[f64],
         component: usize,
-        triangle: usize,
+        cell: usize,
     ) -> Polynomial {
-        match self.degree {
-            1 => Polynomial::Linear(space.gather(coefficients, self.first + component, triangle)),
-            _ => {
-                Polynomial::Quadratic(space.gather(coefficients, self.first + component, triangle))
-            }
-        }
+        let numbers = space.of_field(self.first + component, cell);
+        Polynomial::from_fn(numbers.len(), |node| coefficients[numbers[node] as usize])
+    }
+
+    /// Every component, and then zeros.
+    #[inline(always)]
+    pub fn vector_on(self, space: &Space, coefficients: &[f64], cell: usize) -> [Polynomial; 3] {
+        let mut all = [Polynomial::from_fn(self.dimension + 1, |_| 0.0); 3];
+        (0..self.components).for_each(|axis| all[axis] = self.on(space, coefficients, axis, cell));
+        all
     }
 }
 
@@ -118,12 +198,12 @@ impl LagrangeField {
 pub struct Sites<'a> {
     space: &'a Space<'a>,
     pub field: LagrangeField,
-    /// A triangle of each coefficient, or `NONE` for another field's; its component; its node there.
+    /// A cell of each coefficient, or `NONE` for another field's; its component; its node there.
     places: Vec<(u32, u8, u8)>,
 }
 
 pub struct Site {
-    pub triangle: usize,
+    pub cell: usize,
     pub component: usize,
     pub point: Vector,
 }
@@ -131,11 +211,11 @@ pub struct Site {
 impl<'a> Sites<'a> {
     pub fn new(space: &'a Space<'a>, field: LagrangeField) -> Self {
         let mut places = vec![(NONE, 0, 0); space.coefficients];
-        for triangle in 0..space.mesh.triangles().len() {
-            for component in 0..field.components {
-                for (node, &number) in (0..).zip(space.of_field(field.first + component, triangle))
-                {
-                    places[number as usize] = (triangle as u32, component as u8, node);
+        for component in 0..field.components {
+            let span = space.span(field.first + component);
+            for (cell, numbers) in space.of_cells().enumerate() {
+                for (node, &number) in numbers[span.clone()].iter().enumerate() {
+                    places[number as usize] = (cell as u32, component as u8, node as u8);
                 }
             }
         }
@@ -144,95 +224,84 @@ impl<'a> Sites<'a> {
 
     #[inline]
     pub fn of(&self, coefficient: usize) -> Option<Site> {
-        let (triangle, component, node) =
-            Some(self.places[coefficient]).filter(|it| it.0 != NONE)?;
-        let (mesh, triangle, node) = (self.space.mesh, triangle as usize, usize::from(node));
-        let corner =
-            |k: usize| Vector::from(mesh.vertices()[mesh.triangles()[triangle][k % 3] as usize]);
-        let point = if node < 3 { corner(node) } else { (corner(node) + corner(node + 1)) / 2.0 };
-        Some(Site { triangle, component: component.into(), point })
+        let (cell, component, node) = Some(self.places[coefficient]).filter(|it| it.0 != NONE)?;
+        let (mesh, cell) = (self.space.mesh, cell as usize);
+        let corner = |k: usize| mesh.vertices()[mesh.vertices_of(cell)[k] as usize];
+        let [a, b] = ends_of(mesh.dimension(), node.into());
+        Some(Site { cell, component: component.into(), point: (corner(a) + corner(b)) / 2.0 })
     }
 }
 
-/// A function on one triangle, by its values at the first three or at all six `NODES`.
-#[derive(Clone, Copy, Debug)]
-pub enum Polynomial {
-    Linear([f64; 3]),
-    Quadratic([f64; 6]),
+/// A linear or quadratic function on one cell, by its values at the nodes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Polynomial {
+    nodes: [f64; MOST_NODES],
+    count: usize,
 }
 
 impl Polynomial {
-    /// The linear function that has these values at the points of `DEGREE_2`.
-    #[inline]
-    pub fn through(values: [f64; 3]) -> Self {
-        let mean = values.iter().sum::<f64>() / 3.0;
-        let rise = |corner: usize| {
-            (0..3).map(|k| (values[k] - mean) * DEGREE_2[k].at[corner]).sum::<f64>()
-        };
-        Self::Linear([0, 1, 2].map(|corner| mean + 4.0 * rise(corner)))
+    #[inline(always)]
+    pub fn from_fn(count: usize, mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut nodes = [0.0; MOST_NODES];
+        nodes[..count].iter_mut().enumerate().for_each(|(node, slot)| *slot = value(node));
+        Self { nodes, count }
     }
 
-    /// Its values at all six `NODES`.
+    /// The linear function that has these `values` at the points of the `rule` of degree 2.
     #[inline(always)]
-    pub fn at_nodes(&self) -> [f64; 6] {
-        match *self {
-            Self::Linear([a, b, c]) => [a, b, c, (a + b) / 2.0, (b + c) / 2.0, (c + a) / 2.0],
-            Self::Quadratic(nodes) => nodes,
-        }
+    pub fn through<const Q: usize>(
+        rule: &[QuadraturePoint; Q],
+        value: impl Fn(usize) -> f64,
+    ) -> Self {
+        let mean = (0..Q).map(&value).sum::<f64>() / Q as f64;
+        let rise =
+            |corner: usize| (0..Q).map(|k| (value(k) - mean) * rule[k].at[corner]).sum::<f64>();
+        Self::from_fn(Q, |corner| mean + (Q + 1) as f64 * rise(corner))
     }
 
-    /// The derivatives by x and by y.
+    /// Its value at any node of the quadratic element.
     #[inline(always)]
-    pub fn derivatives(&self, on: &Triangle) -> [Self; 2] {
-        let at_corners = [0, 1, 2].map(|corner| self.gradient(on, NODES[corner]));
-        [0, 1].map(|axis| Self::Linear(at_corners.map(|gradient| gradient[axis])))
+    pub fn at_node(&self, node: usize) -> f64 {
+        let Some(edge) = node.checked_sub(self.count) else { return self.nodes[node] };
+        (self.nodes[EDGES[edge][0]] + self.nodes[EDGES[edge][1]]) / 2.0
     }
 
     #[inline(always)]
     pub fn value(&self, at: Barycentric) -> f64 {
-        match self {
-            Self::Linear([a, b, c]) => a * at[0] + b * at[1] + c * at[2],
-            Self::Quadratic(nodes) => {
-                nodes.iter().zip(quadratic_values(at)).map(|(a, b)| a * b).sum()
-            }
+        let sum = |shapes: &[f64]| shapes.iter().zip(&self.nodes).map(|(a, b)| a * b).sum();
+        match self.count {
+            ..=4 => sum(&at),
+            6 => sum(&values(2, 2, at)[..6]),
+            _ => sum(&values(3, 2, at)),
         }
     }
 
     #[inline(always)]
-    pub fn gradient(&self, on: &Triangle, at: Barycentric) -> Vector {
-        // The derivative by one barycentric coordinate.
-        let slope = |k: usize| match self {
-            Self::Linear(nodes) => nodes[k],
-            Self::Quadratic(nodes) => {
-                let (next, last) = ((k + 1) % 3, (k + 2) % 3);
-                let middles = nodes[3 + k] * at[next] + nodes[3 + last] * at[last];
-                nodes[k] * (4.0 * at[k] - 1.0) + 4.0 * middles
+    pub fn gradient(&self, on: &Cell, at: Barycentric) -> Vector {
+        // The derivatives by the barycentric coordinates.
+        let mut slopes = [self.nodes[0], self.nodes[1], self.nodes[2], self.nodes[3]];
+        if self.count > 4 {
+            (0..4).for_each(|corner| slopes[corner] *= 4.0 * at[corner] - 1.0);
+            for (&[a, b], middle) in EDGES.iter().zip(&self.nodes[on.dimension + 1..self.count]) {
+                slopes[a] += 4.0 * middle * at[b];
+                slopes[b] += 4.0 * middle * at[a];
             }
-        };
-        on.gradients[0] * slope(0) + on.gradients[1] * slope(1) + on.gradients[2] * slope(2)
+        }
+        let [a, b, c, d] = &on.gradients;
+        a * slopes[0] + b * slopes[1] + c * slopes[2] + d * slopes[3]
     }
-}
 
-#[inline(always)]
-fn linear(triangle: &Triangle, at: Barycentric) -> [Scalar; 3] {
-    let corner = |k: usize| Scalar { value: at[k], gradient: triangle.gradients[k] };
-    [corner(0), corner(1), corner(2)]
-}
-
-#[inline(always)]
-fn quadratic(triangle: &Triangle, at: Barycentric) -> [Scalar; 6] {
-    let (values, gradients) = (quadratic_values(at), &triangle.gradients);
-    let corner =
-        |k: usize| Scalar { value: values[k], gradient: gradients[k] * (4.0 * at[k] - 1.0) };
-    let middle = |k: usize, next: usize| Scalar {
-        value: values[3 + k],
-        gradient: gradients[k] * (4.0 * at[next]) + gradients[next] * (4.0 * at[k]),
-    };
-    [corner(0), corner(1), corner(2), middle(0, 1), middle(1, 2), middle(2, 0)]
-}
-
-#[inline(always)]
-fn quadratic_values([a, b, c]: Barycentric) -> [f64; 6] {
-    let corner = |l: f64| l * (2.0 * l - 1.0);
-    [corner(a), corner(b), corner(c), 4.0 * a * b, 4.0 * b * c, 4.0 * c * a]
+    /// The derivatives by x, y and z.
+    #[inline(always)]
+    pub fn derivatives(&self, on: &Cell) -> [Self; 3] {
+        let mut all = [Self { count: on.dimension + 1, ..Self::default() }; 3];
+        let mut gradient = Vector::zeros();
+        for corner in 0..=on.dimension {
+            if corner == 0 || self.count > 4 {
+                gradient = self.gradient(on, node(on.dimension, corner));
+            }
+            (0..3).for_each(|axis| all[axis].nodes[corner] = gradient[axis]);
+        }
+        all
+    }
 }

@@ -2,15 +2,11 @@
 
 use super::space::Space;
 
-/// Adds the `integrals` of each triangle in turn to the coefficients of `field`.
-pub fn add_on_triangles<const N: usize>(
-    load: &mut [f64],
-    space: &Space,
-    field: usize,
-    integrals: impl IntoIterator<Item = [f64; N]>,
-) {
-    for (triangle, integrals) in integrals.into_iter().enumerate() {
-        for (&number, integral) in space.of_field(field, triangle).iter().zip(integrals) {
+/// Adds the `integrals` of each cell in turn to the coefficients of `field`.
+pub fn add_on_cells(load: &mut [f64], space: &Space, field: usize, integrals: &[f64]) {
+    let span = space.span(field);
+    for (numbers, integrals) in space.of_cells().zip(integrals.chunks_exact(span.len())) {
+        for (&number, integral) in numbers[span.clone()].iter().zip(integrals) {
             load[number as usize] += integral;
         }
     }

@@ -21,17 +21,22 @@ mod sampling;
 mod space;
 mod subdivision;
 mod ties;
-mod triangle;
+mod traces;
 
 pub use assembly::{AssembledSystem, Assembler, WeakForm};
 pub use border::{Constraint, RowSums};
 pub use data::{Data, Function, Neighbourhood, Points};
 pub use element::{Element, Flux, Scalar, integrate};
-pub use fields::{Evaluator, Field, FieldKind, Fields, NodalValues, Nodes, Rank, Shown};
+pub use fields::{Evaluator, Field, FieldKind, Fields, Nodes, Rank, Shown};
 pub use form::LocalMatrix;
 pub use piecewise::{Piecewise, Sampled};
-pub use sampling::{Samples, in_batches};
+pub use sampling::{CELLS_PER_BATCH, Samples, in_batches};
 pub use space::Space;
 pub use subdivision::Doubt;
 pub use ties::{Equation, Terms, Ties};
-pub use triangle::{Barycentric, DIMENSION, Facet, Tensor, Triangle, Vector};
+pub use traces::{FACET_POINTS, OnFacet};
+
+pub use crate::mesh::{Barycentric, Cell, Facet, Vector};
+
+/// In the plane, its third row and column are zero.
+pub type Tensor = nalgebra::Matrix3<f64>;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use nalgebra::DVector;
 
 use super::border::RowSums;
-use super::lagrange::{LagrangeField, Sites};
+use super::lagrange::{LagrangeField, MOST_NODES, Sites};
 use super::space::Space;
 use super::ties::Terms;
-use super::triangle::{Facet, Tensor, Triangle, Vector};
+use super::{Cell, Facet, Tensor, Vector};
 use crate::mesh::{Parts, describe};
 use crate::sparse::ordering::grouped;
 
@@ -35,40 +35,49 @@ impl Affine {
 
     /// Its typical size on `body`.
     pub fn size(&self, body: &Body) -> f64 {
-        self.constant.norm() + self.gradient.norm() * (body.inertia.trace() / body.area).sqrt()
+        self.constant.norm() + self.gradient.norm() * (body.inertia.trace() / body.size).sqrt()
     }
 }
 
 /// The geometry of one part.
 #[derive(Clone, Copy, Default)]
 pub struct Body {
-    pub area: f64,
+    /// Its area or volume.
+    pub size: f64,
     pub centroid: Vector,
     /// ∫ (x - centroid)(x - centroid)'
     pub inertia: Tensor,
     /// A point of its boundary, by which messages name it.
     corner: Option<Vector>,
+    pub dimension: usize,
 }
 
 impl Body {
-    /// From the triangles between each facet and its part's corner, whose signed areas add up.
+    /// From the cells between each facet and its part's corner, whose signed sizes add up.
     pub(super) fn all(parts: &Parts, facets: &[Facet]) -> Vec<Self> {
         let mut bodies = vec![Self::default(); parts.count];
         for facet in facets {
-            let body = &mut bodies[parts.of_triangle[facet.cell()] as usize];
-            let corner = *body.corner.get_or_insert(facet.ends[0]);
-            let [a, b] = facet.ends.map(|end| end - corner);
-            let (area, squared) = (a.perp(&b) / 2.0, |it: Vector| it * it.transpose());
-            body.area += area;
-            body.centroid += (a + b) * (area / 3.0);
-            body.inertia += (squared(a) + squared(b) + squared(a + b)) * (area / 12.0);
+            let body = &mut bodies[parts.of_cell[facet.cell] as usize];
+            let (corner, count) =
+                (*body.corner.get_or_insert(facet.corners()[0]), facet.dimension as f64);
+            let (arms, squared) =
+                (facet.corners().iter().map(|it| it - corner), |it: Vector| it * it.transpose());
+            let size = facet.size * facet.normal.dot(&(facet.corners()[0] - corner)) / count;
+            let (sum, squares): (Vector, Tensor) = (arms.clone().sum(), arms.map(squared).sum());
+            (body.size, body.dimension) = (body.size + size, facet.dimension);
+            body.centroid += sum * (size / (count + 1.0));
+            body.inertia += (squares + squared(sum)) * (size / ((count + 1.0) * (count + 2.0)));
         }
         for body in &mut bodies {
-            let offset = body.centroid / body.area;
-            body.inertia -= offset * offset.transpose() * body.area;
+            let offset = body.centroid / body.size;
+            body.inertia -= offset * offset.transpose() * body.size;
             body.centroid = body.corner.unwrap_or_default() + offset;
         }
         bodies
+    }
+
+    pub fn describe(&self, point: Vector) -> String {
+        describe(&point.as_slice()[..self.dimension])
     }
 }
 
@@ -97,7 +106,7 @@ impl Resultant {
     pub fn add(&mut self, body: &Body, point: Vector, load: Vector) {
         self.force += load;
         self.moment += load * (point - body.centroid).transpose();
-        self.gross += load.abs().sum();
+        self.gross += load.x.abs() + load.y.abs() + load.z.abs();
     }
 }
 
@@ -122,8 +131,8 @@ impl FreeModes {
     }
 
     #[inline]
-    pub fn part_of(&self, triangle: usize) -> usize {
-        self.parts.of_triangle[triangle] as usize
+    pub fn part_of(&self, cell: usize) -> usize {
+        self.parts.of_cell[cell] as usize
     }
 
     #[inline]
@@ -139,7 +148,9 @@ impl FreeModes {
     /// Words that tell a user which part this is, or none if the mesh is in one piece.
     pub fn whereabouts(&self, part: usize) -> String {
         let corner = self.bodies[part].corner.filter(|_| self.parts.count > 1);
-        corner.map(|at| format!(" on the part at {}", describe(at.into()))).unwrap_or_default()
+        corner
+            .map(|at| format!(" on the part at {}", self.bodies[part].describe(at)))
+            .unwrap_or_default()
     }
 
     /// For each part, the resultant of loads on the coefficients of this field.
@@ -151,7 +162,7 @@ impl FreeModes {
         let mut resultants = vec![Resultant::default(); self.parts.count];
         for (coefficient, load) in loads {
             let Some(site) = sites.of(coefficient as usize) else { continue };
-            let part = self.part_of(site.triangle);
+            let part = self.part_of(site.cell);
             resultants[part].add(&self.bodies[part], site.point, Vector::ith(site.component, load));
         }
         resultants
@@ -199,22 +210,22 @@ impl FreeModes {
         Self::new(self.parts.clone(), self.bodies.clone(), kept.map(|it| it.1.clone()).collect())
     }
 
-    /// For each mode, the sum of what `add` finds on the triangles where it lives.
+    /// For each mode, the sum of what `add` finds on the cells where it lives.
     pub fn rows(
         &self,
         space: &Space,
-        add: impl Fn(&mut RowSums, &Triangle, &dyn Fn(Vector) -> Vector),
+        add: impl Fn(&mut RowSums, &Cell, &Body, &Affine),
     ) -> Vec<Terms> {
         if self.modes.is_empty() {
             return Vec::new();
         }
-        let (triangles, starts) = grouped(self.parts.count, &self.parts.of_triangle);
+        let (cells, starts) = grouped(self.parts.count, &self.parts.of_cell);
         let mut sums = RowSums::new(space.coefficients);
         let row = |mode: &Mode| {
             for (part, shape) in mode.parts.iter().map(|&part| part as usize).zip(&mode.shapes) {
-                for &triangle in &triangles[starts[part] as usize..starts[part + 1] as usize] {
-                    let on = Triangle::new(space.mesh, triangle as usize);
-                    add(&mut sums, &on, &|point| shape.at(&self.bodies[part], point));
+                for &cell in &cells[starts[part] as usize..starts[part + 1] as usize] {
+                    let on = space.mesh.cell(cell as usize);
+                    add(&mut sums, &on, &self.bodies[part], shape);
                 }
             }
             sums.take()
@@ -224,12 +235,20 @@ impl FreeModes {
 
     /// For each mode, its integral against each shape function of `field`.
     pub fn moments(&self, space: &Space, field: LagrangeField) -> Vec<Terms> {
-        let weights = field.linear_moments();
-        self.rows(space, |sums, on, mode| {
-            let [a, b, c] = on.corners.map(|corner| mode(corner) * on.area);
-            for k in (0..field.components).filter(|&k| [a[k], b[k], c[k]] != [0.0; 3]) {
-                let integrals = weights.map(|it| it[0] * a[k] + it[1] * b[k] + it[2] * c[k]);
-                sums.add_cell(space.of_field(field.first + k, on.index), &integrals);
+        let (weights, count) = (field.linear_moments(), field.node_count());
+        self.rows(space, |sums, on, body, shape| {
+            let mut values = [Vector::zeros(); 4];
+            values
+                .iter_mut()
+                .zip(on.corners())
+                .for_each(|(value, &at)| *value = shape.at(body, at) * on.size);
+            for k in (0..field.components).filter(|&k| values.iter().any(|value| value[k] != 0.0)) {
+                let mut integrals = [0.0; MOST_NODES];
+                for (integral, weights) in integrals[..count].iter_mut().zip(&weights) {
+                    *integral =
+                        weights.iter().zip(&values).map(|(weight, it)| weight * it[k]).sum();
+                }
+                sums.add_cell(space.of_field(field.first + k, on.index), &integrals[..count]);
             }
         })
     }

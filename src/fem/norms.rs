@@ -3,9 +3,9 @@
 use super::data::Data;
 use super::lagrange::Polynomial;
 use super::modes::{Affine, FreeModes};
-use super::quadrature::{DEGREE_1, DEGREE_2, QuadraturePoint};
+use super::quadrature::{QuadraturePoint, rule as rule_of};
 use super::sampling::{Samples, in_batches};
-use super::triangle::{Barycentric, Triangle, Vector};
+use super::{Barycentric, Cell, Vector};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
@@ -24,7 +24,7 @@ impl<'a> Difference<'a> {
         Self { mesh, exact, free, offsets: vec![Affine::default(); free.parts.count] }
     }
 
-    /// ∫ |computed - exact|², where `computed` gives a component on a triangle.
+    /// ∫ |computed - exact|², where `computed` gives a component on a cell.
     pub fn squared(
         &mut self,
         rule: &[QuadraturePoint],
@@ -32,7 +32,7 @@ impl<'a> Difference<'a> {
     ) -> Result<f64> {
         // A rough fit comes first, so that a large offset costs the small error no digits.
         if !self.free.modes.is_empty() {
-            self.fit(if self.exact.len() == 1 { &DEGREE_1 } else { &DEGREE_2 }, &computed)?;
+            self.fit(rule_of(self.mesh.dimension(), self.exact.len().min(2)), &computed)?;
         }
         self.fit(rule, &computed)
     }
@@ -44,30 +44,33 @@ impl<'a> Difference<'a> {
         computed: &(impl Fn(usize, usize) -> Polynomial + Sync),
     ) -> Result<f64> {
         let Self { mesh, free, .. } = *self;
-        let batches = in_batches(mesh, |triangles| {
-            let (samples, mut squared) = (Samples::new(triangles, rule), 0.0);
+        let batches = in_batches(mesh, |cells| {
+            let (samples, mut squared) = (Samples::new(cells, rule), 0.0);
             let mut moments: Vec<(usize, f64)> = Vec::new();
             for (component, exact) in self.exact.iter().enumerate() {
-                for (on, exact) in
-                    triangles.iter().zip(samples.values(exact)?.chunks_exact(rule.len()))
+                for (on, exact) in cells.iter().zip(samples.values(exact)?.chunks_exact(rule.len()))
                 {
                     let (part, computed) = (free.part_of(on.index), computed(component, on.index));
                     let at_corners = |shape: &Affine| {
-                        on.corners.map(|at| shape.at(&free.bodies[part], at)[component])
+                        let (body, slope) =
+                            (&free.bodies[part], shape.gradient.row(component).transpose());
+                        let at = |k: usize| {
+                            shape.constant[component] + slope.dot(&(on.corners[k] - body.centroid))
+                        };
+                        [at(0), at(1), at(2), at(3)]
                     };
-                    let (offset, mut by_corner) =
-                        (Polynomial::Linear(at_corners(&self.offsets[part])), [0.0; 3]);
+                    let dot = |a: [f64; 4], b: [f64; 4]| {
+                        a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
+                    };
+                    let (offset, mut by_corner) = (at_corners(&self.offsets[part]), [0.0; 4]);
                     for (point, exact) in rule.iter().zip(exact) {
-                        let error = (computed.value(point.at) - exact) - offset.value(point.at);
-                        let weighted = on.area * point.weight * error;
+                        let error = (computed.value(point.at) - exact) - dot(offset, point.at);
+                        let weighted = on.size * point.weight * error;
                         squared += weighted * error;
-                        by_corner = std::array::from_fn(|corner| {
-                            by_corner[corner] + weighted * point.at[corner]
-                        });
+                        (0..4).for_each(|corner| by_corner[corner] += weighted * point.at[corner]);
                     }
                     for (mode, shape) in free.on_part(part) {
-                        let moment: f64 =
-                            at_corners(shape).iter().zip(by_corner).map(|(a, b)| a * b).sum();
+                        let moment = dot(at_corners(shape), by_corner);
                         match moments.iter_mut().rfind(|known| known.0 == *mode) {
                             Some(known) => known.1 += moment,
                             None => moments.push((*mode, moment)),
@@ -94,24 +97,24 @@ impl<'a> Difference<'a> {
     }
 
     /// The same of the gradients, after [`Self::squared`].
-    pub fn squared_gradient<Gradient: Fn(&Triangle, Barycentric) -> Vector>(
+    pub fn squared_gradient<Gradient: Fn(&Cell, Barycentric) -> Vector>(
         &self,
         rule: &[QuadraturePoint],
         computed: impl Fn(usize, usize) -> Gradient + Sync,
     ) -> Result<f64> {
-        let batches = in_batches(self.mesh, |triangles| {
-            let (samples, mut sum) = (Samples::new(triangles, rule), 0.0);
+        let batches = in_batches(self.mesh, |cells| {
+            let (samples, mut sum) = (Samples::new(cells, rule), 0.0);
             for (component, exact) in self.exact.iter().enumerate() {
-                let [by_x, by_y] = samples.gradients(exact)?;
-                let mut exact = by_x.into_iter().zip(by_y).map(|(x, y)| Vector::new(x, y));
-                for on in triangles {
+                let [x, y, z] = samples.gradients(exact)?;
+                let mut exact = (0..x.len()).map(|at| Vector::new(x[at], y[at], z[at]));
+                for on in cells {
                     let offset = self.offsets[self.free.part_of(on.index)]
                         .gradient
                         .row(component)
                         .transpose();
                     let computed = computed(component, on.index);
                     for (point, exact) in rule.iter().zip(&mut exact) {
-                        sum += on.area
+                        sum += on.size
                             * point.weight
                             * (computed(on, point.at) - exact - offset).norm_squared();
                     }

@@ -1,4 +1,4 @@
-//! Numbers coefficients so that neighbours in the plane are near in number.
+//! Numbers coefficients so that neighbours are near in number.
 
 use rayon::prelude::*;
 
@@ -6,7 +6,7 @@ use super::element::Layout;
 use crate::mesh::Mesh;
 use crate::support::memory::zeros;
 
-/// The coefficients on all vertices, on all edges or inside all triangles.
+/// The coefficients on all vertices, on all edges or inside all cells.
 pub struct NodeTable {
     /// The field of each of a node's coefficients.
     pub fields: Vec<usize>,
@@ -14,8 +14,8 @@ pub struct NodeTable {
     pub numbers: Vec<u32>,
 }
 
-/// The numbers on vertices, on edges and inside triangles. Each vertex in turn numbers its own
-/// coefficients, then those of the edges and of the triangles that have no earlier vertex.
+/// The numbers on vertices, on edges and inside cells. Each vertex in turn numbers its own
+/// coefficients, then those of the edges and of the cells that have no earlier vertex.
 pub fn number(mesh: &Mesh, layouts: &[Layout]) -> [NodeTable; 3] {
     let table = |nodes: usize, count: fn(&Layout) -> usize| {
         let repeat = |(field, layout)| std::iter::repeat_n(field, count(layout));
@@ -25,7 +25,7 @@ pub fn number(mesh: &Mesh, layouts: &[Layout]) -> [NodeTable; 3] {
     let mut tables = [
         table(mesh.vertices().len(), |layout| layout.vertex),
         table(mesh.edges().len(), |layout| layout.edge),
-        table(mesh.triangles().len(), |layout| layout.interior),
+        table(mesh.cell_count(), |layout| layout.interior),
     ];
     let ranks = vertex_ranks(mesh);
     let earliest = |vertices: &[u32]| {
@@ -38,7 +38,7 @@ pub fn number(mesh: &Mesh, layouts: &[Layout]) -> [NodeTable; 3] {
                 let rank = match kind {
                     0 => ranks[node] as usize,
                     1 => earliest(&mesh.edges()[node]),
-                    _ => earliest(&mesh.triangles()[node]),
+                    _ => earliest(mesh.vertices_of(node)),
                 };
                 visit(rank, numbers);
             }
@@ -58,10 +58,10 @@ pub fn number(mesh: &Mesh, layouts: &[Layout]) -> [NodeTable; 3] {
     tables
 }
 
-/// Orders the vertices in horizontal strips, each from left to right: on a grid, row by row.
+/// Orders the vertices in layers, each in strips, each from left to right: on a grid, row by row.
 fn vertex_ranks(mesh: &Mesh) -> Vec<u32> {
     let vertices = mesh.vertices();
-    if vertices.is_sorted_by_key(|&[x, y]| (y, x)) {
+    if vertices.is_sorted_by_key(|at| (at.z, at.y, at.x)) {
         return (0..vertices.len() as u32).collect();
     }
     let [low, high] = mesh.bounds();
@@ -69,13 +69,14 @@ fn vertex_ranks(mesh: &Mesh) -> Vec<u32> {
         let fraction = (vertices[vertex as usize][axis] - low[axis]) / (high[axis] - low[axis]);
         u64::from((fraction * f64::from(u32::MAX)) as u32) << 32 | u64::from(vertex)
     };
-    let mut keys: Vec<u64> =
-        (0..vertices.len() as u32).into_par_iter().map(|v| key(v, 1)).collect();
-    keys.par_sort_unstable();
-    keys.par_chunks_mut(vertices.len().isqrt()).for_each(|strip| {
-        strip.iter_mut().for_each(|entry| *entry = key(*entry as u32, 0));
-        strip.sort_unstable();
-    });
+    let (mut keys, mut length) = (Vec::from_iter(0..vertices.len() as u64), vertices.len());
+    for axis in (0..mesh.dimension()).rev() {
+        keys.par_chunks_mut(length).for_each(|group| {
+            group.iter_mut().for_each(|entry| *entry = key(*entry as u32, axis));
+            group.par_sort_unstable();
+        });
+        length = if axis == 2 { (length as f64).cbrt().powi(2) as usize } else { length.isqrt() };
+    }
     let mut ranks = vec![0; vertices.len()];
     for (rank, &entry) in keys.iter().enumerate() {
         ranks[entry as u32 as usize] = rank as u32;

@@ -9,26 +9,28 @@ use super::space::{Space, ensure_indexable};
 use crate::sparse::{Cells, NONE, SparseMatrix};
 use crate::support::Result;
 
-/// Consecutive columns that one thread fills, with every triangle that adds to them, ascending.
+/// Consecutive columns that one thread fills, with every cell that adds to them, ascending.
 pub struct Slab {
     pub columns: Range<usize>,
-    pub triangles: Vec<u32>,
+    pub cells: Vec<u32>,
 }
 
-/// A triangle between two slabs is integrated twice, so slabs are few: some for each thread.
-pub fn slabs(cells: &Cells, unknowns: usize) -> Vec<Slab> {
-    let width = (unknowns / (8 * rayon::current_num_threads())).next_power_of_two().max(512);
+/// A cell between two slabs is integrated twice, so slabs are few: some for each thread.
+pub fn slabs(cells: &Cells, unknowns: usize, dimension: usize) -> Vec<Slab> {
+    let per_thread = if dimension == 2 { 8 } else { 3 };
+    let width =
+        (unknowns / (per_thread * rayon::current_num_threads())).next_power_of_two().max(512);
     let slab =
-        |first: usize| Slab { columns: first..unknowns.min(first + width), triangles: Vec::new() };
+        |first: usize| Slab { columns: first..unknowns.min(first + width), cells: Vec::new() };
     let mut slabs: Vec<Slab> = (0..unknowns).step_by(width).map(slab).collect();
-    for triangle in 0..cells.corners.len() as u32 {
+    for (cell, numbers) in (0..).zip(cells.unknowns.chunks_exact(cells.per_cell)) {
         let mut previous = usize::MAX;
-        for &number in cells.unknowns_of(triangle as usize) {
+        for &number in numbers {
             let slab = number as usize >> width.trailing_zeros();
             if slab != previous && number != NONE {
                 previous = slab;
-                if slabs[slab].triangles.last() != Some(&triangle) {
-                    slabs[slab].triangles.push(triangle);
+                if slabs[slab].cells.last() != Some(&cell) {
+                    slabs[slab].cells.push(cell);
                 }
             }
         }
@@ -43,7 +45,7 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// Unknowns are coupled if they share a triangle and `couplings` joins their fields.
+    /// Unknowns are coupled if they share a cell and `couplings` joins their fields.
     pub fn new(
         space: &Space,
         cells: &Cells,
@@ -86,19 +88,19 @@ impl Pattern {
         let (incidence, unknowns) =
             (Incidence::new(cells, slab, field_of), border.column_count() as u32);
         let mut starts = Vec::with_capacity(slab.columns.len() + 1);
-        let mut rows = Vec::with_capacity(incidence.triangles.len() * field_of.len() / 2);
+        let mut rows = Vec::with_capacity(incidence.cells.len() * field_of.len() / 2);
         starts.push(0);
         // An unknown's number above its field's, so that sorting orders by number.
         let mut neighbours: Vec<u64> = Vec::new();
         let mut previous: &[u32] = &[];
         for (offset, column) in slab.columns.clone().enumerate() {
-            let triangles = incidence.triangles_of(offset);
+            let around = incidence.cells_of(offset);
             // The unknowns of one node are consecutive, and have the same neighbours.
-            if triangles != previous {
-                previous = triangles;
+            if around != previous {
+                previous = around;
                 neighbours.clear();
-                for &triangle in triangles {
-                    let numbers = cells.unknowns_of(triangle as usize).iter().zip(field_of);
+                for &cell in around {
+                    let numbers = cells.unknowns_of(cell as usize).iter().zip(field_of);
                     neighbours
                         .extend(numbers.map(|(&n, &field)| u64::from(n) << 8 | u64::from(field)));
                 }
@@ -140,25 +142,25 @@ impl Pattern {
     }
 }
 
-/// The triangles and the field of each of a slab's columns.
+/// The cells and the field of each of a slab's columns.
 struct Incidence {
     starts: Vec<u32>,
-    triangles: Vec<u32>,
+    cells: Vec<u32>,
     fields: Vec<u8>,
 }
 
 impl Incidence {
     fn new(cells: &Cells, slab: &Slab, field_of: &[u8]) -> Self {
         let width = slab.columns.len();
-        let owned = |triangle: u32| {
-            let offsets = cells.unknowns_of(triangle as usize).iter();
+        let owned = |cell: u32| {
+            let offsets = cells.unknowns_of(cell as usize).iter();
             let offsets = offsets.map(|&number| (number as usize).wrapping_sub(slab.columns.start));
             offsets.zip(field_of).filter(move |&(offset, _)| offset < width)
         };
         // Counts sit two places on, so that filling the buckets leaves their starts in place.
         let (mut starts, mut fields) = (vec![0u32; width + 2], vec![0; width]);
-        for &triangle in &slab.triangles {
-            for (offset, &field) in owned(triangle) {
+        for &cell in &slab.cells {
+            for (offset, &field) in owned(cell) {
                 starts[offset + 2] += 1;
                 fields[offset] = field;
             }
@@ -166,18 +168,18 @@ impl Incidence {
         for offset in 0..=width {
             starts[offset + 1] += starts[offset];
         }
-        let mut triangles = vec![0; starts[width + 1] as usize];
-        for &triangle in &slab.triangles {
-            for (offset, _) in owned(triangle) {
-                triangles[starts[offset + 1] as usize] = triangle;
+        let mut around = vec![0; starts[width + 1] as usize];
+        for &cell in &slab.cells {
+            for (offset, _) in owned(cell) {
+                around[starts[offset + 1] as usize] = cell;
                 starts[offset + 1] += 1;
             }
         }
-        Self { starts, triangles, fields }
+        Self { starts, cells: around, fields }
     }
 
-    fn triangles_of(&self, offset: usize) -> &[u32] {
-        &self.triangles[self.starts[offset] as usize..self.starts[offset + 1] as usize]
+    fn cells_of(&self, offset: usize) -> &[u32] {
+        &self.cells[self.starts[offset] as usize..self.starts[offset + 1] as usize]
     }
 }
 

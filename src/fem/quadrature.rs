@@ -1,6 +1,9 @@
-//! Quadrature on triangles and on edges. Weights sum to one.
+//! Quadrature on segments, triangles and tetrahedra. Weights are positive, and sum to one.
 //!
-//! The rules of degree 4 to 6 have the points and weights of Dunavant (1985).
+//! The triangle's rules of degree 4 to 6 have the points and weights of Dunavant (1985). The
+//! tetrahedron's of degree 5 are Walkington's (2000), and those of degree 6 Keast's (1986).
+
+use std::sync::LazyLock;
 
 use super::Barycentric;
 
@@ -12,104 +15,109 @@ pub struct QuadraturePoint {
 
 pub type Rule<const POINTS: usize> = [QuadraturePoint; POINTS];
 
-pub const DEGREE_1: Rule<1> = [QuadraturePoint { at: [1.0 / 3.0; 3], weight: 1.0 }];
+/// The weight of some points, and their coordinates in any order. The last is what is left of one.
+type Orbit = (f64, &'static [f64]);
 
-pub const DEGREE_2: Rule<3> = orbits(&[(1.0 / 6.0, 1.0 / 6.0, 1.0 / 3.0)]);
+const THIRD: f64 = 1.0 / 3.0;
+const EDGEWARD: f64 = 0.045_503_704_125_649_65;
 
-pub const DEGREE_4: Rule<6> = orbits(&[
-    (0.445_948_490_915_964_9, 0.445_948_490_915_964_9, 0.223_381_589_678_011_47),
-    (0.091_576_213_509_770_74, 0.091_576_213_509_770_74, 0.109_951_743_655_321_87),
-]);
+/// Each rule's dimension, its degree and its orbits.
+#[rustfmt::skip]
+const RULES: [(usize, usize, &[Orbit]); 11] = [
+    (1, 5, &[(5.0 / 18.0, &[0.887_298_334_620_741_7]), (4.0 / 9.0, &[0.5])]),
+    (1, 9, &[
+        (0.118_463_442_528_094_54, &[0.953_089_922_969_332]),
+        (0.239_314_335_249_683_23, &[0.769_234_655_052_841_5]),
+        (64.0 / 225.0, &[0.5]),
+    ]),
+    (2, 1, &[(1.0, &[THIRD; 2])]),
+    (2, 2, &[(THIRD, &[1.0 / 6.0; 2])]),
+    (2, 4, &[
+        (0.223_381_589_678_011_47, &[0.445_948_490_915_964_9; 2]),
+        (0.109_951_743_655_321_87, &[0.091_576_213_509_770_74; 2]),
+    ]),
+    (2, 5, &[
+        (0.132_394_152_788_506_2, &[0.470_142_064_105_115_1; 2]),
+        (0.125_939_180_544_827_15, &[0.101_286_507_323_456_34; 2]),
+        (0.225, &[THIRD; 2]),
+    ]),
+    (2, 6, &[
+        (0.116_786_275_726_379_37, &[0.249_286_745_170_910_42; 2]),
+        (0.050_844_906_370_206_82, &[0.063_089_014_491_502_23; 2]),
+        (0.082_851_075_618_373_57, &[0.053_145_049_844_816_95, 0.310_352_451_033_784_4]),
+    ]),
+    (3, 1, &[(1.0, &[0.25; 3])]),
+    (3, 2, &[(0.25, &[0.138_196_601_125_010_5; 3])]),
+    (3, 5, &[
+        (0.112_687_925_718_015_85, &[0.310_885_919_263_300_6; 3]),
+        (0.073_493_043_116_361_95, &[0.092_735_250_310_891_23; 3]),
+        (0.042_546_020_777_081_466, &[EDGEWARD, EDGEWARD, 0.5 - EDGEWARD]),
+    ]),
+    (3, 6, &[
+        (0.039_922_750_258_167_49, &[0.214_602_871_259_152_03; 3]),
+        (0.010_077_211_055_320_643, &[0.040_673_958_534_611_35; 3]),
+        (0.055_357_181_543_654_72, &[0.322_337_890_142_275_5; 3]),
+        (27.0 / 560.0, &[0.063_661_001_875_017_53, 0.063_661_001_875_017_53, 0.269_672_331_458_315_8]),
+    ]),
+];
 
-pub const DEGREE_5: Rule<7> = {
-    let mut rule = orbits(&[
-        (0.470_142_064_105_115_1, 0.470_142_064_105_115_1, 0.132_394_152_788_506_2),
-        (0.101_286_507_323_456_34, 0.101_286_507_323_456_34, 0.125_939_180_544_827_15),
-    ]);
-    rule[6].weight = 0.225;
-    rule
-};
-
-pub const DEGREE_6: Rule<12> = orbits(&[
-    (0.249_286_745_170_910_42, 0.249_286_745_170_910_42, 0.116_786_275_726_379_37),
-    (0.063_089_014_491_502_23, 0.063_089_014_491_502_23, 0.050_844_906_370_206_82),
-    (0.053_145_049_844_816_95, 0.310_352_451_033_784_4, 0.082_851_075_618_373_57),
-    (0.310_352_451_033_784_4, 0.053_145_049_844_816_95, 0.082_851_075_618_373_57),
-]);
-
-/// The three rotations of each `(first coordinate, second coordinate, weight)`, then the centroid.
-const fn orbits<const POINTS: usize>(generators: &[(f64, f64, f64)]) -> Rule<POINTS> {
-    let mut rule = [DEGREE_1[0]; POINTS];
-    let mut point = 0;
-    while point < 3 * generators.len() {
-        let (first, second, weight) = generators[point / 3];
-        let base = [first, second, 1.0 - first - second];
-        let at = [base[point % 3], base[(point + 1) % 3], base[(point + 2) % 3]];
-        rule[point] = QuadraturePoint { at, weight };
-        point += 1;
-    }
-    rule
+/// The rule with the fewest points that is exact to `degree` on a simplex of this dimension.
+pub fn rule(dimension: usize, degree: usize) -> &'static [QuadraturePoint] {
+    static POINTS: LazyLock<[Vec<QuadraturePoint>; RULES.len()]> =
+        LazyLock::new(|| RULES.map(|rule| rule.2.iter().flat_map(points_of).collect()));
+    let found = RULES.iter().position(|rule| rule.0 == dimension && rule.1 >= degree);
+    &POINTS[found.expect("no higher degree is asked for")]
 }
 
-/// A rule on the interval from 0 to 1.
-#[derive(Clone, Copy, Debug)]
-pub struct EdgeRule<const POINTS: usize> {
-    pub positions: [f64; POINTS],
-    pub weights: [f64; POINTS],
+/// The same, for a form that knows the number of points.
+pub fn fixed_rule<const POINTS: usize>(dimension: usize, degree: usize) -> Rule<POINTS> {
+    rule(dimension, degree).try_into().expect("the rule has so many points")
 }
 
-impl<const POINTS: usize> EdgeRule<POINTS> {
-    /// The mean of the function that has `value(k)` at position `k`.
-    pub fn mean(&self, value: impl Fn(usize) -> f64) -> f64 {
-        (0..POINTS).map(|point| self.weights[point] * value(point)).sum()
+fn points_of(&(weight, first): &Orbit) -> Vec<QuadraturePoint> {
+    let mut at = [0.0; 4];
+    at[..first.len()].copy_from_slice(first);
+    at[first.len()] = 1.0 - first.iter().sum::<f64>();
+    let (mut points, mut done) = (vec![QuadraturePoint { at, weight }], 0);
+    while let Some(&point) = points.get(done) {
+        for corner in 0..first.len() {
+            let mut at = point.at;
+            at.swap(corner, corner + 1);
+            let is_same =
+                |other: &QuadraturePoint| (0..4).all(|k| (other.at[k] - at[k]).abs() < 1e-12);
+            if !points.iter().any(is_same) {
+                points.push(QuadraturePoint { at, weight });
+            }
+        }
+        done += 1;
     }
+    points
 }
-
-pub const GAUSS_3: EdgeRule<3> = EdgeRule {
-    positions: [0.112_701_665_379_258_31, 0.5, 0.887_298_334_620_741_7],
-    weights: [5.0 / 18.0, 4.0 / 9.0, 5.0 / 18.0],
-};
-
-pub const GAUSS_5: EdgeRule<5> = {
-    let [near, far] = [0.269_234_655_052_841_55, 0.453_089_922_969_332];
-    let [inner, outer] = [0.239_314_335_249_683_23, 0.118_463_442_528_094_54];
-    EdgeRule {
-        positions: [0.5 - far, 0.5 - near, 0.5, 0.5 + near, 0.5 + far],
-        weights: [outer, inner, 64.0 / 225.0, inner, outer],
-    }
-};
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn factorial(n: i32) -> f64 {
-        (1..=n).map(f64::from).product()
-    }
-
     #[test]
-    fn triangle_rules_integrate_every_monomial_of_their_degree() {
-        let rules: [(i32, &[QuadraturePoint]); 5] =
-            [(1, &DEGREE_1), (2, &DEGREE_2), (4, &DEGREE_4), (5, &DEGREE_5), (6, &DEGREE_6)];
-        for (degree, rule) in rules {
-            for (i, j) in (0..=degree).flat_map(|i| (0..=degree - i).map(move |j| (i, j))) {
-                let term = |p: &QuadraturePoint| p.weight * p.at[0].powi(i) * p.at[1].powi(j);
-                let exact = 2.0 * factorial(i) * factorial(j) / factorial(i + j + 2);
-                let error = rule.iter().map(term).sum::<f64>() / exact - 1.0;
-                assert!(error.abs() < 2e-15, "degree {degree}, powers {i} and {j}: {error:e}");
+    fn every_rule_integrates_every_monomial_of_its_degree() {
+        let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
+        for (dimension, degree, _) in RULES {
+            for code in 0..10usize.pow(dimension as u32) {
+                let powers = [code % 10, code / 10 % 10, code / 100];
+                let total: usize = powers.iter().sum();
+                let term = |point: &QuadraturePoint| {
+                    (0..3).fold(point.weight, |product, k| {
+                        product * point.at[k].powi(powers[k] as i32)
+                    })
+                };
+                let exact = factorial(dimension) * powers.map(factorial).iter().product::<f64>()
+                    / factorial(total + dimension);
+                let error = rule(dimension, degree).iter().map(term).sum::<f64>() / exact - 1.0;
+                assert!(
+                    total > degree || error.abs() < 2e-15,
+                    "{dimension}D, {powers:?}: {error:e}"
+                );
             }
         }
-    }
-
-    #[test]
-    fn edge_rules_integrate_every_monomial_of_their_degree() {
-        fn check<const POINTS: usize>(rule: EdgeRule<POINTS>, degree: i32) {
-            for power in 0..=degree {
-                let mean = rule.mean(|point| rule.positions[point].powi(power));
-                assert!((mean * f64::from(power + 1) - 1.0).abs() < 1e-15);
-            }
-        }
-        check(GAUSS_3, 5);
-        check(GAUSS_5, 9);
     }
 }

@@ -1,7 +1,7 @@
 //! Raviart-Thomas elements: vector fields whose normal component is continuous across edges.
 
 use super::element::{Element, Flux, Layout};
-use super::{Barycentric, Triangle};
+use super::{Barycentric, Cell};
 
 /// An edge's coefficient is the normal component on it.
 pub const RT0: Element<Flux, 3> =
@@ -13,14 +13,14 @@ pub const RT1: Element<Flux, 8> =
 
 /// The corners of a side, the lower vertex first. The edge's normal points to the right of that
 /// direction, so both of its triangles agree on it.
-fn directed(triangle: &Triangle, side: usize) -> [usize; 2] {
+fn directed(triangle: &Cell, side: usize) -> [usize; 2] {
     let next = (side + 1) % 3;
     if triangle.vertices[side] < triangle.vertices[next] { [side, next] } else { [next, side] }
 }
 
 /// Each shape points away from the corner opposite its side, so it runs along the other two.
 #[inline]
-fn lowest_order(triangle: &Triangle, at: Barycentric) -> [Flux; 3] {
+fn lowest_order(triangle: &Cell, at: Barycentric) -> [Flux; 3] {
     [0, 1, 2].map(|side| {
         let [from, to, apex] = [0, 1, 2].map(|step| (side + step) % 3);
         let sign = if directed(triangle, side)[0] == side { 1.0 } else { -1.0 };
@@ -33,7 +33,7 @@ fn lowest_order(triangle: &Triangle, at: Barycentric) -> [Flux; 3] {
 }
 
 /// Each shape is an RT0 shape times a barycentric coordinate.
-fn first_order(triangle: &Triangle, at: Barycentric) -> [Flux; 8] {
+fn first_order(triangle: &Cell, at: Barycentric) -> [Flux; 8] {
     let lowest = lowest_order(triangle, at);
     let times = |side: usize, corner: usize| {
         let Flux { value, divergence } = lowest[side];

@@ -11,14 +11,13 @@ use rustc_hash::FxHashMap;
 use super::lagrange::Sites;
 use super::modes::{Affine, Body, FreeModes, Mode};
 use super::ties::{Terms, Ties};
-use super::triangle::{Facet, Tensor, Vector};
+use super::{Facet, Tensor, Vector};
 use crate::mesh::{Parts, components};
 use crate::sparse::ordering::grouped;
 
-/// By how much, in the root mean square, a mode of size 1 may violate its restraints. Those from
-/// the chords of a curve get more room, since mesh files round the vertices.
+/// By how much, in the root mean square, a mode of size 1 may violate its restraints. An
+/// equation may allow more.
 const EXACT_TOLERANCE: f64 = 1e-9;
-const APPROXIMATE_TOLERANCE: f64 = 1e-3;
 
 pub struct Candidate {
     pub name: &'static str,
@@ -26,9 +25,14 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    const fn new(name: &'static str, [x, y]: [f64; 2], spin: f64) -> Self {
-        let gradient = Tensor::new(0.0, -spin, spin, 0.0);
-        Self { name, shape: Affine { constant: Vector::new(x, y), gradient } }
+    const fn translation(name: &'static str, [x, y, z]: [f64; 3]) -> Self {
+        let gradient = Tensor::new(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
+        Self { name, shape: Affine { constant: Vector::new(x, y, z), gradient } }
+    }
+
+    const fn rotation(name: &'static str, [x, y, z]: [f64; 3]) -> Self {
+        let gradient = Tensor::new(0.0, -z, y, z, 0.0, -x, -y, x, 0.0);
+        Self { name, shape: Affine { constant: Vector::new(0.0, 0.0, 0.0), gradient } }
     }
 
     pub fn is_rotation(&self) -> bool {
@@ -36,12 +40,24 @@ impl Candidate {
     }
 }
 
-pub const CONSTANT: &[Candidate] = &[Candidate::new("mean", [1.0, 0.0], 0.0)];
-pub const RIGID_MOTIONS: &[Candidate] = &[
-    Candidate::new("translation_x", [1.0, 0.0], 0.0),
-    Candidate::new("translation_y", [0.0, 1.0], 0.0),
-    Candidate::new("rotation", [0.0, 0.0], 1.0),
-];
+const AXES: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+
+pub const CONSTANT: &[Candidate] = &[Candidate::translation("mean", AXES[0])];
+
+pub fn rigid_motions(dimension: usize) -> &'static [Candidate] {
+    const X: Candidate = Candidate::translation("translation_x", AXES[0]);
+    const Y: Candidate = Candidate::translation("translation_y", AXES[1]);
+    const IN_PLANE: &[Candidate] = &[X, Y, Candidate::rotation("rotation", AXES[2])];
+    const IN_SPACE: &[Candidate] = &[
+        X,
+        Y,
+        Candidate::translation("translation_z", AXES[2]),
+        Candidate::rotation("rotation_x", AXES[0]),
+        Candidate::rotation("rotation_y", AXES[1]),
+        Candidate::rotation("rotation_z", AXES[2]),
+    ];
+    if dimension == 2 { IN_PLANE } else { IN_SPACE }
+}
 
 /// Collects what holds the candidates.
 pub struct Restraints {
@@ -60,9 +76,9 @@ impl Restraints {
         Self { candidates, parts, bodies, rows: Vec::new(), is_held }
     }
 
-    /// Holds the chosen candidates on the part of `triangle`.
-    pub fn hold(&mut self, triangle: usize, is_chosen: impl Fn(&Candidate) -> bool) {
-        let first = self.parts.of_triangle[triangle] as usize * self.candidates.len();
+    /// Holds the chosen candidates on the part of `cell`.
+    pub fn hold(&mut self, cell: usize, is_chosen: impl Fn(&Candidate) -> bool) {
+        let first = self.parts.of_cell[cell] as usize * self.candidates.len();
         let held = self.is_held[first..].iter_mut().zip(self.candidates);
         held.for_each(|(is_held, candidate)| *is_held |= is_chosen(candidate));
     }
@@ -73,17 +89,24 @@ impl Restraints {
         for equation in &ties.equations {
             let term = |&(coefficient, weight): &(u32, f64)| {
                 let site = sites.of(coefficient as usize)?;
-                Some((site.triangle, site.point, axis(site.component) * weight))
+                Some((site.cell, site.point, axis(site.component) * weight))
             };
-            let tolerance =
-                if equation.is_approximate { APPROXIMATE_TOLERANCE } else { EXACT_TOLERANCE };
-            self.restrain(equation.terms.iter().filter_map(term), tolerance);
+            self.restrain(
+                equation.terms.iter().filter_map(term),
+                equation.slack.max(EXACT_TOLERANCE),
+            );
         }
         let mut first_cells = FxHashMap::default();
-        for facet in facets {
-            let (cell, point) = (facet.cell(), facet.ends[0]);
-            let other = *first_cells.entry(facet.edge.vertices[0]).or_insert(cell);
-            if self.parts.of_triangle[other] != self.parts.of_triangle[cell] {
+        let corners = facets.iter().filter(|_| self.parts.count > 1).flat_map(|facet| {
+            facet
+                .vertices()
+                .iter()
+                .zip(facet.corners())
+                .map(|(&vertex, &point)| (facet.cell, vertex, point))
+        });
+        for (cell, vertex, point) in corners.collect::<Vec<_>>() {
+            let other = *first_cells.entry(vertex).or_insert(cell);
+            if self.parts.of_cell[other] != self.parts.of_cell[cell] {
                 for along in (0..sites.field.components).map(axis) {
                     self.restrain([(cell, point, along), (other, point, -along)], EXACT_TOLERANCE);
                 }
@@ -91,15 +114,15 @@ impl Restraints {
         }
     }
 
-    /// `Σ direction · mode(point) = 0`, from `(triangle, point, direction)`.
+    /// `Σ direction · mode(point) = 0`, from `(cell, point, direction)`.
     fn restrain(
         &mut self,
         terms: impl IntoIterator<Item = (usize, Vector, Vector)>,
         tolerance: f64,
     ) {
         let mut row = Terms::new();
-        for (triangle, point, direction) in terms {
-            let part = self.parts.of_triangle[triangle] as usize;
+        for (cell, point, direction) in terms {
+            let part = self.parts.of_cell[cell] as usize;
             for (amplitude, Candidate { shape, .. }) in
                 (part * self.candidates.len()..).zip(self.candidates)
             {
@@ -191,7 +214,7 @@ impl Restraints {
         let product = |a: &[Affine], b: &[Affine]| -> f64 {
             let on_part = |place: usize| {
                 let (a, b, body) = (a[place], b[place], body(place));
-                body.area * a.constant.dot(&b.constant)
+                body.size * a.constant.dot(&b.constant)
                     + (a.gradient * body.inertia).dot(&b.gradient)
             };
             (0..parts.len()).map(on_part).sum()

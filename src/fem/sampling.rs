@@ -3,96 +3,128 @@
 use rayon::prelude::*;
 
 use super::quadrature::QuadraturePoint;
-use super::{Data, Facet, Points, Triangle};
+use super::{Barycentric, Cell, Data, Facet, OnFacet, Points, Vector};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
 /// Small enough for a batch's points to stay in the first cache.
-const TRIANGLES_PER_BATCH: usize = 128;
+pub const CELLS_PER_BATCH: usize = 96;
 
-/// Runs `work` on batches of consecutive triangles in parallel, and lists its results in order.
+/// Runs `work` on batches of consecutive cells in parallel, and lists its results in order.
 pub fn in_batches<T: Send>(
     mesh: &Mesh,
-    work: impl Fn(&[Triangle]) -> Result<T> + Sync,
+    work: impl Fn(&[Cell]) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    in_batches_into(mesh, &mut vec![(); mesh.triangles().len()], |triangles, _| work(triangles))
+    in_batches_into(mesh, &mut vec![(); mesh.cell_count()], |cells, _| work(cells))
 }
 
-/// As [`in_batches`], where `work` also fills the slots of its triangles.
+/// As [`in_batches`], where `work` also fills its cells' equal shares of the `slots`.
 pub fn in_batches_into<Slot: Send, T: Send>(
     mesh: &Mesh,
     slots: &mut [Slot],
-    work: impl Fn(&[Triangle], &mut [Slot]) -> Result<T> + Sync,
+    work: impl Fn(&[Cell], &mut [Slot]) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let batch = |triangles: &mut Vec<Triangle>, (batch, slots): (usize, &mut [Slot])| {
-        let first = batch * TRIANGLES_PER_BATCH;
-        triangles.clear();
-        triangles.extend((first..first + slots.len()).map(|index| Triangle::new(mesh, index)));
-        work(triangles, slots)
+    let share = slots.len() / mesh.cell_count();
+    let batch = |cells: &mut Vec<Cell>, (batch, slots): (usize, &mut [Slot])| {
+        let first = batch * CELLS_PER_BATCH;
+        cells.clear();
+        cells.extend((first..first + slots.len() / share).map(|index| mesh.cell(index)));
+        work(cells, slots)
     };
-    let batches = slots.par_chunks_mut(TRIANGLES_PER_BATCH).enumerate();
+    let batches = slots.par_chunks_mut(CELLS_PER_BATCH * share).enumerate();
     // Collecting first makes the error that is reported the same on every run.
     batches.map_init(Vec::new, batch).collect::<Vec<_>>().into_iter().collect()
 }
 
-/// The points of a rule on each of some triangles, triangle by triangle.
+/// Points at which data are wanted.
 pub struct Samples {
-    x: Vec<f64>,
-    y: Vec<f64>,
+    /// All x, then all y, and in space all z.
+    coordinates: Vec<f64>,
+    count: usize,
+    pub normal: Option<Vector>,
 }
 
 impl Samples {
-    pub fn new(triangles: &[Triangle], rule: &[QuadraturePoint]) -> Self {
-        let mut x = vec![0.0; triangles.len() * rule.len()];
-        let mut y = x.clone();
-        let slots = x.chunks_exact_mut(rule.len()).zip(y.chunks_exact_mut(rule.len()));
-        for (triangle, (x, y)) in triangles.iter().zip(slots) {
-            for ((point, x), y) in rule.iter().zip(x).zip(y) {
-                [*x, *y] = triangle.point(point.at).into();
+    /// The points of a rule, cell by cell.
+    pub fn new(cells: &[Cell], rule: &[QuadraturePoint]) -> Self {
+        let (count, dimension) =
+            (cells.len() * rule.len(), cells.first().map_or(2, |it| it.dimension));
+        let mut coordinates = vec![0.0; dimension * count];
+        for (axis, slots) in coordinates.chunks_exact_mut(count.max(1)).enumerate() {
+            for (cell, slots) in cells.iter().zip(slots.chunks_exact_mut(rule.len())) {
+                let [a, b, c, d] = &cell.corners;
+                let (a, b, c, d) = (a[axis], b[axis], c[axis], d[axis]);
+                for (QuadraturePoint { at, .. }, slot) in rule.iter().zip(slots) {
+                    *slot = a * at[0] + b * at[1] + c * at[2] + d * at[3];
+                }
             }
         }
-        Self { x, y }
+        Self { coordinates, count, normal: None }
+    }
+
+    pub fn at(
+        dimension: usize,
+        points: impl ExactSizeIterator<Item = Vector>,
+        normal: Option<Vector>,
+    ) -> Self {
+        let (count, mut coordinates) = (points.len(), vec![0.0; dimension * points.len()]);
+        for (index, point) in points.enumerate() {
+            (0..dimension).for_each(|axis| coordinates[axis * count + index] = point[axis]);
+        }
+        Self { coordinates, count, normal }
     }
 
     pub fn points(&self) -> Points<'_> {
-        Points::new(&self.x, &self.y)
+        let (x, rest) = self.coordinates.split_at(self.count);
+        let (y, z) = rest.split_at(self.count);
+        Points { normal: self.normal, ..Points::new([x, y, z]) }
     }
 
     pub fn values(&self, data: &Data) -> Result<Vec<f64>> {
-        let mut values = vec![0.0; self.x.len()];
+        let mut values = vec![0.0; self.count];
         data.evaluate(self.points(), &mut values)?;
         Ok(values)
     }
 
-    /// The derivatives by x and by y.
-    pub fn gradients(&self, data: &Data) -> Result<[Vec<f64>; 2]> {
-        let [mut by_x, mut by_y] = [(); 2].map(|()| vec![0.0; self.x.len()]);
-        data.gradient(self.points(), &mut by_x, &mut by_y)?;
-        Ok([by_x, by_y])
+    /// The derivatives by x, y and z.
+    pub fn gradients(&self, data: &Data) -> Result<[Vec<f64>; 3]> {
+        let mut slopes = [(); 3].map(|()| vec![0.0; self.count]);
+        data.gradient(self.points(), slopes.each_mut().map(Vec::as_mut_slice))?;
+        Ok(slopes)
     }
 }
 
 impl Facet {
-    /// Boundary data at these positions along the facet.
-    pub fn sample<const N: usize>(&self, data: &Data, positions: [f64; N]) -> Result<[f64; N]> {
-        self.sample_with(data, positions, &[])
+    pub fn samples(&self, places: impl ExactSizeIterator<Item = Barycentric>) -> Samples {
+        Samples::at(self.dimension, places.map(|at| self.point(at)), Some(self.normal))
     }
 
-    /// The same of an integrand, given its `variables` there.
-    pub fn sample_with<const N: usize>(
+    pub fn sample<const N: usize>(
         &self,
         data: &Data,
-        positions: [f64; N],
-        variables: &[Vec<f64>],
+        places: [Barycentric; N],
     ) -> Result<[f64; N]> {
-        if let Some(value) = data.constant() {
-            return Ok([value; N]);
+        let mut values = [data.constant().unwrap_or_default(); N];
+        if data.constant().is_none() {
+            data.evaluate(self.samples(places.into_iter()).points(), &mut values)?;
         }
-        let points = positions.map(|position| self.point(position));
-        let [x, y] = [0, 1].map(|axis| points.map(|point| point[axis]));
-        let [nx, ny] = [[self.normal.x; N], [self.normal.y; N]];
-        let mut values = [0.0; N];
-        data.evaluate(Points { x: &x, y: &y, normals: Some([&nx, &ny]), variables }, &mut values)?;
         Ok(values)
+    }
+
+    pub fn sample_at_points(&self, data: &Data) -> Result<OnFacet<f64>> {
+        self.sample(data, self.at_points(|at| at))
+    }
+
+    /// A vector with a formula for each of its first components.
+    pub fn sample_vector<'a>(
+        &self,
+        data: impl IntoIterator<Item = &'a Data>,
+        at: Barycentric,
+    ) -> Result<Vector> {
+        let mut vector = Vector::zeros();
+        for (axis, data) in data.into_iter().enumerate() {
+            [vector[axis]] = self.sample(data, [at])?;
+        }
+        Ok(vector)
     }
 }

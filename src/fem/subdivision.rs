@@ -8,9 +8,9 @@ use std::array;
 
 use rayon::prelude::*;
 
-use super::quadrature::{DEGREE_6, GAUSS_5};
-use super::{Data, Neighbourhood, Points, Vector};
-use crate::mesh::{self, Point};
+use super::quadrature::rule;
+use super::{Barycentric, Data, Neighbourhood, Samples, Vector};
+use crate::mesh::{self, simplex};
 
 /// How many pieces are made as a rule, and at most while the doubt stays over `WANTED`.
 const USUAL_PIECES: usize = 1 << 16;
@@ -23,19 +23,10 @@ const ALARMING: f64 = 2e-2;
 const MOST_HALVINGS: u8 = 42;
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// The children of an edge and of a triangle. Each corner lies midway between two of the parent's.
-const HALVES: [&[[usize; 2]]; 2] = [&[[0, 0], [0, 1]], &[[0, 1], [1, 1]]];
-const QUARTERS: [&[[usize; 2]]; 4] = [
-    &[[0, 0], [0, 1], [0, 2]],
-    &[[0, 1], [1, 1], [1, 2]],
-    &[[0, 2], [1, 2], [2, 2]],
-    &[[1, 2], [0, 2], [0, 1]],
-];
-
-/// An edge or a triangle, with `C` corners, and its data.
-pub struct Cell<'a, const C: usize> {
-    pub corners: [Vector; C],
-    /// Its length or area.
+/// A cell or a facet, and its data.
+pub struct Simplex<'a> {
+    /// Its own, and then zeros.
+    pub corners: [Vector; 4],
     pub size: f64,
     pub normal: Option<Vector>,
     pub data: &'a Data,
@@ -47,32 +38,33 @@ pub struct Doubt {
     pub amount: f64,
     /// The integral of the data's size.
     gross: f64,
-    near: Point,
+    near: Vector,
+    dimension: usize,
 }
 
 impl Doubt {
     /// A warning that calls the data `what`, if the doubt is worth one.
     pub fn warning(&self, what: &str) -> Option<String> {
-        let Self { amount, gross, near } = *self;
+        let Self { amount, gross, near, dimension } = *self;
         (amount > ALARMING * gross).then(|| {
             format!(
                 "the mesh misses details of {what} near {}: the integral of its size is taken as \
                  {gross:.3e}, but may be off by {amount:.1e}; refine the mesh there, or widen \
                  the details",
-                mesh::describe(near)
+                mesh::describe(&near.as_slice()[..dimension])
             )
         })
     }
 }
 
-struct Piece<const C: usize, const N: usize> {
+struct Piece<const N: usize> {
     cell: u32,
     halvings: u8,
     can_split: bool,
     /// Then so are its parts.
     is_smooth: bool,
     /// In the cell's barycentric coordinates.
-    corners: [[f64; C]; C],
+    corners: [Barycentric; 4],
     integrals: [f64; N],
     /// Infinite if the data have no bound here, or have not been looked at.
     doubt: f64,
@@ -81,35 +73,39 @@ struct Piece<const C: usize, const N: usize> {
 }
 
 /// The integrals of data times `N` shape functions that sum to one.
-pub struct Subdivision<'a, const C: usize, const N: usize> {
-    pub cells: &'a [Cell<'a, C>],
-    pub shapes: &'a (dyn Fn([f64; C]) -> [f64; N] + Sync),
-    /// The size of the cells that need no subdivision, and the integral of the data's size there.
+pub struct Subdivision<'a, const N: usize> {
+    /// That of the mesh, and that of the simplices.
+    pub dimension: usize,
+    pub own_dimension: usize,
+    pub simplices: &'a [Simplex<'a>],
+    pub shapes: &'a (dyn Fn(Barycentric) -> [f64; N] + Sync),
+    /// The size of those that need no subdivision, and the integral of the data's size there.
     pub elsewhere: (f64, f64),
 }
 
-impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
-    /// Improves the `integrals` that a plain rule gave for each cell.
+impl<const N: usize> Subdivision<'_, N> {
+    /// Improves the `integrals` that a plain rule gave for each simplex.
     pub fn improve(&self, integrals: &mut [[f64; N]]) -> Doubt {
         let whole = |(cell, &integrals): (usize, &[f64; N])| {
             let corners = array::from_fn(|corner| array::from_fn(|k| f64::from(corner == k)));
             self.piece(cell as u32, 0, corners, integrals, None, false)
         };
         let mut pieces: Vec<_> = integrals.par_iter().enumerate().map(whole).collect();
-        let extent = self.elsewhere.0 + self.cells.iter().map(|cell| cell.size).sum::<f64>();
+        let extent = self.elsewhere.0 + self.simplices.iter().map(|cell| cell.size).sum::<f64>();
         let doubt = loop {
             let doubt = self.doubt_of(&pieces);
-            let is_open = |piece: &Piece<C, N>| {
+            let is_open = |piece: &Piece<N>| {
                 piece.can_split && piece.doubt > ROUNDING * doubt.gross * self.size(piece) / extent
             };
             let open = pieces.iter().filter(|piece| is_open(piece)).map(|piece| piece.doubt);
             let worst = open.filter(|doubt| doubt.is_finite()).fold(0.0, f64::max);
             // Doubts differ by powers of 2, so a factor of 5 keeps equal pieces together.
-            let is_due = |piece: &Piece<C, N>| is_open(piece) && piece.doubt > worst / 5.0;
-            let added = pieces.iter().filter(|piece| is_due(piece)).count() * (2 * C - 3);
+            let is_due = |piece: &Piece<N>| is_open(piece) && piece.doubt > worst / 5.0;
+            let added = pieces.iter().filter(|piece| is_due(piece)).count()
+                * ((1 << self.own_dimension) - 1);
             let budget =
                 if doubt.amount > WANTED * doubt.gross { MOST_PIECES } else { USUAL_PIECES };
-            if added == 0 || pieces.len() + added > self.cells.len() + budget {
+            if added == 0 || pieces.len() + added > self.simplices.len() + budget {
                 break doubt;
             }
             let due: Vec<_> = pieces.extract_if(.., |piece| is_due(piece)).collect();
@@ -123,28 +119,31 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         doubt
     }
 
-    fn doubt_of(&self, pieces: &[Piece<C, N>]) -> Doubt {
-        let size = |piece: &Piece<C, N>| piece.integrals.iter().sum::<f64>().abs();
+    fn doubt_of(&self, pieces: &[Piece<N>]) -> Doubt {
+        let size = |piece: &Piece<N>| piece.integrals.iter().sum::<f64>().abs();
         let worst = pieces.iter().max_by(|a, b| a.roughness.total_cmp(&b.roughness));
         Doubt {
             amount: pieces.iter().map(|piece| piece.roughness).sum(),
             gross: self.elsewhere.1 + pieces.iter().map(size).sum::<f64>(),
-            near: worst.map_or([0.0; 2], |piece| self.point(piece.cell, piece.corners[0]).into()),
+            near: worst.map(|piece| self.point(piece.cell, piece.corners[0])).unwrap_or_default(),
+            dimension: self.dimension,
         }
     }
 
-    fn size(&self, piece: &Piece<C, N>) -> f64 {
+    fn size(&self, piece: &Piece<N>) -> f64 {
         self.size_after(piece.cell, piece.halvings)
     }
 
     fn size_after(&self, cell: u32, halvings: u8) -> f64 {
-        self.cells[cell as usize].size * 0.5f64.powi((C as i32 - 1) * i32::from(halvings))
+        self.simplices[cell as usize].size
+            * 0.5f64.powi(self.own_dimension as i32 * i32::from(halvings))
     }
 
     /// Exact in a coordinate that all corners share.
-    fn point(&self, cell: u32, at: [f64; C]) -> Vector {
-        let corners = &self.cells[cell as usize].corners;
-        corners[0] + (1..C).map(|k| (corners[k] - corners[0]) * at[k]).sum::<Vector>()
+    fn point(&self, cell: u32, at: Barycentric) -> Vector {
+        let corners = &self.simplices[cell as usize].corners;
+        corners[0]
+            + (1..=self.own_dimension).map(|k| (corners[k] - corners[0]) * at[k]).sum::<Vector>()
     }
 
     /// `change` is this piece's share of what splitting its parent did to the integrals.
@@ -152,13 +151,14 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         &self,
         cell: u32,
         halvings: u8,
-        corners: [[f64; C]; C],
+        corners: [Barycentric; 4],
         integrals: [f64; N],
         change: Option<f64>,
         is_smooth: bool,
-    ) -> Piece<C, N> {
-        let Cell { normal, data, .. } = self.cells[cell as usize];
-        let region = Neighbourhood::around(corners.map(|at| self.point(cell, at)), normal);
+    ) -> Piece<N> {
+        let Simplex { normal, data, .. } = self.simplices[cell as usize];
+        let points = corners.map(|at| self.point(cell, at));
+        let region = Neighbourhood::around(&points[..=self.own_dimension], normal);
         let size = self.size_after(cell, halvings);
         let range = if is_smooth { None } else { data.rough_range(&region) };
         let (doubt, roughness) = match range.map(|range| range * size) {
@@ -175,14 +175,14 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
     }
 
     /// A formula may be undefined in a sliver between a chord and its curve. Such a piece stays.
-    fn split(&self, parent: Piece<C, N>) -> Vec<Piece<C, N>> {
+    fn split(&self, parent: Piece<N>) -> Vec<Piece<N>> {
         let (cell, halvings) = (parent.cell, parent.halvings + 1);
-        let children: &[_] = if C == 2 { &HALVES } else { &QUARTERS };
-        let integrated = children.iter().map(|pairs| {
-            let corners: [[f64; C]; C] = array::from_fn(|corner| {
-                let [from, to] = pairs[corner].map(|end| parent.corners[end]);
-                array::from_fn(|k| (from[k] + to[k]) / 2.0)
-            });
+        let integrated = simplex::children(self.own_dimension).iter().map(|pairs| {
+            let mut corners = [[0.0; 4]; 4];
+            for (corner, &[from, to]) in corners.iter_mut().zip(*pairs) {
+                *corner =
+                    array::from_fn(|k| (parent.corners[from][k] + parent.corners[to][k]) / 2.0);
+            }
             Some((corners, self.integrate(cell, &corners, self.size_after(cell, halvings))?))
         });
         let Some(children) = integrated.collect::<Option<Vec<_>>>() else {
@@ -198,32 +198,18 @@ impl<const C: usize, const N: usize> Subdivision<'_, C, N> {
         children.iter().map(child).collect()
     }
 
-    fn integrate(&self, cell: u32, corners: &[[f64; C]; C], size: f64) -> Option<[f64; N]> {
-        const MOST: usize = DEGREE_6.len();
-        let count = if C == 2 { GAUSS_5.weights.len() } else { MOST };
-        let (mut places, mut weights) = ([[0.0; C]; MOST], [0.0; MOST]);
-        let [mut x, mut y, mut values] = [[0.0; MOST]; 3];
-        for point in 0..count {
-            let (at, weight) = match C {
-                2 => {
-                    let position = GAUSS_5.positions[point];
-                    ([1.0 - position, position, 0.0], GAUSS_5.weights[point])
-                }
-                _ => (DEGREE_6[point].at, DEGREE_6[point].weight),
-            };
-            places[point] = array::from_fn(|k| (0..C).map(|c| at[c] * corners[c][k]).sum());
-            [x[point], y[point]] = self.point(cell, places[point]).into();
-            weights[point] = weight * size;
-        }
-        let Cell { normal, data, .. } = self.cells[cell as usize];
-        let normals = normal.map(|normal| [[normal.x; MOST], [normal.y; MOST]]);
-        let normals = normals.as_ref().map(|[nx, ny]| [&nx[..count], &ny[..count]]);
-        let points = Points { normals, ..Points::new(&x[..count], &y[..count]) };
-        data.evaluate(points, &mut values[..count]).ok()?;
+    fn integrate(&self, cell: u32, corners: &[Barycentric; 4], size: f64) -> Option<[f64; N]> {
+        let (rule, Simplex { normal, data, .. }) =
+            (rule(self.own_dimension, 6), &self.simplices[cell as usize]);
+        let place =
+            |at: Barycentric| array::from_fn(|k| (0..4).map(|c| at[c] * corners[c][k]).sum());
+        let places: Vec<Barycentric> = rule.iter().map(|point| place(point.at)).collect();
+        let points = places.iter().map(|&at| self.point(cell, at));
+        let values = Samples::at(self.dimension, points, *normal).values(data).ok()?;
         let mut sums = [0.0; N];
-        for point in 0..count {
-            let terms = sums.iter_mut().zip((self.shapes)(places[point]));
-            terms.for_each(|(sum, shape)| *sum += weights[point] * values[point] * shape);
+        for ((point, at), value) in rule.iter().zip(places).zip(values) {
+            let terms = sums.iter_mut().zip((self.shapes)(at));
+            terms.for_each(|(sum, shape)| *sum += point.weight * size * value * shape);
         }
         Some(sums)
     }

@@ -23,8 +23,8 @@ pub struct Tie {
 /// The left side of an equation that was imposed.
 pub struct Equation {
     pub terms: Terms,
-    /// Whether its weights come from the chords of a curve, and so have few digits.
-    pub is_approximate: bool,
+    /// How far its weights may be off, where they come from the facets of a curved wall.
+    pub slack: f64,
 }
 
 #[derive(Default)]
@@ -37,16 +37,13 @@ pub struct Ties {
 impl Ties {
     /// Gives one coefficient its value. See [`Self::impose`].
     pub fn give(&mut self, coefficient: usize, value: f64) -> bool {
-        self.impose(
-            Equation { terms: vec![(coefficient as u32, 1.0)], is_approximate: false },
-            value,
-        )
+        self.impose(Equation { terms: vec![(coefficient as u32, 1.0)], slack: 0.0 }, value)
     }
 
     /// Makes `coefficient` that of `other` plus `jump`. See [`Self::impose`].
     pub fn join(&mut self, coefficient: usize, other: usize, jump: f64) -> bool {
         let terms = vec![(coefficient as u32, 1.0), (other as u32, -1.0)];
-        self.impose(Equation { terms, is_approximate: false }, jump)
+        self.impose(Equation { terms, slack: 0.0 }, jump)
     }
 
     /// Ties the first coefficient of the largest weight. Earlier equations win over this one, and
@@ -164,12 +161,13 @@ impl Unknowns {
 
     /// Lists once each unknown on which a cell's `coefficients` depend, in the slot of one that
     /// does, and `NONE` in the other slots. Says whether any is tied.
+    #[inline]
     pub fn of_cell(&self, coefficients: &[u32], slots: &mut [u32]) -> bool {
-        slots
-            .iter_mut()
-            .zip(coefficients)
-            .for_each(|(slot, &it)| *slot = self.of(it).unwrap_or(NONE));
-        let has_ties = slots.contains(&NONE);
+        let mut has_ties = false;
+        for (slot, &coefficient) in slots.iter_mut().zip(coefficients) {
+            *slot = self.of(coefficient).unwrap_or(NONE);
+            has_ties |= *slot == NONE;
+        }
         for most_terms in [1, usize::MAX].into_iter().filter(|_| has_ties) {
             for (slot, &coefficient) in coefficients.iter().enumerate() {
                 let Err(Tie { terms, .. }) = self.of(coefficient) else { continue };

@@ -1,134 +1,82 @@
-//! The edges on a mesh's boundary, and the names that group them.
+//! The names that group a mesh's facets.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Mesh;
-use super::edges::{Edges, side_of};
 use super::ellipse::Ellipse;
-use super::geometry::{Point, describe, difference, distance, turn};
+use super::facet::Facet;
 use super::names::{self, Key};
-use crate::sparse::NONE;
+use super::simplex::{self, Face, side_of, sorted};
+use super::topology::Mesh;
 use crate::support::{Error, Result};
 
-/// The name of the boundary edges that no label covers.
+/// The name of the facets that no label covers.
 const UNNAMED: &str = "unnamed";
 
-/// An edge that belongs to one triangle only.
-#[derive(Clone, Copy, Debug)]
-pub struct BoundaryEdge {
-    /// Its index in [`Mesh::edges`].
-    pub edge: u32,
-    pub triangle: u32,
-    /// It runs from this corner of the triangle to the next.
-    pub side: u8,
-    /// Its ends, in the order that leaves the domain on the left.
-    pub vertices: [u32; 2],
-    /// The true curve that this edge is a chord of.
-    pub(super) curve: Option<Ellipse>,
-}
-
-/// A group of boundary edges. An edge is in at least one group, and may be in several.
+/// A group of facets. A facet is in at least one group, and may be in several.
 #[derive(Clone, Debug)]
 pub struct Boundary {
     /// Unique in its mesh. A group that has only a number is named by that number.
     pub name: String,
     pub number: Option<i64>,
-    /// Ascending indices into [`Mesh::boundary_edges`]; never empty.
-    pub edges: Vec<u32>,
+    /// Ascending indices into [`Mesh::facets`]; never empty.
+    pub facets: Vec<u32>,
 }
 
-/// Segments that a generator or a file has labelled, on the boundary or not.
+/// Faces that a generator or a file has labelled, on the boundary or not.
 #[derive(Clone, Debug)]
 pub(super) struct Label {
     pub name: String,
     pub number: Option<i64>,
-    pub segments: Vec<[u32; 2]>,
+    pub faces: Vec<Face>,
     pub curve: Option<Ellipse>,
 }
 
 impl Label {
-    pub fn new(name: impl Into<String>, number: Option<i64>, segments: Vec<[u32; 2]>) -> Self {
-        Self { name: name.into(), number, segments, curve: None }
+    pub fn new(name: impl Into<String>, number: Option<i64>, faces: Vec<Face>) -> Self {
+        Self { name: name.into(), number, faces, curve: None }
     }
 }
 
-/// Lists the edges of one triangle, and refuses triangles that do not tile a region.
-pub(super) fn find_boundary_edges(
-    vertices: &[Point],
-    triangles: &[[u32; 3]],
-    edges: &Edges,
-) -> Result<Vec<BoundaryEdge>> {
-    const BOTH_WAYS: u8 = 3;
-    let mut walked = vec![0u8; edges.ends.len()];
-    for (&triangle, sides) in triangles.iter().zip(&edges.of_triangles) {
-        for (side, &edge) in sides.iter().enumerate() {
-            let [from, to] = side_of(triangle, side);
-            let direction = 1 + u8::from(from < to);
-            if walked[edge as usize] & direction != 0 {
-                return Err(overlap_at(edge, vertices, edges));
-            }
-            walked[edge as usize] |= direction;
-        }
-    }
-    let sides = edges.of_triangles.as_flattened().iter().enumerate();
-    let lone = sides.filter(|&(_, &edge)| walked[edge as usize] != BOTH_WAYS);
-    let on_boundary = |(at, &edge): (usize, &u32)| BoundaryEdge {
-        edge,
-        triangle: (at / 3) as u32,
-        side: (at % 3) as u8,
-        vertices: side_of(triangles[at / 3], at % 3),
-        curve: None,
-    };
-    let mut boundary_edges: Vec<_> = lone.map(on_boundary).collect();
-    boundary_edges.sort_unstable_by_key(|boundary_edge| boundary_edge.edge);
-    Ok(boundary_edges)
-}
-
-fn overlap_at(edge: u32, vertices: &[Point], edges: &Edges) -> Error {
-    let [from, to] = edges.ends[edge as usize].map(|vertex| describe(vertices[vertex as usize]));
-    let sharing = edges.of_triangles.as_flattened().iter().filter(|&&other| other == edge).count();
-    let fault = match sharing {
-        2 => "has two triangles on the same side, so the mesh folds over itself".to_owned(),
-        3 => "is shared by three triangles; an edge can have two at most".to_owned(),
-        _ => format!("is shared by {sharing} triangles; an edge can have two at most"),
-    };
-    Error::bad_input(format!("the edge from {from} to {to} {fault}"))
-}
-
-/// Sorts labelled segments into boundaries, merged by name, and what lies inside the domain.
-pub(super) fn group(
-    labels: Vec<Label>,
-    edges: &Edges,
-    boundary_edges: &mut [BoundaryEdge],
+/// Sorts labelled faces into boundaries, merged by name, and what lies inside the domain.
+pub(super) fn group<'a>(
+    mut labels: Vec<Label>,
+    cells: impl Iterator<Item = &'a [u32]>,
+    facets: &mut [Facet],
 ) -> (Vec<Boundary>, Vec<Label>) {
+    let places: FxHashMap<Face, usize> =
+        facets.iter().map(|it| (sorted(it.face), it.index)).collect();
     let mut groups: IndexMap<String, (Option<i64>, Vec<u32>)> = IndexMap::new();
-    let mut interior = Vec::new();
-    let mut labelled = vec![false; boundary_edges.len()];
-    for mut label in labels {
+    let mut labelled = vec![false; facets.len()];
+    for label in &mut labels {
         let members = &mut groups.entry(label.name.clone()).or_insert((label.number, vec![])).1;
-        label.segments.retain(|&ends| {
-            let edge = edges.find(ends).unwrap_or(NONE);
-            let Ok(at) = boundary_edges.binary_search_by_key(&edge, |found| found.edge) else {
-                return edge != NONE;
-            };
+        label.faces.retain(|&face| {
+            let Some(&at) = places.get(&sorted(face)) else { return true };
             members.push(at as u32);
             labelled[at] = true;
-            boundary_edges[at].curve = boundary_edges[at].curve.or(label.curve);
+            facets[at].curve = facets[at].curve.or(label.curve);
             false
         });
-        if !label.segments.is_empty() {
-            interior.push(label);
-        }
     }
-    let rest = (0..boundary_edges.len() as u32).filter(|&at| !labelled[at as usize]);
+    let mut strays: FxHashSet<Face> =
+        labels.iter().flat_map(|label| label.faces.iter().copied().map(sorted)).collect();
+    for cell in cells {
+        if strays.is_empty() {
+            break;
+        }
+        (0..cell.len()).for_each(|side| _ = strays.remove(&sorted(side_of(cell, side))));
+    }
+    labels.iter_mut().for_each(|label| label.faces.retain(|&face| !strays.contains(&sorted(face))));
+    labels.retain(|label| !label.faces.is_empty());
+
+    let rest = (0..facets.len() as u32).filter(|&at| !labelled[at as usize]);
     groups.entry(UNNAMED.to_owned()).or_default().1.extend(rest);
-    let boundaries = groups.into_iter().map(|(name, (number, mut edges))| {
-        edges.sort_unstable();
-        edges.dedup();
-        Boundary { name, number, edges }
+    let boundaries = groups.into_iter().map(|(name, (number, mut facets))| {
+        facets.sort_unstable();
+        facets.dedup();
+        Boundary { name, number, facets }
     });
-    (boundaries.filter(|boundary| !boundary.edges.is_empty()).collect(), interior)
+    (boundaries.filter(|boundary| !boundary.facets.is_empty()).collect(), labels)
 }
 
 impl Mesh {
@@ -143,13 +91,13 @@ impl Mesh {
             return Err(names::unknown_key(["boundary", "boundaries"], key, &keys));
         }
         Err(Error::bad_input(format!(
-            "`{key}` is a line inside the domain, and no boundary; a condition under \
+            "`{key}` lies inside the domain, and no boundary; a condition under \
              [boundary.{key}] makes it one. The boundaries are {}",
             names::listed(&keys)
         )))
     }
 
-    /// The name of the boundary or inner line that has this name, or else this number.
+    /// The name of the boundary or inner label that has this name, or else this number.
     pub(super) fn name_of(&self, key: &str) -> Option<&str> {
         let boundaries = self.boundaries.iter().map(|it| (&*it.name, it.number));
         let lines = self.interior_labels.iter().map(|it| (&*it.name, it.number));
@@ -157,16 +105,16 @@ impl Mesh {
         Some(keys[names::position(&keys, key)?].0)
     }
 
-    /// The boundaries and then the labelled interior edges, as lists of segments on one curve.
+    /// The boundaries and then the labelled inner faces, as lists of faces on one curve.
     pub(super) fn labels(&self) -> Vec<Label> {
-        let edge = |at: &u32| &self.boundary_edges[*at as usize];
+        let facet = |at: &u32| &self.facets[*at as usize];
         let mut labels = Vec::new();
-        for Boundary { name, number, edges } in &self.boundaries {
-            for run in edges.chunk_by(|a, b| edge(a).curve == edge(b).curve) {
-                let segments = run.iter().map(|at| edge(at).vertices).collect();
+        for Boundary { name, number, facets } in &self.boundaries {
+            for run in facets.chunk_by(|a, b| facet(a).curve == facet(b).curve) {
+                let faces = run.iter().map(|at| facet(at).face).collect();
                 labels.push(Label {
-                    curve: edge(&run[0]).curve,
-                    ..Label::new(name, *number, segments)
+                    curve: facet(&run[0]).curve,
+                    ..Label::new(name, *number, faces)
                 });
             }
         }
@@ -174,52 +122,29 @@ impl Mesh {
         labels
     }
 
-    /// The closed curves of the boundary, as indices into [`Mesh::boundary_edges`]. Each starts
-    /// at its lowest point, the leftmost of those, and has the domain on its left.
-    pub fn contours(&self) -> Vec<Vec<usize>> {
-        let edges = &self.boundary_edges;
-        let [mut leaving, arriving] = [0, 1].map(|end| {
-            let mut order: Vec<usize> = (0..edges.len()).collect();
-            order.sort_by_key(|&edge| edges[edge].vertices[end]);
-            order
-        });
-        let mut successors = vec![None; edges.len()];
-        arriving.into_iter().zip(&leaving).for_each(|(edge, &next)| successors[edge] = Some(next));
-        leaving.sort_by(|&a, &b| {
-            let [a, b] = [a, b].map(|edge| self.ends(&edges[edge])[0]);
-            a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0]))
-        });
-        let walk = |mut edge: usize| {
-            let mut contour = Vec::new();
-            while let Some(next) = successors[edge].take() {
-                contour.push(std::mem::replace(&mut edge, next));
+    /// For each facet, about the angle of the arc that it is a chord of. `gentle` takes the angle to
+    /// a neighbour, positive where the boundary is convex, and drops that of a corner.
+    ///
+    /// An edge that goes on straight at one end is no chord. A triangle on a cylinder may be.
+    pub fn bends(&self, gentle: impl Fn(f64) -> Option<f64>) -> Vec<f64> {
+        let pick = if self.dimension == 2 { f64::min } else { f64::max };
+        let mut waiting: FxHashMap<[u32; 2], &Facet> = FxHashMap::default();
+        let mut bends = vec![f64::NAN; self.facets.len()];
+        for facet in &self.facets {
+            let ridges = if self.dimension == 2 { &[[0, 0], [1, 1]] } else { simplex::edges(2) };
+            for [a, b] in ridges.iter().map(|ends| ends.map(|end| facet.face[end])) {
+                let Some(other) = waiting.insert([a.min(b), a.max(b)], facet) else { continue };
+                let (own, theirs) = (facet.normal, other.normal);
+                let sign = -(other.centre() - facet.centre()).dot(&own);
+                let angle = own.cross(&theirs).norm().atan2(own.dot(&theirs)).copysign(sign);
+                for (at, angle) in [facet.index, other.index]
+                    .into_iter()
+                    .flat_map(|at| Some(at).zip(gentle(angle)))
+                {
+                    bends[at] = pick(bends[at], angle);
+                }
             }
-            contour
-        };
-        leaving.into_iter().map(walk).filter(|contour| !contour.is_empty()).collect()
-    }
-
-    /// The angle by which the boundary turns at each of its vertices; positive where it is convex.
-    pub(super) fn boundary_turns(&self) -> FxHashMap<u32, f64> {
-        let edges = self.boundary_edges.iter();
-        let before: FxHashMap<u32, Point> =
-            edges.clone().map(|edge| (edge.vertices[1], self.ends(edge)[0])).collect();
-        let turn_at_start = |edge: &BoundaryEdge| {
-            let [at, after] = self.ends(edge);
-            (edge.vertices[0], turn(before[&edge.vertices[0]], at, after))
-        };
-        edges.map(turn_at_start).collect()
-    }
-
-    /// The ends of a boundary edge, with the domain on the left.
-    pub fn ends(&self, edge: &BoundaryEdge) -> [Point; 2] {
-        edge.vertices.map(|vertex| self.vertices[vertex as usize])
-    }
-
-    /// The outward unit normal of a boundary edge.
-    pub fn normal(&self, edge: &BoundaryEdge) -> Point {
-        let [from, to] = self.ends(edge);
-        let ([x, y], length) = (difference(to, from), distance(to, from));
-        [y / length, -x / length]
+        }
+        bends.into_iter().map(|bend| bend.max(0.0)).collect()
     }
 }

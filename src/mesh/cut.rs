@@ -1,45 +1,50 @@
-//! Cuts a mesh open along lines inside it, so that each becomes a boundary with two sides.
+//! Cuts a mesh open along lines or surfaces inside it, so that each becomes a boundary with two sides.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Mesh;
 use super::boundary::Label;
-use super::edges::{ascending, side_of};
-use super::geometry::{Point, between, describe};
 use super::parts::root;
 use super::regions::Region;
+use super::simplex::{self, Face, Vector, face_of, side_of, sorted, vertices_of};
+use super::topology::Mesh;
 use crate::support::Result;
 
 impl Mesh {
-    /// Cuts along the inner edges of the labels with these names or numbers.
-    pub fn cut_along(self, keys: &[String]) -> Result<Self> {
+    /// Cuts along the inner faces of the labels with these names or numbers, if they have any.
+    pub fn cut_along(&self, keys: &[String]) -> Result<Option<Self>> {
         let names: Vec<&str> = keys.iter().filter_map(|key| self.name_of(key)).collect();
-        let lines = self.interior_labels.iter().filter(|label| names.contains(&&*label.name));
-        let mut cuts: Vec<[u32; 2]> =
-            lines.flat_map(|label| label.segments.iter().map(|&ends| ascending(ends))).collect();
+        let chosen = self.interior_labels.iter().filter(|label| names.contains(&&*label.name));
+        let mut cuts: Vec<Face> =
+            chosen.flat_map(|it| it.faces.iter().copied().map(sorted)).collect();
         cuts.sort_unstable();
         cuts.dedup();
         if cuts.is_empty() {
-            return Ok(self);
+            return Ok(None);
         }
-        let labels = self.labels();
-        let on_boundary = self.boundary_edges.iter().map(|edge| edge.vertices[0]).collect();
-        let Self { vertices, triangles, regions, .. } = self;
-        let mut cut = Cut { vertices, triangles, regions, labels, cuts };
-        cut.halve_lone_edges(&on_boundary);
+        let mut cut = Cut {
+            corner_count: self.dimension + 1,
+            vertices: self.vertices.clone(),
+            cells: self.cells.clone(),
+            regions: self.regions.clone(),
+            labels: self.labels(),
+            cuts,
+        };
+        cut.halve_closed_edges();
         cut.open();
-        Ok(Self::new(cut.vertices, cut.triangles, cut.labels)?.with_regions(cut.regions))
+        let mesh = Self::new(self.dimension, cut.vertices, cut.cells, cut.labels)?;
+        Ok(Some(mesh.with_regions(cut.regions)))
     }
 
-    /// A warning for each boundary that also has edges inside the domain, which were not cut.
+    /// A warning for each boundary that also has faces inside the domain, which were not cut.
     pub fn uncut_boundaries(&self) -> Vec<String> {
         let is_boundary = |label: &&Label| self.boundaries.iter().any(|it| it.name == label.name);
-        let warning = |Label { name, segments, .. }: &Label| {
+        let warning = |Label { name, faces, .. }: &Label| {
             format!(
-                "{} of the edges of `{name}` lie inside the domain, as at {}, and have no effect; \
+                "{} of the {}s of `{name}` lie inside the domain, as at {}, and have no effect; \
                  to make them a boundary with two sides, give a condition under [boundary.{name}]",
-                segments.len(),
-                describe(self.vertices[segments[0][0] as usize])
+                faces.len(),
+                self.nouns().facet,
+                self.describe(self.vertices[faces[0][0] as usize])
             )
         };
         self.interior_labels.iter().filter(is_boundary).map(warning).collect()
@@ -47,94 +52,133 @@ impl Mesh {
 }
 
 struct Cut {
-    vertices: Vec<Point>,
-    triangles: Vec<[u32; 3]>,
+    corner_count: usize,
+    vertices: Vec<Vector>,
+    cells: Vec<u32>,
     regions: Vec<Region>,
     labels: Vec<Label>,
-    /// The edges to cut, each with its lower vertex first.
-    cuts: Vec<[u32; 2]>,
+    /// The faces to cut, with ascending vertices.
+    cuts: Vec<Face>,
+}
+
+/// The cells at a vertex of a cut fall into fans, which no cut divides.
+struct Fans {
+    on_cut: FxHashSet<u32>,
+    /// A forest over all places in the list of cells. A fan's root is its first.
+    parents: Vec<u32>,
+    /// The cells that have each face near a cut.
+    users: FxHashMap<Face, Vec<usize>>,
 }
 
 impl Cut {
-    /// A line's free ends stay whole, so a line of one edge needs a vertex between them.
-    fn halve_lone_edges(&mut self, on_boundary: &FxHashSet<u32>) {
-        let mut counts: FxHashMap<u32, u32> = FxHashMap::default();
-        self.cuts.as_flattened().iter().for_each(|&end| *counts.entry(end).or_default() += 1);
-        let is_free = |end: &u32| counts[end] == 1 && !on_boundary.contains(end);
-        let mut middles = FxHashMap::default();
-        for &ends in self.cuts.iter().filter(|ends| ends.iter().all(is_free)) {
-            middles.insert(ends, self.vertices.len() as u32);
-            let [from, to] = ends.map(|end| self.vertices[end as usize]);
-            self.vertices.push(between(from, to, 0.5));
-        }
-        for at in 0..self.triangles.len() {
-            for side in 0..3 {
-                let mut half = self.triangles[at];
-                if let Some(&middle) = middles.get(&ascending(side_of(half, side))) {
-                    (self.triangles[at][side], half[(side + 1) % 3]) = (middle, middle);
-                    for region in &mut self.regions {
-                        if region.triangles.binary_search(&(at as u32)).is_ok() {
-                            region.triangles.push(self.triangles.len() as u32);
-                        }
-                    }
-                    self.triangles.push(half);
-                }
+    fn place_of(&self, cell: usize, vertex: u32) -> Option<usize> {
+        (cell * self.corner_count..(cell + 1) * self.corner_count)
+            .find(|&at| self.cells[at] == vertex)
+    }
+
+    fn fans(&self) -> Fans {
+        let on_cut: FxHashSet<u32> = self.cuts.iter().flat_map(vertices_of).copied().collect();
+        let mut users: FxHashMap<Face, Vec<usize>> = FxHashMap::default();
+        for (cell, corners) in self.cells.chunks_exact(self.corner_count).enumerate() {
+            if corners.iter().any(|vertex| on_cut.contains(vertex)) {
+                let faces = (0..self.corner_count).map(|side| sorted(side_of(corners, side)));
+                faces.for_each(|face| users.entry(face).or_default().push(cell));
             }
         }
-        let halves = |&[from, to]: &[u32; 2]| match middles.get(&ascending([from, to])) {
-            Some(&middle) => vec![[from, middle], [to, middle]],
-            None => vec![[from, to]],
+        let cuts: FxHashSet<Face> = self.cuts.iter().copied().map(sorted).collect();
+        let mut parents: Vec<u32> = (0..self.cells.len() as u32).collect();
+        for (face, cells) in users.iter().filter(|it| it.1.len() == 2 && !cuts.contains(it.0)) {
+            for &vertex in vertices_of(face) {
+                let places = cells.iter().filter_map(|&cell| self.place_of(cell, vertex));
+                let roots: Vec<u32> = places.map(|at| root(&mut parents, at as u32)).collect();
+                parents[roots[0].max(roots[1]) as usize] = roots[0].min(roots[1]);
+            }
+        }
+        Fans { on_cut, parents, users }
+    }
+
+    /// A cut's free rim stays whole, so what spans from rim to rim needs a vertex in between: a
+    /// line of one edge, or an edge between two faces.
+    fn halve_closed_edges(&mut self) {
+        let (Fans { on_cut, mut parents, .. }, mut counts) = (self.fans(), FxHashMap::default());
+        for (place, vertex) in (0..).zip(&self.cells).filter(|it| on_cut.contains(it.1)) {
+            *counts.entry(*vertex).or_insert(0) += u32::from(root(&mut parents, place) == place);
+        }
+        let edges_of = |face: &Face| {
+            let (face, edges) = (*face, simplex::edges(vertices_of(face).len() - 1));
+            edges.iter().map(move |&[a, b]| [face[a].min(face[b]), face[a].max(face[b])])
         };
-        let lists = self.labels.iter_mut().map(|label| &mut label.segments);
-        for segments in lists.chain([&mut self.cuts]) {
-            *segments = segments.iter().flat_map(halves).collect();
+        let mut edges: Vec<[u32; 2]> = self.cuts.iter().flat_map(edges_of).collect();
+        edges.retain(|ends| ends.iter().all(|end| counts[end] == 1));
+        edges.sort_unstable();
+        let inner =
+            edges.chunk_by(|a, b| a == b).filter(|it| it.len() + 1 >= self.corner_count - 1);
+        let inner: Vec<[u32; 2]> = inner.map(|same| same[0]).collect();
+        let is_near = |&cell: &usize| {
+            self.cells[cell * self.corner_count..][..self.corner_count]
+                .iter()
+                .any(|it| on_cut.contains(it))
+        };
+        let mut near: Vec<usize> =
+            (0..self.cells.len() / self.corner_count).filter(is_near).collect();
+        for [from, to] in inner {
+            let middle = self.vertices.len() as u32;
+            self.vertices.push((self.vertices[from as usize] + self.vertices[to as usize]) / 2.0);
+            for cell in near.clone() {
+                let Some((start, end)) = self.place_of(cell, from).zip(self.place_of(cell, to))
+                else {
+                    continue;
+                };
+                let (first, half) = (cell * self.corner_count, self.cells.len());
+                self.cells.extend_from_within(first..first + self.corner_count);
+                (self.cells[start], self.cells[half + end - first]) = (middle, middle);
+                near.push(half / self.corner_count);
+                for region in &mut self.regions {
+                    if region.cells.binary_search(&(cell as u32)).is_ok() {
+                        region.cells.push((half / self.corner_count) as u32);
+                    }
+                }
+            }
+            for faces in self.labels.iter_mut().map(|it| &mut it.faces).chain([&mut self.cuts]) {
+                for at in 0..faces.len() {
+                    let whole = faces[at];
+                    if whole.contains(&from) && whole.contains(&to) {
+                        let half = |end: u32| whole.map(|it| if it == end { middle } else { it });
+                        faces[at] = half(from);
+                        faces.push(half(to));
+                    }
+                }
+            }
         }
     }
 
-    /// Gives each fan of triangles between two cuts its own copy of their vertex.
+    /// Gives each fan its own copy of its vertex. The first keeps the vertex itself.
     fn open(&mut self) {
-        let cuts: FxHashSet<[u32; 2]> = self.cuts.iter().copied().collect();
-        let on_cut: FxHashSet<u32> = self.cuts.as_flattened().iter().copied().collect();
-        // A corner is numbered 3 * triangle + k. Each side near a cut is listed by its two corners.
-        let mut sides: FxHashMap<[u32; 2], [u32; 2]> = FxHashMap::default();
-        for (&triangle, first) in self.triangles.iter().zip((0u32..).step_by(3)) {
-            for side in 0..3 {
-                let ends = side_of(triangle, side as usize);
-                if ends.iter().any(|end| on_cut.contains(end)) {
-                    sides.insert(ends, [first + side, first + (side + 1) % 3]);
-                }
-            }
-        }
-        let mut fans: Vec<u32> = (0..3 * self.triangles.len() as u32).collect();
-        for (&[from, to], &[corner, _]) in &sides {
-            if let Some(&[_, opposite]) = sides.get(&[to, from])
-                && !cuts.contains(&ascending([from, to]))
-            {
-                let [a, b] = [corner, opposite].map(|corner| root(&mut fans, corner));
-                fans[a.max(b) as usize] = a.min(b);
-            }
-        }
-
-        // A fan's root is its first corner, and a vertex's first fan keeps it.
-        let (corners, mut taken) = (self.triangles.as_flattened_mut(), FxHashSet::default());
-        for corner in 0..corners.len() {
-            let (vertex, fan) = (corners[corner], root(&mut fans, corner as u32) as usize);
-            if fan != corner && on_cut.contains(&vertex) {
-                corners[corner] = corners[fan];
-            } else if on_cut.contains(&vertex) && !taken.insert(vertex) {
-                corners[corner] = self.vertices.len() as u32;
+        let Fans { on_cut, mut parents, users } = self.fans();
+        let (mut opened, mut taken) = (self.cells.clone(), FxHashSet::default());
+        for (place, &vertex) in self.cells.iter().enumerate().filter(|it| on_cut.contains(it.1)) {
+            let fan = root(&mut parents, place as u32) as usize;
+            if fan != place {
+                opened[place] = opened[fan];
+            } else if !taken.insert(vertex) {
+                opened[place] = self.vertices.len() as u32;
                 self.vertices.push(self.vertices[vertex as usize]);
             }
         }
-        let renumbered = |&[from, to]: &[u32; 2]| {
-            let found = [[from, to], [to, from]].into_iter().filter_map(|ends| sides.get(&ends));
-            let mut copies: Vec<[u32; 2]> =
-                found.map(|side| ascending(side.map(|at| corners[at as usize]))).collect();
+        let renumbered = |face: &Face| {
+            let in_cell = |&cell: &usize| {
+                let places = vertices_of(face).iter().filter_map(|&it| self.place_of(cell, it));
+                face_of(places.map(|place| opened[place]))
+            };
+            let mut copies = users
+                .get(&sorted(*face))
+                .map_or(vec![*face], |it| it.iter().map(in_cell).collect());
             copies.dedup();
-            if copies.is_empty() { vec![[from, to]] } else { copies }
+            copies
         };
-        for label in &mut self.labels {
-            label.segments = label.segments.iter().flat_map(renumbered).collect();
-        }
+        let faces: Vec<Vec<Face>> =
+            self.labels.iter().map(|it| it.faces.iter().flat_map(renumbered).collect()).collect();
+        self.labels.iter_mut().zip(faces).for_each(|(label, faces)| label.faces = faces);
+        self.cells = opened;
     }
 }

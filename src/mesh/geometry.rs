@@ -76,19 +76,23 @@ pub fn smallest_sine_squared(corners: [Point; 3]) -> f64 {
     (2.0 * signed_area(corners)).powi(2) / (a * b).max(b * c).max(c * a)
 }
 
-/// The lower left and upper right corners of the box around `points`.
-pub fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
-    let empty = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
-    points.into_iter().fold(empty, |[low, high], [x, y]| {
-        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-    })
+/// The lowest and the highest corner of the box around `points`.
+#[inline]
+pub fn bounds<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> [[f64; D]; 2] {
+    let [mut low, mut high] = [[f64::INFINITY; D], [f64::NEG_INFINITY; D]];
+    for point in points {
+        for axis in 0..D {
+            (low[axis], high[axis]) = (low[axis].min(point[axis]), high[axis].max(point[axis]));
+        }
+    }
+    [low, high]
 }
 
 /// A point as messages show it: to six significant digits, or three decimals if those are more.
-pub fn describe(point: Point) -> String {
-    let [x, y] = point.map(|value| {
+pub fn describe(point: impl AsRef<[f64]>) -> String {
+    let coordinates = point.as_ref().iter().map(|&value| {
         let text = if value.abs() < 1e3 { format!("{value:.5e}") } else { format!("{value:.3}") };
-        text.parse::<f64>().unwrap_or(value)
+        format!("{:?}", text.parse::<f64>().unwrap_or(value))
     });
-    format!("({x:?}, {y:?})")
+    format!("({})", coordinates.collect::<Vec<_>>().join(", "))
 }

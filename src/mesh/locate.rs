@@ -1,105 +1,124 @@
-//! Finds the triangle that holds a point.
+//! Finds the cell that holds a point.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::box_tree::{BoxTree, padded};
-use super::geometry::{Point, bounds, cross, difference, distance, distance_to_segment};
-use super::{BoundaryEdge, Mesh};
+use rayon::prelude::*;
 
-/// Building the tree costs about as much as this many passes over the triangles.
+use super::box_tree::BoxTree;
+use super::facet::Facet;
+use super::geometry::bounds;
+use super::simplex::{Barycentric, Vector};
+use super::topology::Mesh;
+
+/// Building the tree costs about as much as this many passes over the cells.
 const SCANS_BEFORE_TREE: usize = 8;
 
-/// How far outside a boundary edge, as a fraction of its length, a point still counts as on it.
+/// How far outside a facet, as a fraction of its width, a point still counts as on it.
 const BOUNDARY_TOLERANCE: f64 = 1e-4;
 
 /// A boundary that turns by more than this many radians has a corner, not a curve.
 const CORNER: f64 = 0.8;
 
+/// Keeps a point on a shared face from slipping between its two cells.
+const ROUNDING: f64 = 1e-13;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Location {
-    pub triangle: usize,
-    /// The weights of the triangle's corners. One is slightly negative just outside the mesh.
-    pub barycentric: [f64; 3],
+    pub cell: usize,
+    /// One weight is slightly negative just outside the mesh.
+    pub barycentric: Barycentric,
 }
 
 /// Answers its first few questions by a scan, and builds a search tree if more come.
 pub struct Locator<'a> {
     mesh: &'a Mesh,
     scans: AtomicUsize,
-    triangles: OnceLock<BoxTree>,
-    boundary: OnceLock<(BoxTree, Vec<f64>)>,
+    cells: OnceLock<BoxTree<3>>,
+    boundary: OnceLock<(BoxTree<3>, Vec<f64>)>,
 }
 
 impl Mesh {
     pub fn locator(&self) -> Locator<'_> {
-        let (triangles, boundary) = Default::default();
-        Locator { mesh: self, scans: AtomicUsize::new(0), triangles, boundary }
+        let (cells, boundary) = Default::default();
+        Locator { mesh: self, scans: AtomicUsize::new(0), cells, boundary }
     }
 }
 
 impl Locator<'_> {
-    /// Where `point` lies, if it is in the mesh or between a boundary edge and its true curve.
-    pub fn locate(&self, point: Point) -> Option<Location> {
+    /// Where `point` lies, if it is in the mesh or between a facet and the true curve or surface.
+    pub fn locate(&self, point: Vector) -> Option<Location> {
         if !point.iter().all(|value| value.is_finite()) {
             return None;
         }
-        let holds = |triangle: usize| {
-            let weights = unscaled_weights(self.mesh.corners(triangle), point);
-            weights.iter().all(|&weight| weight >= 0.0).then_some(triangle)
+        let holds = |&cell: &usize| {
+            let weights = self.unscaled_weights(cell, point);
+            let least = -ROUNDING * weights.iter().sum::<f64>();
+            least < 0.0 && weights.iter().all(|&weight| weight >= least)
         };
-        let count = self.mesh.triangles.len();
+        let count = self.mesh.cell_count();
         let is_early = || self.scans.fetch_add(1, Ordering::Relaxed) < SCANS_BEFORE_TREE;
-        let inside = if self.triangles.get().is_none() && is_early() {
-            (0..count).find_map(holds)
+        let inside = if self.cells.get().is_none() && is_early() {
+            (0..count).into_par_iter().with_min_len(4096).find_first(holds)
         } else {
-            // The lowest number wins on a shared edge, as it does in a scan.
+            // The lowest number wins on a shared face, as it does in a scan.
             let mut lowest = None;
-            let build = || BoxTree::new(count, |at| bounds(self.mesh.corners(at)));
-            let tree = self.triangles.get_or_init(build);
-            tree.visit([point; 2], |at| lowest = holds(at).into_iter().chain(lowest).min());
+            let corners =
+                |cell| self.mesh.vertices_of(cell).iter().map(|&at| self.vertex(at).into());
+            let tree = self.cells.get_or_init(|| BoxTree::new(count, |at| bounds(corners(at))));
+            tree.visit([point.into(); 2], |at| {
+                lowest = Some(at).filter(holds).into_iter().chain(lowest).min();
+            });
             lowest
         };
-        let triangle = inside.or_else(|| self.just_outside(point))?;
-        let weights = unscaled_weights(self.mesh.corners(triangle), point);
+        let cell = inside.or_else(|| self.just_outside(point))?;
+        let weights = self.unscaled_weights(cell, point);
         let total: f64 = weights.iter().sum();
-        Some(Location { triangle, barycentric: weights.map(|weight| weight / total) })
+        Some(Location { cell, barycentric: weights.map(|weight| weight / total) })
     }
 
-    fn just_outside(&self, point: Point) -> Option<usize> {
-        let (mesh, edges) = (self.mesh, self.mesh.boundary_edges());
+    #[inline]
+    fn vertex(&self, number: u32) -> Vector {
+        self.mesh.vertices[number as usize]
+    }
+
+    #[inline]
+    fn unscaled_weights(&self, cell: usize, point: Vector) -> Barycentric {
+        let vertices = self.mesh.vertices_of(cell);
+        let to = |corner: usize| self.vertex(vertices[corner]) - point;
+        let (a, b, c) = (to(0), to(1), to(2));
+        let (bc, ca, ab) = (b.cross(&c), c.cross(&a), a.cross(&b));
+        match vertices.len() {
+            3 => [bc.z, ca.z, ab.z, 0.0],
+            _ => [bc.dot(&to(3)), ca.dot(&to(3)), ab.dot(&to(3)), -ab.dot(&c)],
+        }
+    }
+
+    fn just_outside(&self, point: Vector) -> Option<usize> {
+        let facets = self.mesh.facets();
         let (tree, reaches) = self.boundary.get_or_init(|| {
-            let reaches = reaches(mesh);
-            (BoxTree::new(edges.len(), |at| padded(mesh.ends(&edges[at]), reaches[at])), reaches)
+            let reaches = reaches(self.mesh);
+            (BoxTree::new(facets.len(), |at| facets[at].bounds(reaches[at])), reaches)
         });
         let mut nearest = (f64::INFINITY, None);
-        tree.visit([point; 2], |at| {
-            let gap = distance_to_segment(mesh.ends(&edges[at]), point);
+        tree.visit([point.into(); 2], |at| {
+            let gap = facets[at].distance_to(point);
             if gap <= reaches[at] && gap < nearest.0 {
-                nearest = (gap, Some(edges[at].triangle as usize));
+                nearest = (gap, Some(facets[at].cell));
             }
         });
         nearest.1
     }
 }
 
-/// How far outside each boundary edge a point still belongs to the domain.
+/// How far outside each facet a point still belongs to the domain.
 fn reaches(mesh: &Mesh) -> Vec<f64> {
-    let turns = mesh.boundary_turns();
-    let reach = |edge: &BoundaryEdge| {
-        let [from, to] = mesh.ends(edge);
-        let length = distance(from, to);
-        // A file does not say which edges are chords, but gentle turns at their ends give it away.
-        let gentle = edge.vertices.map(|end| turns[&end]).into_iter().filter(|&by| by < CORNER);
-        let guess = || 0.2 * length * gentle.reduce(f64::min).map_or(0.0, |by| by.max(0.0));
-        edge.curve.map_or_else(guess, |curve| curve.bulge([from, to])) + BOUNDARY_TOLERANCE * length
+    // A file does not say which facets are chords, but gentle turns beside them give it away.
+    let bends = mesh.bends(|turn| (turn < CORNER).then_some(turn));
+    let reach = |(facet, bend): (&Facet, f64)| {
+        let guess = 0.2 * (facet.dimension - 1) as f64 * facet.width() * bend;
+        facet.curve.map_or(guess, |curve| curve.bulge(facet.ends()))
+            + BOUNDARY_TOLERANCE * facet.width()
     };
-    mesh.boundary_edges().iter().map(reach).collect()
-}
-
-/// Two triangles get exactly opposite weights for their shared edge, so no point slips between.
-#[inline]
-fn unscaled_weights(corners: [Point; 3], point: Point) -> [f64; 3] {
-    let [a, b, c] = corners.map(|corner| difference(corner, point));
-    [cross(b, c), cross(c, a), cross(a, b)]
+    mesh.facets().iter().zip(bends).map(reach).collect()
 }

@@ -1,40 +1,48 @@
-//! Triangles, edges, boundaries, regions, generators and mesh files.
+//! Triangles and tetrahedra, boundaries, regions, generators and mesh files.
 
 mod boundary;
 mod box_tree;
+mod cell;
 mod cut;
-mod edges;
 mod ellipse;
+mod facet;
 mod generate;
 mod geometry;
+mod grid;
 mod limits;
 mod locate;
 mod names;
 mod parts;
 mod periodic;
+mod plane;
 mod read;
 mod refine;
 mod regions;
 mod resolution;
-mod square;
+pub mod simplex;
 mod summary;
 #[cfg(test)]
 mod tests;
-mod triangulation;
+mod tetrahedra;
+mod topology;
+mod triangles;
 mod write;
 
-pub use boundary::{Boundary, BoundaryEdge};
+pub use boundary::Boundary;
+pub use cell::Cell;
 pub use ellipse::Ellipse;
+pub use facet::Facet;
 pub use generate::{Contour, Domain, Shape, polygon};
-pub use geometry::{Point, describe, distance};
-pub use limits::ensure_room;
+pub use geometry::{Point, bounds, describe, distance};
+pub use grid::{Axis, grid};
+pub use limits::MeshSize;
 pub use locate::Location;
 pub use parts::{Parts, components};
 pub use periodic::Periodicity;
 pub use read::read;
-pub use square::square;
+pub use simplex::{Barycentric, Vector};
 pub use summary::Summary;
 #[cfg(test)]
-pub use tests::{irregular, ring, slit};
-pub use triangulation::Mesh;
+pub use tests::{irregular, ring, slit, square};
+pub use topology::Mesh;
 pub use write::write_gmsh;

@@ -1,27 +1,25 @@
 //! The connected parts of a mesh.
 
-use super::Mesh;
+use super::tetrahedra;
+use super::topology::Mesh;
 use crate::sparse::NONE;
 
-/// Parts are numbered in the order of their first triangles.
+/// Parts are numbered in the order of their first cells.
 #[derive(Clone, Debug)]
 pub struct Parts {
     pub count: usize,
-    pub of_triangle: Vec<u32>,
+    pub of_cell: Vec<u32>,
 }
 
 impl Parts {
-    /// The same, with the parts of each two triangles made one.
+    /// The same, with the parts of each two cells made one.
     pub fn joined(self, pairs: impl IntoIterator<Item = [usize; 2]>) -> Self {
-        let links = pairs.into_iter().map(|pair| pair.map(|triangle| self.of_triangle[triangle]));
+        let links = pairs.into_iter().map(|pair| pair.map(|cell| self.of_cell[cell]));
         let (count, of_part) = components(self.count, links);
         if count == self.count {
             return self;
         }
-        Self {
-            count,
-            of_triangle: self.of_triangle.iter().map(|&it| of_part[it as usize]).collect(),
-        }
+        Self { count, of_cell: self.of_cell.iter().map(|&it| of_part[it as usize]).collect() }
     }
 }
 
@@ -42,28 +40,36 @@ pub fn components(size: usize, links: impl IntoIterator<Item = [u32; 2]>) -> (us
 }
 
 impl Mesh {
-    /// The parts that a continuous field sees: triangles that share a vertex are connected.
+    /// The parts that a continuous field sees: cells that share a vertex are connected.
     pub fn parts_by_vertex(&self) -> Parts {
-        connect(&self.triangles, self.vertices.len())
+        connect(&self.cells, self.dimension + 1, self.vertices.len())
     }
 
-    /// The parts that a flux sees: only triangles that share an edge are connected.
-    pub fn parts_by_edge(&self) -> Parts {
-        connect(&self.triangle_edges, self.edges.len())
+    /// The parts that a flux sees: only cells that share a side are connected.
+    pub fn parts_by_side(&self) -> Parts {
+        if self.dimension == 2 {
+            return connect(&self.cell_edges, 3, self.edges.len());
+        }
+        let links = tetrahedra::neighbours(self.vertices.len(), self.cells.as_chunks().0);
+        let (count, of_cell) = components(self.cell_count(), links);
+        Parts { count, of_cell }
     }
 }
 
-/// Union-find over the vertices or edges that the triangles share.
-fn connect(triangles: &[[u32; 3]], link_count: usize) -> Parts {
+/// Union-find over the vertices or edges that the cells share.
+fn connect(cells: &[u32], per_cell: usize, link_count: usize) -> Parts {
     let mut parents: Vec<u32> = (0..link_count as u32).collect();
-    for links in triangles {
-        let roots = links.map(|link| root(&mut parents, link));
-        let lowest = roots[0].min(roots[1]).min(roots[2]);
-        roots.into_iter().for_each(|root| parents[root as usize] = lowest);
+    for links in cells.chunks_exact(per_cell) {
+        let mut lowest = root(&mut parents, links[0]);
+        for &link in &links[1..] {
+            let other = root(&mut parents, link);
+            parents[lowest.max(other) as usize] = lowest.min(other);
+            lowest = lowest.min(other);
+        }
     }
     let mut part_of_root = vec![NONE; link_count];
     let mut count = 0;
-    let number = |links: &[u32; 3]| {
+    let number = |links: &[u32]| {
         let part = &mut part_of_root[root(&mut parents, links[0]) as usize];
         if *part == NONE {
             *part = count;
@@ -71,8 +77,8 @@ fn connect(triangles: &[[u32; 3]], link_count: usize) -> Parts {
         }
         *part
     };
-    let of_triangle = triangles.iter().map(number).collect();
-    Parts { count: count as usize, of_triangle }
+    let of_cell = cells.chunks_exact(per_cell).map(number).collect();
+    Parts { count: count as usize, of_cell }
 }
 
 #[inline]

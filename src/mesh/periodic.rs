@@ -1,19 +1,34 @@
-//! Matches the edges of two boundaries that are translations of one another.
+//! Matches the facets of two boundaries that are translations of one another.
 
-use super::box_tree::{BoxTree, padded};
-use super::geometry::{Point, bounds, describe, difference, distance};
-use super::triangulation::Mesh;
+use super::box_tree::BoxTree;
+use super::facet::Facet;
+use super::geometry::bounds;
+use super::simplex::{Nouns, Vector};
+use super::topology::Mesh;
 use crate::support::{Error, Result};
 
-/// Vertices match within this share of their edge's length, which allows for files of few digits.
+/// Vertices match within this share of their facet's width, which allows for files of few digits.
 const MISMATCH: f64 = 1e-3;
 
 /// One boundary as the translation of another.
 pub struct Periodicity {
     /// From the other boundary to this one.
-    pub shift: Point,
-    /// Indices into [`Mesh::boundary_edges`]: an edge, and its partner, which runs the other way.
+    pub shift: Vector,
+    /// The indices of a facet and of its partner.
     pub pairs: Vec<[usize; 2]>,
+}
+
+impl Periodicity {
+    /// The corner of `partner` that each corner of `facet` is the image of.
+    pub fn facing(&self, facet: &Facet, partner: &Facet) -> Option<Vec<usize>> {
+        let source = |corner: &Vector| {
+            let is_near =
+                |other: &Vector| (corner - self.shift - other).norm() <= MISMATCH * facet.width();
+            partner.corners().iter().position(is_near)
+        };
+        let order: Vec<usize> = facet.corners().iter().map(source).collect::<Option<_>>()?;
+        (0..order.len()).all(|corner| order.contains(&corner)).then_some(order)
+    }
 }
 
 impl Mesh {
@@ -22,41 +37,46 @@ impl Mesh {
         Some(format!(
             "the file makes {}, but periodicity is not applied: with no condition they are walls \
              that nothing crosses. To join them, write periodic = \"OTHER\" under one's [boundary.NAME]",
-            self.periodic_curves.as_ref()?
+            self.periodic_links.as_ref()?
         ))
     }
 
     /// The arguments are indices into [`Mesh::boundaries`].
     pub fn periodicity(&self, boundary: usize, other: usize) -> Result<Periodicity> {
         let [here, there] = [boundary, other].map(|at| &self.boundaries[at]);
-        let ends = |edge: u32| self.ends(&self.boundary_edges[edge as usize]);
+        let (facet, Nouns { facet: noun, entities: [entity, _], .. }) =
+            (|at: &u32| &self.facets[*at as usize], self.nouns());
         let mismatch = |fault: String| {
             Error::bad_input(format!(
                 "`{}` does not match `{}`: {fault}. Periodic sides must be translations of one \
-                 another, vertex by vertex; in Gmsh, use `Periodic Curve`",
+                 another, vertex by vertex; in Gmsh, use `Periodic {entity}`",
                 here.name, there.name
             ))
         };
-        let lowest = |edges: &[u32]| bounds(edges.iter().flat_map(|&edge| ends(edge)))[0];
-        let shift = difference(lowest(&here.edges), lowest(&there.edges));
-        let tree = BoxTree::new(there.edges.len(), |at| bounds(ends(there.edges[at])));
-        let pair = |&edge: &u32| {
-            let [start, end] = ends(edge);
-            let (image, reach) =
-                ([end, start].map(|at| difference(at, shift)), MISMATCH * distance(start, end));
-            let is_image =
-                |other: &u32| (0..2).all(|k| distance(ends(*other)[k], image[k]) <= reach);
-            let partner =
-                tree.find(padded(image, reach), |at| Some(there.edges[at]).filter(is_image));
-            partner.map(|partner| [edge as usize, partner as usize]).ok_or_else(|| {
-                let [start, end, shift] = [start, end, shift].map(describe);
-                mismatch(format!("the edge from {start} to {end} faces none at the offset {shift}"))
-            })
-        };
-        if here.edges.len() != there.edges.len() {
-            let counts = (here.edges.len(), there.edges.len());
-            return Err(mismatch(format!("they have {} and {} edges", counts.0, counts.1)));
+        if here.facets.len() != there.facets.len() {
+            let counts = (here.facets.len(), there.facets.len());
+            return Err(mismatch(format!("they have {} and {} {noun}s", counts.0, counts.1)));
         }
-        Ok(Periodicity { shift, pairs: here.edges.iter().map(pair).collect::<Result<_>>()? })
+        let lowest =
+            |all: &[u32]| Vector::from(bounds(all.iter().map(|at| facet(at).bounds(0.0)[0]))[0]);
+        let mut matched =
+            Periodicity { shift: lowest(&here.facets) - lowest(&there.facets), pairs: Vec::new() };
+        let tree = BoxTree::new(there.facets.len(), |at| {
+            let other = facet(&there.facets[at]);
+            other.bounds(MISMATCH * other.width())
+        });
+        for own in here.facets.iter().map(facet) {
+            let faces = |other: &&Facet| matched.facing(own, other).is_some();
+            let image = [(own.centre() - matched.shift).into(); 2];
+            let Some(partner) = tree.find(image, |at| Some(facet(&there.facets[at])).filter(faces))
+            else {
+                let [place, shift] = [own.centre(), matched.shift].map(|it| self.describe(it));
+                return Err(mismatch(format!(
+                    "the {noun} at {place} faces none at the offset {shift}"
+                )));
+            };
+            matched.pairs.push([own.index, partner.index]);
+        }
+        Ok(matched)
     }
 }

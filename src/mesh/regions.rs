@@ -1,33 +1,33 @@
-//! Named groups of triangles, such as the materials of a body.
+//! Named groups of cells, such as the materials of a body.
 
 use super::names::{Key, unknown_key};
-use super::triangulation::Mesh;
+use super::topology::Mesh;
 use crate::support::Result;
 
-/// A triangle may be in several regions, or in none.
+/// A cell may be in several regions, or in none.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
     /// Unique in its mesh. A region that has only a number is named by that number.
     pub name: String,
     pub number: i64,
     /// Ascending, and never empty.
-    pub triangles: Vec<u32>,
+    pub cells: Vec<u32>,
 }
 
 impl Mesh {
     /// Regions of one name are merged, and empty ones dropped.
     pub(super) fn with_regions(mut self, regions: impl IntoIterator<Item = Region>) -> Self {
         let mut by_name: indexmap::IndexMap<String, Region> = indexmap::IndexMap::new();
-        for region in regions.into_iter().filter(|region| !region.triangles.is_empty()) {
+        for region in regions.into_iter().filter(|region| !region.cells.is_empty()) {
             match by_name.get_mut(&region.name) {
-                Some(earlier) => earlier.triangles.extend(region.triangles),
+                Some(earlier) => earlier.cells.extend(region.cells),
                 None => drop(by_name.insert(region.name.clone(), region)),
             }
         }
         self.regions = by_name.into_values().collect();
         for region in &mut self.regions {
-            region.triangles.sort_unstable();
-            region.triangles.dedup();
+            region.cells.sort_unstable();
+            region.cells.dedup();
         }
         self
     }
@@ -43,13 +43,13 @@ impl Mesh {
             .ok_or_else(|| unknown_key(["region", "regions"], key, &keys))
     }
 
-    /// For each triangle, the smallest region that holds it, counted from 1; or 0.
+    /// For each cell, the smallest region that holds it, counted from 1; or 0.
     pub fn smallest_regions(&self) -> Vec<u32> {
         let mut largest_first: Vec<(u32, &Region)> = (1..).zip(&self.regions).collect();
-        largest_first.sort_by_key(|(_, region)| std::cmp::Reverse(region.triangles.len()));
-        let mut numbers = vec![0; self.triangles.len()];
+        largest_first.sort_by_key(|(_, region)| std::cmp::Reverse(region.cells.len()));
+        let mut numbers = vec![0; self.cell_count()];
         for (number, region) in largest_first {
-            region.triangles.iter().for_each(|&triangle| numbers[triangle as usize] = number);
+            region.cells.iter().for_each(|&cell| numbers[cell as usize] = number);
         }
         numbers
     }

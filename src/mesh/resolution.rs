@@ -1,8 +1,12 @@
-//! Finds gaps between boundaries that have too few triangles across them.
+//! Finds gaps between boundaries that have too few cells across them.
 
 use super::Mesh;
 use super::geometry::{between, describe, distance, turn};
+use super::simplex::Vector;
 use crate::sparse::NONE;
+
+/// Two walls of a solid face each other if the cosine between their normals is under this.
+const FACING: f64 = -0.95;
 
 /// Two vertices have a gap between them if the way along the boundary is this many times longer.
 const DETOUR: f64 = 3.0;
@@ -34,8 +38,11 @@ struct Stations {
 impl Mesh {
     /// A warning about the narrowest gap that has fewer than three triangles across.
     pub fn unresolved_gap(&self) -> Option<String> {
+        if self.dimension == 3 {
+            return self.unresolved_solid();
+        }
         let stations = Stations::new(self);
-        let point = |vertex: u32| self.vertices[vertex as usize];
+        let point = |vertex: u32| self.point(vertex);
         let gap = |[from, to]: [u32; 2], way: f64| {
             let (from_point, to_point) = (point(from), point(to));
             let found = (distance(from_point, to_point), between(from_point, to_point, 0.5));
@@ -71,6 +78,33 @@ impl Mesh {
             describe(place)
         ))
     }
+
+    /// A warning about edges that run through the inside from a wall to one that faces it.
+    fn unresolved_solid(&self) -> Option<String> {
+        let mut normals = vec![Vector::zeros(); self.vertices.len()];
+        for facet in &self.facets {
+            facet
+                .vertices()
+                .iter()
+                .for_each(|&at| normals[at as usize] += facet.normal * facet.size);
+        }
+        let span = |ends: &[u32; 2]| {
+            let [a, b] = ends.map(|end| normals[end as usize].try_normalize(0.0));
+            let [from, to] = ends.map(|end| self.vertices[end as usize]);
+            (a?.dot(&b?) < FACING)
+                .then(|| ((from - to).dot(&a.unwrap_or_default()), (from + to) / 2.0))
+        };
+        let spans: Vec<(f64, Vector)> =
+            self.edges.iter().filter_map(span).filter(|it| it.0 > 0.0).collect();
+        let (width, place) =
+            spans.iter().min_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| spans.len() >= SLOT)?;
+        Some(format!(
+            "only one tetrahedron lies across the width of {width:.2e} at {}, so a flow through it, or \
+             its bending with order = 1, can be wholly wrong; make the mesh finer there, or raise \
+             mesh.refine",
+            self.describe(*place)
+        ))
+    }
 }
 
 impl Stations {
@@ -80,10 +114,10 @@ impl Stations {
         for (contour, edges) in mesh.contours().iter().enumerate() {
             let mut station = Station { contour, way: 0.0, wedges: 0 };
             for (&edge, &next) in edges.iter().zip(edges.iter().cycle().skip(1)) {
-                let [edge, next] = [edge, next].map(|at| &mesh.boundary_edges[at]);
-                stations.of_vertex[edge.vertices[0] as usize] = stations.all.len() as u32;
+                let [edge, next] = [edge, next].map(|at| &mesh.facets[at]);
+                stations.of_vertex[edge.face[0] as usize] = stations.all.len() as u32;
                 stations.all.push(station);
-                let ([from, to], [_, after]) = (mesh.ends(edge), mesh.ends(next));
+                let ([from, to], [_, after]) = (edge.ends(), next.ends());
                 station.way += distance(from, to);
                 station.wedges += u32::from(WEDGE.contains(&turn(from, to, after)));
             }

@@ -2,59 +2,96 @@
 
 use rayon::prelude::*;
 
-use super::Mesh;
-use super::geometry::{signed_area, smallest_sine_squared};
+use super::simplex;
+use super::topology::Mesh;
+
+type Counts = Vec<(String, usize)>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Summary {
+    pub dimension: usize,
     pub vertices: usize,
-    pub triangles: usize,
-    pub area: f64,
+    pub cells: usize,
+    /// The area or the volume.
+    pub size: f64,
     /// Pieces that touch at a vertex count as one.
     pub parts: usize,
-    /// In degrees.
+    /// Between two sides of a cell, in degrees.
     pub min_angle: f64,
-    /// Each boundary's name and number of edges.
-    pub boundaries: Vec<(String, usize)>,
-    /// The same of each labelled line inside the domain.
-    pub inner_lines: Vec<(String, usize)>,
-    /// Each region's name and number of triangles.
-    pub regions: Vec<(String, usize)>,
+    /// Each boundary's name and number of facets.
+    pub boundaries: Counts,
+    /// The same of each labelled line or surface inside the domain.
+    pub inner: Counts,
+    /// Each region's name and number of cells.
+    pub regions: Counts,
+}
+
+impl Summary {
+    /// Each list of named counts, with its key in a report and the noun for what it counts.
+    pub fn groups(&self) -> [(&'static str, &'static str, &Counts); 3] {
+        let simplex::Nouns { cell, facet, .. } = simplex::nouns(self.dimension);
+        let inner = if self.dimension == 2 { "inner_lines" } else { "inner_surfaces" };
+        [
+            ("boundaries", facet, &self.boundaries),
+            (inner, facet, &self.inner),
+            ("regions", cell, &self.regions),
+        ]
+    }
+
+    /// The legs of a right-angled cell of average size: on the unit square or cube, 1 / cells.
+    pub fn spacing(&self) -> f64 {
+        let mean = self.size / self.cells as f64;
+        if self.dimension == 2 { (2.0 * mean).sqrt() } else { (6.0 * mean).cbrt() }
+    }
 }
 
 impl Mesh {
     pub fn summary(&self) -> Summary {
-        let ((area, min_angle), parts) =
-            rayon::join(|| self.area_and_min_angle(), || self.parts_by_vertex().count);
-        let boundaries =
-            self.boundaries.iter().map(|found| (found.name.clone(), found.edges.len()));
-        let mut lines: indexmap::IndexMap<String, usize> = indexmap::IndexMap::new();
+        let ((size, min_angle), parts) =
+            rayon::join(|| self.size_and_min_angle(), || self.parts_by_vertex().count);
+        let mut inner: indexmap::IndexMap<String, usize> = indexmap::IndexMap::new();
         for label in &self.interior_labels {
-            *lines.entry(label.name.clone()).or_default() += label.segments.len();
+            *inner.entry(label.name.clone()).or_default() += label.faces.len();
         }
         Summary {
+            dimension: self.dimension,
             vertices: self.vertices.len(),
-            triangles: self.triangles.len(),
-            area,
+            cells: self.cell_count(),
+            size,
             parts,
             min_angle,
-            boundaries: boundaries.collect(),
-            inner_lines: lines.into_iter().collect(),
-            regions: self.regions.iter().map(|it| (it.name.clone(), it.triangles.len())).collect(),
+            boundaries: self
+                .boundaries
+                .iter()
+                .map(|it| (it.name.clone(), it.facets.len()))
+                .collect(),
+            inner: inner.into_iter().collect(),
+            regions: self.regions.iter().map(|it| (it.name.clone(), it.cells.len())).collect(),
         }
     }
 
-    fn area_and_min_angle(&self) -> (f64, f64) {
-        let merge = |a: (f64, f64), b: (f64, f64)| (a.0 + b.0, a.1.min(b.1));
-        let measure = |triangle: &[u32; 3]| {
-            let corners = triangle.map(|vertex| self.vertices[vertex as usize]);
-            (signed_area(corners), smallest_sine_squared(corners))
-        };
+    fn size_and_min_angle(&self) -> (f64, f64) {
         // Fixed chunks keep the sum the same on any number of threads.
-        let chunks = self.triangles.par_chunks(4096);
+        const CHUNK: usize = 4096;
+        let measure = |first: usize| {
+            let (mut size, mut least) = (0.0, 1.0);
+            for index in first..self.cell_count().min(first + CHUNK) {
+                let cell = self.cell(index);
+                size += cell.size;
+                for &[a, b] in simplex::edges(self.dimension) {
+                    let (a, b) = (cell.gradients[a], cell.gradients[b]);
+                    let (lengths, dot) = (a.norm_squared() * b.norm_squared(), a.dot(&b));
+                    if dot < 0.0 && lengths - dot * dot < (least + 1e-14) * lengths {
+                        least = f64::min(least, a.cross(&b).norm_squared() / lengths);
+                    }
+                }
+            }
+            (size, least)
+        };
         let partial: Vec<_> =
-            chunks.map(|chunk| chunk.iter().map(measure).fold((0.0, 1.0), merge)).collect();
-        let (area, sine_squared) = partial.into_iter().fold((0.0, 1.0), merge);
-        (area, sine_squared.sqrt().asin().to_degrees())
+            (0..self.cell_count()).into_par_iter().step_by(CHUNK).map(measure).collect();
+        let (size, sine_squared) =
+            partial.into_iter().fold((0.0, 1.0), |a, b| (a.0 + b.0, f64::min(a.1, b.1)));
+        (size, sine_squared.sqrt().asin().to_degrees())
     }
 }

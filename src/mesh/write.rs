@@ -9,17 +9,20 @@ use super::Mesh;
 use super::boundary::Label;
 use super::regions::Region;
 
+/// Those of a line, a triangle and a tetrahedron.
+const ELEMENT_TYPES: [u8; 3] = [1, 2, 4];
 const TAGS: std::ops::RangeInclusive<i64> = 1..=i32::MAX as i64;
 
-/// Keeps the coordinates exactly, and the names and numbers of all lines and regions.
+/// Keeps the coordinates exactly, and the names and numbers of all boundaries and regions.
 pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     let groups = groups_of(mesh);
-    let surfaces = surfaces_of(mesh, &groups);
+    let regions = regions_of(mesh, &groups);
     writeln!(out, "$MeshFormat\n2.2 0 8\n$EndMeshFormat")?;
 
-    let names = groups.iter().map(|(tag, label)| (1, *tag, &label.name));
-    let names = names.chain(surfaces.iter().map(|region| (2, region.number, &region.name)));
+    let names = groups.iter().map(|(tag, label)| (mesh.dimension - 1, *tag, &label.name));
+    let names =
+        names.chain(regions.iter().map(|region| (mesh.dimension, region.number, &region.name)));
     let names: Vec<_> = names.filter(|(_, tag, name)| **name != tag.to_string()).collect();
     writeln!(out, "$PhysicalNames\n{}", names.len())?;
     for (dimension, tag, name) in names {
@@ -30,26 +33,29 @@ pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "$EndPhysicalNames")?;
 
     writeln!(out, "$Nodes\n{}", mesh.vertices.len())?;
-    for (number, [x, y]) in (1..).zip(&mesh.vertices) {
-        writeln!(out, "{number} {x:?} {y:?} 0")?;
+    for (number, at) in (1..).zip(&mesh.vertices) {
+        writeln!(out, "{number} {:?} {:?} {:?}", at.x, at.y, at.z)?;
     }
-    let segment_count: usize = groups.iter().map(|(_, label)| label.segments.len()).sum();
-    let triangle_count: usize = surfaces.iter().map(|region| region.triangles.len()).sum();
-    writeln!(out, "$EndNodes\n$Elements\n{}", segment_count + triangle_count)?;
-    let mut numbers = 1u64..;
+    let face_count: usize = groups.iter().map(|(_, label)| label.faces.len()).sum();
+    let cell_count: usize = regions.iter().map(|region| region.cells.len()).sum();
+    writeln!(out, "$EndNodes\n$Elements\n{}", face_count + cell_count)?;
+    let mut number = 0u64;
+    let mut element = |tag: i64, corners: &[u32]| {
+        number += 1;
+        write!(out, "{number} {} 2 {tag} {tag}", ELEMENT_TYPES[corners.len() - 2])?;
+        corners.iter().try_for_each(|vertex| write!(out, " {}", vertex + 1))?;
+        writeln!(out)
+    };
     for (tag, label) in &groups {
-        for ([a, b], number) in label.segments.iter().zip(&mut numbers) {
-            writeln!(out, "{number} 1 2 {tag} {tag} {} {}", a + 1, b + 1)?;
-        }
+        label.faces.iter().try_for_each(|face| element(*tag, &face[..mesh.dimension]))?;
     }
-    // A triangle is listed once for each of its groups.
-    let members = surfaces.iter().flat_map(|it| it.triangles.iter().map(|&at| (at, it.number)));
+    // A cell is listed once for each of its groups.
+    let members = regions.iter().flat_map(|it| it.cells.iter().map(|&at| (at, it.number)));
     let mut members: Vec<_> = members.collect();
     members.sort();
-    for ((triangle, tag), number) in members.into_iter().zip(numbers) {
-        let [a, b, c] = mesh.triangles[triangle as usize];
-        writeln!(out, "{number} 2 2 {tag} {tag} {} {} {}", a + 1, b + 1, c + 1)?;
-    }
+    members
+        .into_iter()
+        .try_for_each(|(cell, tag)| element(tag, mesh.vertices_of(cell as usize)))?;
     writeln!(out, "$EndElements")?;
     out.flush()
 }
@@ -59,7 +65,7 @@ fn groups_of(mesh: &Mesh) -> Vec<(i64, Label)> {
     let mut by_name: IndexMap<String, Label> = IndexMap::new();
     for label in mesh.labels() {
         let empty = || Label::new(&label.name, label.number, Vec::new());
-        by_name.entry(label.name.clone()).or_insert_with(empty).segments.extend(&label.segments);
+        by_name.entry(label.name.clone()).or_insert_with(empty).faces.extend(&label.faces);
     }
     let own_tag = |label: &Label| label.number.filter(|tag| TAGS.contains(tag));
     let taken = by_name.values().filter_map(own_tag).collect();
@@ -68,17 +74,16 @@ fn groups_of(mesh: &Mesh) -> Vec<(i64, Label)> {
     by_name.into_values().filter_map(tagged).collect()
 }
 
-/// The regions, and `domain` for the triangles in none, with numbers that Gmsh allows.
-fn surfaces_of(mesh: &Mesh, groups: &[(i64, Label)]) -> Vec<Region> {
+/// The regions, and `domain` for the cells in none, with numbers that Gmsh allows.
+fn regions_of(mesh: &Mesh, groups: &[(i64, Label)]) -> Vec<Region> {
     let rest = (0..).zip(mesh.smallest_regions()).filter(|&(_, region)| region == 0);
-    let rest =
-        Region { name: "domain".into(), number: 0, triangles: rest.map(|it| it.0).collect() };
-    let mut surfaces = mesh.regions.clone();
-    surfaces.extend((!rest.triangles.is_empty()).then_some(rest));
-    let taken = groups.iter().map(|it| it.0).chain(surfaces.iter().map(|it| it.number)).collect();
-    let untagged = surfaces.iter_mut().filter(|region| !TAGS.contains(&region.number));
+    let rest = Region { name: "domain".into(), number: 0, cells: rest.map(|it| it.0).collect() };
+    let mut regions = mesh.regions.clone();
+    regions.extend((!rest.cells.is_empty()).then_some(rest));
+    let taken = groups.iter().map(|it| it.0).chain(regions.iter().map(|it| it.number)).collect();
+    let untagged = regions.iter_mut().filter(|region| !TAGS.contains(&region.number));
     untagged.zip(free_tags(&taken)).for_each(|(region, tag)| region.number = tag);
-    surfaces
+    regions
 }
 
 fn free_tags(taken: &HashSet<i64>) -> impl Iterator<Item = i64> + '_ {

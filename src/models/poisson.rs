@@ -5,12 +5,12 @@
 //! (k ∇u, ∇v) + (c u, v) + ∫ transfer u v ds = (f, v) + ∫ (flux + transfer ambient) v ds
 //! ```
 
-use crate::fem::lagrange::{P1, P2};
-use crate::fem::quadrature::{DEGREE_2, DEGREE_4, Rule};
+use crate::fem::lagrange::element;
+use crate::fem::quadrature::{Rule, fixed_rule};
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
-    Element, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Scalar, Shown,
-    Triangle, Vector, integrate,
+    Cell, Evaluator, FACET_POINTS, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Shown,
+    Vector, integrate,
 };
 use crate::mesh::Mesh;
 use crate::problems::balance::Imbalance;
@@ -30,7 +30,7 @@ pub const POISSON: Model = Model {
     coefficients: &[
         CoefficientKey::scalar(CONDUCTIVITY, Some(1.0), Allowed::Positive),
         CoefficientKey::scalar(REACTION, Some(0.0), Allowed::Any),
-        CoefficientKey::source(1),
+        CoefficientKey::source(Rank::Scalar),
     ],
     choices: &[],
     orders: Some((1..=2, 1)),
@@ -50,16 +50,21 @@ pub const POISSON: Model = Model {
     optional_fields: &[],
     takes_constraints: true,
     is_nonlinear: false,
-    memory: |order| [[340.0, 10.0], [1_500.0, 33.0]][order - 1],
-    discretise: |mesh, problem| match problem.order {
-        1 => Ok(Box::new(Poisson::new(mesh, problem, P1, DEGREE_2)?)),
-        _ => Ok(Box::new(Poisson::new(mesh, problem, P2, DEGREE_4)?)),
+    is_plane_only: false,
+    memory: |dimension, order| {
+        [[[340.0, 10.0], [1_500.0, 33.0]], [[150.0, 20.0], [1_500.0, 450.0]]][dimension - 2]
+            [order - 1]
+    },
+    discretise: |mesh, problem| match (mesh.dimension(), problem.order) {
+        (2, 1) => Ok(Box::new(Poisson::<3, 3>::new(mesh, problem)?)),
+        (2, _) => Ok(Box::new(Poisson::<6, 6>::new(mesh, problem)?)),
+        (_, 1) => Ok(Box::new(Poisson::<4, 4>::new(mesh, problem)?)),
+        _ => Ok(Box::new(Poisson::<10, 14>::new(mesh, problem)?)),
     },
 };
 
 /// `N` shape functions, and a rule of `Q` points.
 struct Poisson<'a, const N: usize, const Q: usize> {
-    element: Element<Scalar, N>,
     rule: Rule<Q>,
     conductivity: Sampled<Q>,
     reaction: Sampled<Q>,
@@ -72,8 +77,8 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         &self.discrete
     }
 
-    fn on_cell(&self, on: &Triangle, _: Option<Linearisation>, local: &mut LocalMatrix) {
-        let shapes = self.element.tabulate(on, &self.rule);
+    fn on_cell(&self, on: &Cell, _: Option<Linearisation>, local: &mut LocalMatrix) {
+        let shapes = element::<N>().tabulate(on, &self.rule);
         let (k, c) = (self.conductivity.on(on.index), self.reaction.on(on.index));
         let block = integrate(&shapes, &shapes, |u, v, at| {
             k[at] * u.gradient.dot(&v.gradient) + c[at] * (u.value * v.value) // (1), (2)
@@ -84,12 +89,12 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
     fn on_facet(
         &self,
         facet: &Facet,
-        on: &Triangle,
+        on: &Cell,
         _: Option<Linearisation>,
         local: &mut LocalMatrix,
     ) {
         let (shapes, transfer) =
-            (self.element.tabulate_facet(on, facet), self.tractions.transfers[facet.index]);
+            (element::<N>().tabulate_facet(on, facet), self.tractions.transfers[facet.index]);
         local.add(U, U, integrate(&shapes, &shapes, |u, v, at| transfer[at] * (u.value * v.value))); // (3)
     }
 
@@ -97,24 +102,28 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         Box::new(|on, values| {
             let u =
                 self.tractions.field.on(&self.discrete.assembler.space, coefficients, 0, on.index);
-            let [by_x, by_y] = u.derivatives(on);
-            values.copy_from_slice(&[u.at_nodes(), by_x.at_nodes(), by_y.at_nodes()]);
+            values[0] = u;
+            values[1..]
+                .iter_mut()
+                .zip(&u.derivatives(on))
+                .for_each(|(value, slope)| *value = *slope);
         })
     }
 
     fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {
         let space = &self.discrete.assembler.space;
-        let flux = |facet: &Facet, position: f64| {
-            let u = self.tractions.field.on(space, state.coefficients, 0, facet.cell());
-            let gradient = u.gradient(&facet.triangle(space.mesh), facet.barycentric(position));
-            Vector::x() * (self.conductivity.mean_on(facet.cell()) * gradient.dot(&facet.normal))
+        let flux = |facet: &Facet| {
+            let u = self.tractions.field.on(space, state.coefficients, 0, facet.cell);
+            let (on, across) =
+                (space.mesh.cell(facet.cell), facet.normal * self.conductivity.mean_on(facet.cell));
+            facet.at_points(|at| Vector::x() * u.gradient(&on, facet.in_cell(at)).dot(&across))
         };
         Ok(Answers {
             fluxes: self
                 .tractions
                 .of(space, state, flux)
                 .iter()
-                .map(|[start, end]| start.x + end.x)
+                .map(|loads| loads.iter().map(|load| load.x).sum())
                 .collect(),
             electrodes: self.tractions.electrodes(space, state.coefficients),
             ..Answers::default()
@@ -123,12 +132,8 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
 }
 
 impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
-    fn new(
-        mesh: &'a Mesh,
-        problem: &'a Problem,
-        element: Element<Scalar, N>,
-        rule: Rule<Q>,
-    ) -> Result<Self> {
+    fn new(mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
+        let rule = fixed_rule(mesh.dimension(), 2 * problem.order);
         let conductivity = problem.scalar(CONDUCTIVITY, mesh)?.sampled(mesh, &rule)?;
         let reaction = problem.scalar(REACTION, mesh)?.sampled(mesh, &rule)?;
         let mut setup = Setup::new(
@@ -144,17 +149,17 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
                 .conditions
                 .facets
                 .iter()
-                .filter(|it| tractions.transfers[it.index] != [0.0; 3]);
-            let reacting = (0..mesh.triangles().len()).filter(|&at| reaction.on(at) != [0.0; Q]);
+                .filter(|it| tractions.transfers[it.index] != [0.0; FACET_POINTS]);
+            let reacting = (0..mesh.cell_count()).filter(|&at| reaction.on(at) != [0.0; Q]);
             cooled
-                .map(Facet::cell)
+                .map(|facet| facet.cell)
                 .chain(reacting)
-                .for_each(|triangle| restraints.hold(triangle, |_| true));
+                .for_each(|cell| restraints.hold(cell, |_| true));
         };
         setup.constrain_free_modes(CONSTANT, hold, net_source)?;
         let (discrete, tractions) =
             setup.finish(|it| matches!(it, Some(Condition::Robin { .. })))?;
-        Ok(Self { element, rule, conductivity, reaction, discrete, tractions })
+        Ok(Self { rule, conductivity, reaction, discrete, tractions })
     }
 }
 

@@ -75,12 +75,18 @@ pub fn write_convergence(out: &mut dyn Write, convergence: &Convergence) -> io::
     });
     let answers: Vec<&String> =
         convergence.levels.iter().take(1).flat_map(|it| it.answers.keys()).collect();
-    writer.serialize(("h", "triangles", "unknowns", names.collect::<Vec<_>>(), &answers))?;
+    writer.serialize((
+        "h",
+        convergence.shapes(),
+        "unknowns",
+        names.collect::<Vec<_>>(),
+        &answers,
+    ))?;
     for (index, level) in convergence.levels.iter().enumerate() {
         let figures = measures.iter().map(|measure| (measure.errors[index], measure.orders[index]));
         writer.serialize((
             level.h,
-            level.triangles,
+            level.cells[0],
             level.unknowns,
             figures.collect::<Vec<_>>(),
             answers.iter().map(|&name| level.answers.get(name)).collect::<Vec<_>>(),
@@ -93,10 +99,11 @@ pub fn write_convergence(out: &mut dyn Write, convergence: &Convergence) -> io::
 pub fn write_line(out: &mut dyn Write, samples: &[Sample]) -> io::Result<()> {
     let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
     let names = samples.iter().take(1).flat_map(Sample::components).map(|component| component.0);
-    writer.serialize(("x", "y", names.collect::<Vec<_>>()))?;
+    let axes = &["x", "y", "z"][..samples.first().map_or(2, |sample| sample.at.len())];
+    writer.serialize((axes, names.collect::<Vec<_>>()))?;
     for sample in samples {
         writer.serialize((
-            sample.at,
+            &sample.at,
             sample.values.iter().map(|field| &field.1).collect::<Vec<_>>(),
         ))?;
     }
@@ -105,7 +112,10 @@ pub fn write_line(out: &mut dyn Write, samples: &[Sample]) -> io::Result<()> {
 
 pub fn write_wall(out: &mut dyn Write, samples: &[WallSample]) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
-    samples.iter().try_for_each(|sample| writer.serialize(sample))?;
+    writer.write_record(samples.iter().take(1).flatten().map(|column| column.0))?;
+    for sample in samples {
+        writer.serialize(Vec::from_iter(sample.iter().map(|column| column.1)))?;
+    }
     writer.flush()
 }
 
@@ -148,9 +158,9 @@ mod tests {
 
     #[test]
     fn line_samples_keep_every_digit() {
-        let fields = crate::models::MODELS[1].solved().iter().copied();
+        let fields = crate::models::MODELS[1].fields_in(2).into_iter();
         let values = fields.zip([vec![1.0 / 3.0, -2e-30], vec![4.0]]).collect();
-        let lines = lines(|out| write_line(out, &[Sample { at: [0.5, 0.25], values }]));
+        let lines = lines(|out| write_line(out, &[Sample { at: vec![0.5, 0.25], values }]));
         let expected =
             ["x,y,velocity_x,velocity_y,pressure", "0.5,0.25,0.3333333333333333,-2e-30,4.0"];
         assert_eq!(lines, expected);

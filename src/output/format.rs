@@ -15,7 +15,11 @@ pub fn count(count: usize) -> String {
 
 /// "1 part", "2 parts".
 pub fn counted(number: usize, noun: &str) -> String {
-    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+    match (number, noun.strip_suffix("hedron")) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) => format!("{} {stem}hedra", count(number)),
+        _ => format!("{} {noun}s", count(number)),
+    }
 }
 
 /// Rounds to `digits` significant digits, but keeps a whole part that is longer.
@@ -58,12 +62,12 @@ pub fn duration(seconds: f64) -> String {
 }
 
 /// "(0.5, -1)". Map coordinates keep their millimetres.
-pub fn point(point: [f64; 2]) -> String {
-    let [x, y] = point.map(|value| match value.abs() {
+pub fn point(point: &[f64]) -> String {
+    let coordinates = point.iter().map(|&value| match value.abs() {
         1e4..1e12 => format!("{}", (value * 1e3).round() / 1e3),
         _ => short(value, 7),
     });
-    format!("({x}, {y})")
+    format!("({})", coordinates.collect::<Vec<_>>().join(", "))
 }
 
 /// Replaces the characters that steer a terminal or that XML forbids.
@@ -90,7 +94,7 @@ mod tests {
             ["0", "1.00", "1235", "-0.0123", "1.50e-7", "2.00e6", "NaN"]
         );
         assert_eq!([100.0, 0.5, 1e-10].map(|value| short(value, 4)), ["100", "0.5", "1e-10"]);
-        assert_eq!(point([0.123_456_789, 5_412_366.25]), "(0.1234568, 5412366.25)");
+        assert_eq!(point(&[0.123_456_789, 5_412_366.25]), "(0.1234568, 5412366.25)");
         assert_eq!([2e-5, 0.0123, 0.9999].map(duration), ["0.02 ms", "12.3 ms", "1.00 s"]);
     }
 

@@ -46,6 +46,7 @@ fn row((factorization, basis): Way, unknowns: usize, time: f64, speedup: f64) ->
             border_nonzeros: unknowns - 1,
             reduced_nonzeros: basis.map(|_| 21 * unknowns / 2),
             inflation: basis.map(|_| 1.5),
+            rank_bytes: None,
             factor_nonzeros: 30 * unknowns,
         },
         solve: SolveReport {
@@ -72,7 +73,13 @@ pub fn convergence() -> Convergence {
     for cells in [10, 20, 40] {
         let h = 1.0 / cells as f64;
         let errors = Errors::from([("u", Norms { l2: h * h, h1: Some(3.0 * h) })]);
-        convergence.push(h, 2 * cells * cells, cells * cells, errors, Default::default());
+        let mesh = crate::mesh::square(cells, [0.0, 1.0], [0.0, 1.0]).unwrap().summary();
+        convergence.push(
+            &crate::mesh::Summary { size: 1.0, ..mesh },
+            cells * cells,
+            errors,
+            Default::default(),
+        );
     }
     convergence
 }
@@ -84,15 +91,8 @@ pub fn vertex_field<const N: usize>(
     value: impl Fn([f64; 2]) -> [f64; N],
 ) -> Fields {
     let ranks = [Rank::Scalar, Rank::Vector, Rank::Tensor];
-    let rank = ranks.into_iter().find(|rank| rank.components() == N).unwrap();
-    let values = mesh.vertices().iter().flat_map(|&point| value(point)).collect();
-    Fields {
-        points: mesh.vertices().to_vec(),
-        nodes_per_triangle: 3,
-        triangles: mesh.triangles().as_flattened().to_vec(),
-        fields: vec![Field {
-            kind: FieldKind::discontinuous(name, rank, Shown::AlongLines),
-            values,
-        }],
-    }
+    let rank = ranks.into_iter().find(|rank| rank.suffixes(2).len() == N).unwrap();
+    let values = mesh.vertices().iter().flat_map(|at| value([at.x, at.y])).collect();
+    let kind = FieldKind::discontinuous(name, rank, Shown::AlongLines).in_plane();
+    Fields { fields: vec![Field { kind, values }], ..Fields::blank(mesh, 1) }
 }

@@ -3,17 +3,16 @@
 //! The defect is that of the system as it is solved, so it is what the multiplier absorbs. A
 //! warning is due if it is larger than quadrature, and chords in place of a curve, can explain.
 
-use crate::fem::lagrange::P1;
 use crate::fem::modes::{FreeModes, Mode, Resultant};
-use crate::fem::quadrature::{DEGREE_2, DEGREE_6, GAUSS_3};
-use crate::fem::{Facet, Piecewise, Triangle, Vector, integrals};
-use crate::mesh::{Mesh, describe};
+use crate::fem::quadrature::{QuadraturePoint, rule};
+use crate::fem::{Facet, Piecewise, Vector, integrals};
+use crate::mesh::Mesh;
 use crate::support::Result;
 
 /// A defect this small beside the data is never worth a warning.
 const NEGLIGIBLE: f64 = 1e-6;
 
-/// The boundary is taken for a curve where it turns by less than this many radians at a vertex.
+/// The boundary is taken for a curve where it turns by less than this many radians.
 const SHARPEST_CURVE: f64 = 1.1;
 
 /// How many times the difference between two quadrature rules their error may be.
@@ -30,25 +29,38 @@ pub struct Imbalance<'a> {
     resultants: &'a [Resultant],
 }
 
+/// The components of a moment that exist: in the plane, only that about z.
+pub fn axial_part(moment: &Vector, dimension: usize) -> &[f64] {
+    &moment.as_slice()[if dimension == 2 { 2 } else { 0 }..]
+}
+
 /// The warning for a field with rigid motions.
 pub fn net_force(imbalance: &Imbalance) -> String {
     let Imbalance { share, place, mode, free, resultants, .. } = imbalance;
     let body = &free.bodies[mode.parts[0] as usize];
-    let (mut force, mut moment, mut gross) = (Vector::zeros(), 0.0, 0.0);
+    let (mut force, mut moment, mut gross) = (Vector::zeros(), Vector::zeros(), 0.0);
     for part in mode.parts.iter().map(|&part| part as usize) {
         let (own, arm) = (&resultants[part], free.bodies[part].centroid - body.centroid);
         (force, gross) = (force + own.force, gross + own.gross);
-        moment += own.moment[(1, 0)] - own.moment[(0, 1)] + arm.perp(&own.force);
+        let skew = own.moment - own.moment.transpose();
+        moment += Vector::new(skew[(2, 1)], skew[(0, 2)], skew[(1, 0)]) + arm.cross(&own.force);
     }
-    let radius = body.area.sqrt();
+    let radius = body.size.powf(1.0 / body.dimension as f64);
     let clean = |value: f64, size: f64| if value.abs() < 1e-12 * size { 0.0 } else { value };
-    let ([x, y], moment) =
-        ([force.x, force.y].map(|it| clean(it, gross)), clean(moment, gross * radius));
+    let written = |values: &[f64], size: f64| match values {
+        [only] => format!("{:.3e}", clean(*only, size)),
+        _ => format!(
+            "({})",
+            Vec::from_iter(values.iter().map(|&it| format!("{:.3e}", clean(it, size)))).join(", ")
+        ),
+    };
+    let force = written(&force.as_slice()[..body.dimension], gross);
+    let moment = written(axial_part(&moment, body.dimension), gross * radius);
     format!(
-        "the loads{place} have the net force ({x:.3e}, {y:.3e}) and the net moment {moment:.3e} about \
+        "the loads{place} have the net force {force} and the net moment {moment} about \
          the centroid {}, but nothing holds `{}` against {share} of their size; the excess is taken \
          as an acceleration (inertia relief), the multiplier. Balance the loads, or add a support",
-        describe(body.centroid.map(|it| clean(it, radius)).into()),
+        body.describe(body.centroid.map(|it| clean(it, radius))),
         mode.name
     )
 }
@@ -56,7 +68,6 @@ pub fn net_force(imbalance: &Imbalance) -> String {
 /// The loads on the boundary of each part, and how much of them may be discretisation error.
 pub struct Balance<'a> {
     mesh: &'a Mesh,
-    facets: &'a [Facet],
     free: &'a FreeModes,
     turns: Vec<f64>,
     resultants: Vec<Resultant>,
@@ -64,31 +75,28 @@ pub struct Balance<'a> {
 }
 
 impl<'a> Balance<'a> {
-    /// `density` gives the load at a point of `GAUSS_3`, and the size of the data there.
+    /// `density` gives the load at a point of the facet's rule, and the size of the data there.
     /// The integrals may be off by `doubt`.
     pub fn new(
         mesh: &'a Mesh,
-        facets: &'a [Facet],
         free: &'a FreeModes,
         doubt: f64,
         density: impl Fn(&Facet, usize) -> (Vector, f64),
     ) -> Self {
         let (mut resultants, mut allowances) =
             (vec![Resultant::default(); free.parts.count], vec![doubt; free.parts.count]);
-        let turns = turns(mesh, facets);
-        for (facet, turn) in facets.iter().zip(&turns) {
-            let part = free.part_of(facet.cell());
-            for (point, (at, weight)) in
-                GAUSS_3.positions.into_iter().zip(GAUSS_3.weights).enumerate()
-            {
-                let ((load, size), length) = (density(facet, point), weight * facet.length);
+        let turns = mesh.bends(|turn| Some(turn.abs()).filter(|&turn| turn < SHARPEST_CURVE));
+        for (facet, turn) in mesh.facets().iter().zip(&turns) {
+            let part = free.part_of(facet.cell);
+            for (point, &QuadraturePoint { at, weight }) in facet.rule().iter().enumerate() {
+                let ((load, size), length) = (density(facet, point), weight * facet.size);
                 resultants[part].add(&free.bodies[part], facet.point(at), load * length);
                 resultants[part].gross += (size - load.abs().sum()) * length;
                 // A chord is shorter than its arc, and off it, by a fraction of order turn².
                 allowances[part] += size * length * turn * turn / 4.0;
             }
         }
-        Self { mesh, facets, free, turns, resultants, allowances }
+        Self { mesh, free, turns, resultants, allowances }
     }
 
     /// Judges the boundary's loads alone.
@@ -104,13 +112,15 @@ impl<'a> Balance<'a> {
         describe: impl Fn(&Imbalance) -> String,
     ) -> Result<Vec<String>> {
         let Self { mesh, free, .. } = self;
-        for (facet, turn) in self.facets.iter().zip(&self.turns).filter(|&(_, &turn)| turn > 0.0) {
+        for (facet, turn) in mesh.facets().iter().zip(&self.turns).filter(|&(_, &turn)| turn > 0.0)
+        {
             for component in source {
-                let nearby = component.values(&[facet.triangle(mesh)], &DEGREE_2)?;
+                let nearby =
+                    component.values(&[mesh.cell(facet.cell)], rule(mesh.dimension(), 2))?;
                 let largest = nearby.iter().fold(0.0, |largest, value| value.abs().max(largest));
                 // Three times the area between the chord and its arc.
-                self.allowances[free.part_of(facet.cell())] +=
-                    largest * facet.length.powi(2) * turn / 4.0;
+                self.allowances[free.part_of(facet.cell)] +=
+                    largest * facet.size * facet.width() * turn / 4.0;
             }
         }
         // That clears almost all data, without evaluating the source again.
@@ -119,13 +129,10 @@ impl<'a> Balance<'a> {
         }
         let mut finer = self.resultants.clone();
         for (axis, component) in source.iter().enumerate() {
-            for (triangle, integrals) in
-                integrals::of_source(mesh, &P1, &DEGREE_6, component)?.0.into_iter().enumerate()
-            {
-                let part = free.part_of(triangle);
-                for (corner, integral) in
-                    Triangle::new(mesh, triangle).corners.into_iter().zip(integrals)
-                {
+            let integrals = integrals::of_source(mesh, 1, 6, component)?.0;
+            for (on, integrals) in mesh.cells().zip(integrals.chunks(mesh.dimension() + 1)) {
+                let part = free.part_of(on.index);
+                for (&corner, &integral) in on.corners.iter().zip(integrals) {
                     finer[part].add(&free.bodies[part], corner, Vector::ith(axis, integral));
                 }
             }
@@ -175,21 +182,4 @@ impl<'a> Balance<'a> {
         );
         warnings
     }
-}
-
-/// For each facet, the angle of the arc that it is a chord of, judged by its neighbours.
-/// A facet that goes on straight at one end is no chord.
-fn turns(mesh: &Mesh, facets: &[Facet]) -> Vec<f64> {
-    let mut turns = vec![f64::NAN; facets.len()];
-    let contours = mesh.contours();
-    for (&facet, &next) in
-        contours.iter().flat_map(|all| all.iter().zip(all.iter().cycle().skip(1)))
-    {
-        let (before, after) = (facets[facet].normal, facets[next].normal);
-        let angle = before.perp(&after).atan2(before.dot(&after)).abs();
-        if angle < SHARPEST_CURVE {
-            [facet, next].into_iter().for_each(|at| turns[at] = turns[at].min(angle));
-        }
-    }
-    turns.into_iter().map(|turn| turn.max(0.0)).collect()
 }

@@ -6,7 +6,7 @@ use crate::mesh::{Mesh, Parts, Periodicity};
 use crate::support::Result;
 
 pub struct Conditions<'a> {
-    pub facets: Vec<Facet>,
+    pub facets: &'a [Facet],
     /// The table of each periodic pair, and how its two boundaries match.
     pub periodic: Vec<(&'a BoundaryTable, Periodicity)>,
     pub warnings: Vec<String>,
@@ -16,9 +16,9 @@ pub struct Conditions<'a> {
 }
 
 impl<'a> Conditions<'a> {
-    pub fn new(mesh: &Mesh, tables: &'a [BoundaryTable]) -> Result<Self> {
+    pub fn new(mesh: &'a Mesh, tables: &'a [BoundaryTable]) -> Result<Self> {
         let is_rest = |table: &BoundaryTable| table.boundary.name == EVERY_BOUNDARY;
-        let mut of_facet = vec![tables.iter().position(is_rest); mesh.boundary_edges().len()];
+        let mut of_facet = vec![tables.iter().position(is_rest); mesh.facets().len()];
         let (mut claims, mut periodic) = (Vec::<(usize, &Named)>::new(), Vec::new());
         for (index, table) in tables.iter().enumerate().filter(|(_, table)| !is_rest(table)) {
             let partner = if let Condition::Periodic { other, .. } = &table.condition {
@@ -40,7 +40,7 @@ impl<'a> Conditions<'a> {
                 }
                 claims.push((boundary, named));
                 mesh.boundaries()[boundary]
-                    .edges
+                    .facets
                     .iter()
                     .for_each(|&at| of_facet[at as usize] = Some(index));
             }
@@ -55,9 +55,8 @@ impl<'a> Conditions<'a> {
                 pairs.as_flattened().iter().filter_map(|&at| of_facet[at]).find(|it| it != index)
             {
                 let name = &tables[*index].boundary.name;
-                let cause = format!(
-                    "this covers edges of the periodic pair of `{name}`; put that one last"
-                );
+                let cause =
+                    format!("this covers part of the periodic pair of `{name}`; put that one last");
                 return Err(tables[later].boundary.place.error(cause));
             }
         }
@@ -65,13 +64,12 @@ impl<'a> Conditions<'a> {
         of_facet.iter().flatten().for_each(|&table| is_used[table] = true);
         let unused =
             tables.iter().zip(is_used).filter(|(table, is_used)| !is_used && !is_rest(table));
-        let cause =
-            "later tables cover all the edges of this one, so it has no effect; put it last";
+        let cause = "later tables cover all of this one, so it has no effect; put it last";
         let warnings =
             unused.map(|(table, _)| table.boundary.place.error(cause).to_string()).collect();
         let periodic =
             periodic.into_iter().map(|(index, matched)| (&tables[index], matched)).collect();
-        Ok(Self { facets: Facet::all(mesh), periodic, warnings, tables, of_facet })
+        Ok(Self { facets: mesh.facets(), periodic, warnings, tables, of_facet })
     }
 
     pub fn table_of(&self, facet: &Facet) -> Option<&'a BoundaryTable> {
@@ -128,6 +126,6 @@ impl<'a> Conditions<'a> {
     /// `parts`, with those that periodic sides connect made one.
     pub fn joining(&self, parts: Parts) -> Parts {
         let pairs = self.periodic.iter().flat_map(|(_, matched)| &matched.pairs);
-        parts.joined(pairs.map(|pair| pair.map(|facet| self.facets[facet].cell())))
+        parts.joined(pairs.map(|pair| pair.map(|facet| self.facets[facet].cell)))
     }
 }

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use super::conditions::Conditions;
 use super::pde::Multiplier;
 use super::statement::{Named, StatedConstraint, Subset, Target};
-use crate::fem::lagrange::{LagrangeField, P1, P2};
-use crate::fem::quadrature::DEGREE_4;
+use crate::fem::lagrange::LagrangeField;
 use crate::fem::{
-    Assembler, Constraint, Data, Facet, Piecewise, RowSums, Space, Terms, Triangle, Vector,
-    integrals,
+    Assembler, Constraint, Data, FACET_POINTS, Facet, OnFacet, Piecewise, RowSums, Space, Terms,
+    Vector, integrals,
 };
 use crate::sparse::SparseMatrix;
 use crate::support::Result;
@@ -17,8 +16,8 @@ use crate::support::Result;
 /// A row whose angle to earlier ones has a smaller sine than this is a combination of them.
 const DEPENDENT: f64 = 1e-6;
 
-/// The weight of a constraint on each facet where it acts, at the points of `GAUSS_3`.
-pub type Weights = Vec<(usize, [Vector; 3])>;
+/// The weight of a constraint on each facet where it acts.
+pub type Weights = Vec<(usize, OnFacet<Vector>)>;
 
 pub struct BorderRow {
     pub constraint: Constraint,
@@ -66,7 +65,7 @@ impl RowMaker<'_> {
         let (mut rows, mut sums) = (Vec::new(), RowSums::new(self.space.coefficients));
         for (name, value, facets) in rates {
             let weights: Weights =
-                facets.iter().map(|facet| (facet.index, [facet.normal; 3])).collect();
+                facets.iter().map(|facet| (facet.index, [facet.normal; FACET_POINTS])).collect();
             let row = self.on_facets(&mut sums, self.fields[0], &weights);
             rows.push(BorderRow::stated(name, 0, Constraint { row, column: None, value }, weights));
         }
@@ -104,11 +103,11 @@ impl RowMaker<'_> {
 
     fn measure(&self, subset: &Subset) -> f64 {
         match subset {
-            Subset::Triangles(all) => {
-                all.iter().map(|&at| Triangle::new(self.space.mesh, at as usize).area).sum()
+            Subset::Cells(all) => {
+                all.iter().map(|&at| self.space.mesh.cell(at as usize).size).sum()
             }
             Subset::Facets(all) => {
-                all.iter().map(|&at| self.conditions.facets[at as usize].length).sum()
+                all.iter().map(|&at| self.conditions.facets[at as usize].size).sum()
             }
         }
     }
@@ -124,41 +123,36 @@ impl RowMaker<'_> {
         subset.admit(weight, name)?;
         let (mesh, field, what) =
             (self.space.mesh, self.fields[*field], format!("the weight of `{}`", name.name));
-        let triangles = match subset {
-            Subset::Triangles(triangles) => triangles,
+        let cells = match subset {
+            Subset::Cells(cells) => cells,
             Subset::Facets(listed) => {
                 let data_of = |facet: &Facet, axis: usize| {
                     weight.get(axis).filter(|_| listed.binary_search(&(facet.index as u32)).is_ok())
                 };
-                let (fits, doubts) = integrals::fit_vectors(&self.conditions.facets, data_of)?;
+                let (fits, doubts) = integrals::fit_vectors(self.conditions.facets, data_of)?;
                 warnings.extend(doubts.iter().filter_map(|doubt| doubt.warning(&what)));
                 let weights = listed.iter().map(|&at| (at as usize, fits[at as usize])).collect();
                 return Ok((self.on_facets(sums, field, &weights), weights));
             }
         };
-        let mut of_triangle = vec![0; mesh.triangles().len()];
-        triangles.iter().for_each(|&at| of_triangle[at as usize] = 1);
+        let mut of_cell = vec![0; mesh.cell_count()];
+        cells.iter().for_each(|&at| of_cell[at as usize] = 1);
         for (component, weight) in weight.iter().enumerate() {
             let pieces = vec![Arc::new(0.0) as Data, weight.clone()];
-            let weight = Piecewise { pieces, of_triangle: of_triangle.clone() };
-            let (integrals, doubt) = match field.degree {
-                1 => integrals::of_source(mesh, &P1, &DEGREE_4, &weight)
-                    .map(|it| (it.0.into_flattened(), it.1))?,
-                _ => integrals::of_source(mesh, &P2, &DEGREE_4, &weight)
-                    .map(|it| (it.0.into_flattened(), it.1))?,
-            };
+            let weight = Piecewise { pieces, of_cell: of_cell.clone() };
+            let (integrals, doubt) = integrals::of_source(mesh, field.degree, 4, &weight)?;
             warnings.extend(doubt.warning(&what));
-            for (triangle, integrals) in integrals.chunks(3 * field.degree).enumerate() {
-                sums.add_cell(self.space.of_field(field.first + component, triangle), integrals);
+            for (cell, integrals) in integrals.chunks(field.node_count()).enumerate() {
+                sums.add_cell(self.space.of_field(field.first + component, cell), integrals);
             }
         }
         Ok((sums.take(), Vec::new()))
     }
 
     fn on_facets(&self, sums: &mut RowSums, field: LagrangeField, weights: &Weights) -> Terms {
-        for &(facet, density) in weights {
-            let facet = &self.conditions.facets[facet];
-            let size = facet.length * density.iter().map(Vector::norm).sum::<f64>();
+        for (facet, density) in weights {
+            let facet = &self.conditions.facets[*facet];
+            let size = 3.0 * facet.integral(|k| density[k].norm());
             field.integrate_on(self.space, facet, density, |number, integral| {
                 sums.add(number, integral, size)
             });

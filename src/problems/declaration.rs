@@ -1,5 +1,7 @@
 //! The words in which a model declares its keys. The case file is checked against them.
 
+use crate::fem::Rank;
+
 /// The values that a formula may take.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Allowed {
@@ -35,11 +37,11 @@ impl Allowed {
 #[derive(Clone, Copy)]
 pub struct CoefficientKey {
     pub key: &'static str,
-    pub components: usize,
+    pub rank: Rank,
     /// `None` if it is required.
     pub default: Option<f64>,
     pub allowed: Allowed,
-    /// Whether it may be a formula in x and y, and differ between regions.
+    /// Whether it may be a formula of position, and differ between regions.
     pub may_vary: bool,
     /// Whether every formula knows its value under `[problem]` by this name.
     pub is_formula_name: bool,
@@ -47,18 +49,19 @@ pub struct CoefficientKey {
 
 impl CoefficientKey {
     pub const fn scalar(key: &'static str, default: Option<f64>, allowed: Allowed) -> Self {
-        Self { key, components: 1, default, allowed, may_vary: true, is_formula_name: false }
+        Self { key, rank: Rank::Scalar, default, allowed, may_vary: true, is_formula_name: false }
     }
 
-    /// The load on each unit of area, for a first field of so many `components`.
-    pub const fn source(components: usize) -> Self {
-        Self { components, ..Self::scalar(SOURCE, Some(0.0), Allowed::Any) }
+    /// The load on each unit of area or volume, for a first field of this `rank`.
+    pub const fn source(rank: Rank) -> Self {
+        Self { rank, ..Self::scalar(SOURCE, Some(0.0), Allowed::Any) }
     }
 }
 
 pub const SOURCE: &str = "source";
 
-/// A key of `[problem]` that takes one of some words, of which the first is the default.
+/// A key of `[problem]` that takes one of some words, of which the first is the default. It applies
+/// only in the plane.
 pub struct ChoiceKey {
     pub key: &'static str,
     pub words: &'static [&'static str],

@@ -5,9 +5,7 @@ use indexmap::IndexMap;
 use super::conditions::Conditions;
 use super::statement::Condition;
 use crate::fem::lagrange::LagrangeField;
-use crate::fem::quadrature::GAUSS_3;
 use crate::fem::{Data, Facet, Space, integrals};
-use crate::mesh::describe;
 use crate::support::Result;
 
 /// Nodes may miss this share of the variation in boundary values without a warning.
@@ -33,7 +31,7 @@ pub fn data_of<'a>(
     component: usize,
 ) -> Option<&'a Data> {
     if let Condition::Value(values) = conditions.of(facet)? {
-        values[component].as_ref()
+        values.get(component)?.as_ref()
     } else {
         None
     }
@@ -52,20 +50,21 @@ pub fn at_nodes(
         let mut ranges = Vec::new();
         for (facet, data) in conditions.facets.iter().filter_map(|it| Some((it, data_of(it)?))) {
             let mut range = [f64::MAX, f64::MIN];
-            for (&(position, _), number) in
-                field.facet_nodes().iter().zip(field.on_facet(space, component, facet))
-            {
-                let [value] = facet.sample(data, [position])?;
+            for (node, number) in field.facet_nodes().zip(field.on_facet(space, component, facet)) {
+                let [value] = facet.sample(data, [node.at])?;
                 listed.push((number, value));
                 range = [range[0].min(value), range[1].max(value)];
             }
             ranges.push((facet, range));
         }
+        if ranges.is_empty() {
+            continue;
+        }
         // Only the nodes need values, so a formula may be undefined between them.
-        if let Ok((fits, _)) = integrals::fit_on_facets(&conditions.facets, data_of) {
+        if let Ok((fits, _)) = integrals::fit_on_facets(conditions.facets, data_of) {
             warnings.extend(missed_peak(
                 &ranges,
-                |facet| GAUSS_3.mean(|k| fits[facet.index][k]),
+                |facet| facet.integral(|k| fits[facet.index][k]) / facet.size,
                 key,
             ));
         }
@@ -80,7 +79,7 @@ fn missed_peak(
     key: &str,
 ) -> Option<String> {
     let integral = |of: &dyn Fn(&Facet) -> f64| -> f64 {
-        ranges.iter().map(|(facet, _)| facet.length * of(facet)).sum()
+        ranges.iter().map(|(facet, _)| facet.size * of(facet)).sum()
     };
     let level = integral(&mean) / integral(&|_| 1.0);
     let variation = integral(&|facet| (mean(facet) - level).abs() + 1e-9 * level.abs());
@@ -89,12 +88,12 @@ fn missed_peak(
     };
     let &(facet, [low, high]) =
         ranges.iter().max_by(|a, b| overshoot(a).total_cmp(&overshoot(b)))?;
-    let missed: f64 = ranges.iter().map(|entry| entry.0.length * overshoot(entry)).sum();
+    let missed: f64 = ranges.iter().map(|entry| entry.0.size * overshoot(entry)).sum();
     (missed > MISSABLE * variation).then(|| {
         format!(
-            "the mesh misses details of the boundary `{key}` near {}: an edge there has the mean \
+            "the mesh misses details of the boundary `{key}` near {}: a side of a cell there has the mean \
              {:.3e}, but only its nodes, from {low:.3e} to {high:.3e}, are used; refine the mesh there",
-            describe(facet.point(0.5).into()),
+            facet.describe(facet.centre()),
             mean(facet)
         )
     })

@@ -128,7 +128,7 @@ fn with_likely_cause(error: Error, pde: &dyn Pde) -> Error {
     let stated = pde.discrete().multipliers.iter().filter(|multiplier| multiplier.is_stated);
     let hint = match stated.map(|it| format!("`{}`", it.name)).collect::<Vec<_>>().join(", ") {
         names if names.is_empty() => {
-            "a part of the mesh with only a few triangles can cause this: try mesh.refine = 1"
+            "a part of the mesh with only a few cells can cause this: try mesh.refine = 1"
                 .to_owned()
         }
         names => format!(

@@ -24,7 +24,7 @@ mod tractions;
 
 pub use conditions::Conditions;
 pub use constraints::BorderRow;
-pub use pde::{Answers, Discrete, EndLoads, Linearisation, Nonlinearity, Norm, Pde, State};
+pub use pde::{Answers, CornerLoads, Discrete, Linearisation, Nonlinearity, Norm, Pde, State};
 pub use problem::{Model, Problem};
 pub use setup::Setup;
 pub use solve::{solve, system};
@@ -33,4 +33,4 @@ pub use statement::{
     Acceleration, BoundaryTable, Coefficient, Condition, EVERY_BOUNDARY, Integral, Line, Named,
     Outputs, Picard, StatedConstraint, Target,
 };
-pub use tractions::{Tractions, end_loads};
+pub use tractions::{Tractions, corner_loads};

@@ -4,7 +4,7 @@ use super::pde::Norm;
 use super::problem::Problem;
 use super::solved::FieldError;
 use crate::fem::norms::Difference;
-use crate::fem::{DIMENSION, Fields, Triangle, Vector};
+use crate::fem::{Cell, Fields, Vector};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
@@ -18,18 +18,22 @@ pub fn errors(
     for ((field, exact), norm) in fields.fields.iter().zip(&problem.exact).zip(norms) {
         let Some(exact) = exact else { continue };
         let mut difference = Difference::new(mesh, exact, &norm.free);
-        let l2 = difference
-            .squared(norm.rule, |component, triangle| fields.on(field, component, triangle))?;
+        let l2 =
+            difference.squared(norm.rule, |component, cell| fields.on(field, component, cell))?;
         let h1 = norm.gradient_rule.map(|rule| {
             match norm.gradient_field.map(|name| fields.named(name)) {
-                Some(gradient) => difference.squared_gradient(rule, |row, triangle| {
-                    let [by_x, by_y] =
-                        [0, 1].map(|by| fields.on(gradient, DIMENSION * row + by, triangle));
-                    move |_: &Triangle, at| Vector::new(by_x.value(at), by_y.value(at))
+                Some(gradient) => difference.squared_gradient(rule, |row, cell| {
+                    let dimension = mesh.dimension();
+                    let own: Vec<_> = (0..dimension)
+                        .map(|by| fields.on(gradient, dimension * row + by, cell))
+                        .collect();
+                    move |_: &Cell, at| {
+                        Vector::from_fn(|by, _| own.get(by).map_or(0.0, |it| it.value(at)))
+                    }
                 }),
-                None => difference.squared_gradient(rule, |component, triangle| {
-                    let own = fields.on(field, component, triangle);
-                    move |on: &Triangle, at| own.gradient(on, at)
+                None => difference.squared_gradient(rule, |component, cell| {
+                    let own = fields.on(field, component, cell);
+                    move |on: &Cell, at| own.gradient(on, at)
                 }),
             }
         });

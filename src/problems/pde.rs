@@ -4,19 +4,17 @@ use std::ops::Range;
 
 use crate::fem::modes::FreeModes;
 use crate::fem::quadrature::QuadraturePoint;
-use crate::fem::{
-    Assembler, Evaluator, Facet, Fields, LocalMatrix, Nodes, Triangle, Vector, WeakForm,
-};
+use crate::fem::{Assembler, Cell, Evaluator, Facet, Fields, LocalMatrix, Nodes, Vector, WeakForm};
 use crate::support::Result;
 
 pub trait Pde: Sync {
     fn discrete(&self) -> &Discrete<'_>;
 
-    /// Adds the blocks of one triangle: the same blocks on each, whatever its data.
-    fn on_cell(&self, on: &Triangle, about: Option<Linearisation>, local: &mut LocalMatrix);
+    /// Adds the blocks of one cell: the same blocks on each, whatever its data.
+    fn on_cell(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix);
 
     /// The same for one of [`Discrete::facets`].
-    fn on_facet(&self, _: &Facet, _: &Triangle, _: Option<Linearisation>, _: &mut LocalMatrix) {}
+    fn on_facet(&self, _: &Facet, _: &Cell, _: Option<Linearisation>, _: &mut LocalMatrix) {}
 
     fn nonlinearity(&self) -> Option<Nonlinearity> {
         None
@@ -31,7 +29,7 @@ pub trait Pde: Sync {
 /// All of a model on its mesh that shared code needs, but for its integrands.
 pub struct Discrete<'a> {
     pub assembler: Assembler<'a>,
-    /// The facets that have terms in the matrix, in the order of their triangles.
+    /// The facets that have terms in the matrix, in the order of their cells.
     pub facets: Vec<Facet>,
     /// Whether the form is, with no linearisation.
     pub is_symmetric: bool,
@@ -88,7 +86,7 @@ pub struct Linearisation<'a> {
 pub struct Linearised<'a>(pub &'a dyn Pde, pub Option<Linearisation<'a>>);
 
 impl WeakForm for Linearised<'_> {
-    fn on_cell(&self, on: &Triangle, local: &mut LocalMatrix) {
+    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) {
         self.0.on_cell(on, self.1, local);
     }
 
@@ -96,7 +94,7 @@ impl WeakForm for Linearised<'_> {
         &self.0.discrete().facets
     }
 
-    fn on_facet(&self, facet: &Facet, on: &Triangle, local: &mut LocalMatrix) {
+    fn on_facet(&self, facet: &Facet, on: &Cell, local: &mut LocalMatrix) {
         self.0.on_facet(facet, on, self.1, local);
     }
 }
@@ -109,15 +107,15 @@ pub struct State<'a> {
     pub reactions: &'a [f64],
 }
 
-/// A load along a facet, as the two loads at its ends that have the same sum and moment.
-pub type EndLoads = [Vector; 2];
+/// A load on a facet, as the loads at its corners that have the same sum and moment.
+pub type CornerLoads = [Vector; 3];
 
 /// The lists have an entry for each facet, or none.
 #[derive(Default)]
 pub struct Answers {
     pub fluxes: Vec<f64>,
     /// What the material exerts on the boundary.
-    pub forces: Vec<EndLoads>,
+    pub forces: Vec<CornerLoads>,
     /// The value on each electrode.
     pub electrodes: Vec<(String, f64)>,
     pub warnings: Vec<String>,

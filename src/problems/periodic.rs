@@ -4,7 +4,7 @@ use super::conditions::Conditions;
 use super::statement::Condition;
 use crate::fem::lagrange::LagrangeField;
 use crate::fem::{Space, Ties};
-use crate::mesh::describe;
+use crate::mesh::simplex;
 use crate::support::Result;
 
 pub fn tie_partners(
@@ -18,19 +18,24 @@ pub fn tie_partners(
         for [facet, partner] in
             matched.pairs.iter().map(|pair| pair.map(|at| &conditions.facets[at]))
         {
+            let mut facing = matched.facing(facet, partner).expect("the facets were matched");
+            let across = |&[a, b]: &[usize; 2]| {
+                facet.dimension + simplex::edge_between(facing[a], facing[b])
+            };
+            facing
+                .extend(simplex::edges(facet.dimension - 1).iter().map(across).collect::<Vec<_>>());
             for (index, field) in fields.iter().enumerate() {
                 let jump = jump.as_ref().filter(|jump| jump.0 == index);
                 for component in 0..field.components {
-                    let [here, mut there] =
+                    let [here, there] =
                         [facet, partner].map(|it| field.on_facet(space, component, it));
-                    there.swap(0, 1);
-                    for (node, &(position, _)) in field.facet_nodes().iter().enumerate() {
+                    for (node, position) in field.facet_nodes().map(|node| node.at).enumerate() {
                         let [jump] = jump
                             .map_or(Ok([0.0]), |it| facet.sample(&it.1[component], [position]))?;
-                        if !ties.join(here[node], there[node], jump) {
+                        if !ties.join(here[node], there[facing[node]], jump) {
                             return Err(table.boundary.place.error(format!(
                                 "the jumps contradict each other at {}: they must sum to zero around a corner",
-                                describe(facet.point(position).into())
+                                facet.describe(facet.point(position))
                             )));
                         }
                     }

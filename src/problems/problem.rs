@@ -7,8 +7,8 @@ use super::pde::Pde;
 use super::statement::{
     BoundaryTable, Coefficient, Named, Outputs, Picard, StatedConstraint, Subset,
 };
-use crate::fem::{Data, FieldKind, Piecewise};
-use crate::mesh::{Mesh, describe};
+use crate::fem::{Data, FieldKind, Piecewise, Rank};
+use crate::mesh::{Mesh, MeshSize};
 use crate::sparse::NONE;
 use crate::support::{Place, Result};
 
@@ -31,9 +31,10 @@ pub struct Model {
     pub optional_fields: &'static [FieldKind],
     pub takes_constraints: bool,
     pub is_nonlinear: bool,
-    /// For each order, two figures in bytes for each triangle: those of mesh, matrices and
-    /// vectors, and those that the factor gains with each level of nested dissection.
-    pub memory: fn(usize) -> [f64; 2],
+    pub is_plane_only: bool,
+    /// For a dimension and an order, two figures in bytes for each cell: those of mesh, matrices and
+    /// vectors, and those of the factor for each unit of [`depth`].
+    pub memory: fn(usize, usize) -> [f64; 2],
     pub discretise: Discretiser,
 }
 
@@ -44,20 +45,27 @@ impl Model {
 
     /// Whether the loads on its boundary are forces.
     pub fn has_forces(&self) -> bool {
-        self.fields[0].rank.components() > 1
+        self.fields[0].rank == Rank::Vector
+    }
+
+    pub fn fields_in(&self, dimension: usize) -> Vec<FieldKind> {
+        let existing = self.fields.iter().filter(|kind| kind.dimension >= dimension);
+        existing.map(|&kind| FieldKind { dimension, ..kind }).collect()
     }
 
     /// The names that an integrand may use.
-    pub fn variables(&self) -> Vec<(String, Variable)> {
+    pub fn variables(&self, dimension: usize) -> Vec<(String, Variable)> {
         let mut variables = Vec::new();
-        for (component, name) in self.fields.iter().flat_map(FieldKind::component_names).enumerate()
+        for (component, name) in
+            self.fields_in(dimension).iter().flat_map(FieldKind::component_names).enumerate()
         {
             let slope =
                 |(axis, by)| (format!("d{name}_d{by}"), Variable::Derivative { component, axis });
             variables.push((name.clone(), Variable::Component(component)));
-            variables.extend(["x", "y"].into_iter().enumerate().map(slope));
+            variables.extend(["x", "y", "z"].into_iter().take(dimension).enumerate().map(slope));
         }
-        let scalars = self.coefficients.iter().filter(|coefficient| coefficient.components == 1);
+        let scalars =
+            self.coefficients.iter().filter(|coefficient| coefficient.rank == Rank::Scalar);
         variables.extend(scalars.map(|it| (it.key.to_owned(), Variable::Coefficient(it.key))));
         variables
     }
@@ -70,6 +78,8 @@ pub struct Problem {
     /// Of the `[problem]` table.
     pub place: Place,
     pub order: usize,
+    /// The model's, in the dimension of the mesh.
+    pub fields: Vec<FieldKind>,
     pub choices: Vec<&'static str>,
     pub coefficients: Vec<Coefficient>,
     /// The mean of a scalar field, wherever nothing else fixes it.
@@ -105,26 +115,24 @@ impl Problem {
             &self.coefficients[at.expect("the model declares the key")];
         let mut pieces: Vec<&Vec<Data>> = elsewhere.iter().collect();
         let is_split = pieces.len() + regions.len() > 1 || elsewhere.is_none();
-        let mut of_triangle = vec![
+        let mut of_cell = vec![
             if pieces.is_empty() { NONE } else { 0 };
-            if is_split { mesh.triangles().len() } else { 0 }
+            if is_split { mesh.cell_count() } else { 0 }
         ];
         for (region, formulas) in regions {
-            let members = &mesh.regions()[region.region(mesh)?].triangles;
-            members
-                .iter()
-                .for_each(|&triangle| of_triangle[triangle as usize] = pieces.len() as u32);
+            let members = &mesh.regions()[region.region(mesh)?].cells;
+            members.iter().for_each(|&cell| of_cell[cell as usize] = pieces.len() as u32);
             pieces.push(formulas);
         }
-        if let Some(bare) = of_triangle.iter().position(|&piece| piece == NONE) {
-            let place = describe(mesh.corners(bare)[0]);
+        if let Some(bare) = of_cell.iter().position(|&piece| piece == NONE) {
+            let place = mesh.describe(mesh.cell(bare).corners[0]);
             return Err(self
                 .place
                 .error(format!("`{key}` is missing, and no region gives it at {place}")));
         }
         let component = |k: usize| Piecewise {
             pieces: pieces.iter().map(|formulas| formulas[k].clone()).collect(),
-            of_triangle: of_triangle.clone(),
+            of_cell: of_cell.clone(),
         };
         Ok((0..pieces[0].len()).map(component).collect())
     }
@@ -133,7 +141,7 @@ impl Problem {
         Ok(self.components_of(key, mesh)?.swap_remove(0))
     }
 
-    /// A number for each triangle that differs where a region changes a coefficient other than the
+    /// A number for each cell that differs where a region changes a coefficient other than the
     /// source. Empty if none does.
     pub fn materials(&self, mesh: &Mesh) -> Result<Vec<u32>> {
         let declared = self.model.coefficients.iter().zip(&self.coefficients);
@@ -141,10 +149,10 @@ impl Problem {
         let (mut materials, mut numbers) =
             (Vec::new(), indexmap::IndexSet::from([(0, usize::MAX)]));
         for (region, _) in regions {
-            materials.resize(mesh.triangles().len(), 0);
+            materials.resize(mesh.cell_count(), 0);
             let region = region.region(mesh)?;
-            for &triangle in &mesh.regions()[region].triangles {
-                let material = &mut materials[triangle as usize];
+            for &cell in &mesh.regions()[region].cells {
+                let material = &mut materials[cell as usize];
                 *material = numbers.insert_full((*material, region)).0 as u32;
             }
         }
@@ -167,10 +175,15 @@ impl Problem {
             .try_for_each(|it| Subset::of(it.over.as_ref(), mesh)?.admit([&it.of], &it.name))
     }
 
-    /// The peak of a run with the default solver, judged before there is a mesh. The models' figures
-    /// are fitted to runs that took from 0.5 to 7 GB, and meet them within 15%.
-    pub fn estimate_bytes(&self, triangles: f64) -> u64 {
-        let ([fixed, per_level], triangles) = ((self.model.memory)(self.order), triangles.max(1.0));
-        (triangles * (fixed + per_level * triangles.log2())) as u64
+    /// The peak of a run, judged before anything is assembled: without the factor, and with it.
+    pub fn estimate_bytes(&self, mesh: MeshSize) -> [u64; 2] {
+        let [fixed, per_depth] = (self.model.memory)(mesh.dimension, self.order);
+        [fixed, fixed + per_depth * depth(mesh)].map(|bytes| (mesh.cells * bytes) as u64)
     }
+}
+
+/// What the factor's share of each cell grows with. In the plane that is the levels of nested
+/// dissection. In space it is the body's thickness in cells, which its volume over its surface gives.
+fn depth(MeshSize { dimension, cells, facets }: MeshSize) -> f64 {
+    if dimension == 2 { cells.max(1.0).log2() } else { cells / facets.max(1.0) }
 }

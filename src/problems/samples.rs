@@ -1,135 +1,154 @@
 //! The solution at probes, along lines, and on chosen boundaries.
 
-use super::pde::EndLoads;
-use super::solved::{Sample, WallSample};
+use super::balance::axial_part;
+use super::pde::CornerLoads;
+use super::solved::{BoundaryForce, Sample, WallSample};
 use super::statement::{EVERY_BOUNDARY, Line, Named, Outputs};
 use crate::fem::{Facet, Fields, Shown, Vector};
-use crate::mesh::{Location, Mesh, Point};
+use crate::mesh::{Location, Mesh};
 use crate::support::{Place, Result};
 
-/// Points with the triangles that hold them, found before the solve so that a mistake costs little.
+/// Points with the cells that hold them, found before the solve so that a mistake costs little.
 pub struct Places {
-    probes: Vec<(Point, Location)>,
-    lines: Vec<Vec<(Point, Location)>>,
+    dimension: usize,
+    probes: Vec<(Vector, Location)>,
+    lines: Vec<Vec<(Vector, Location)>>,
 }
 
 impl Places {
     pub fn locate(mesh: &Mesh, outputs: &Outputs) -> Result<Self> {
-        let locator = mesh.locator();
-        let place = |at: Point| locator.locate(at).map(|location| (at, location));
-        let probe = |(at, written): &(Point, Place)| {
-            place(*at)
-                .ok_or_else(|| written.error(format!("the probe at {at:?} is outside the mesh")))
+        let (locator, dimension) = (mesh.locator(), mesh.dimension());
+        let listed = |at: &Vector| format!("{:?}", &at.as_slice()[..dimension]);
+        let place = |at: Vector| locator.locate(at).map(|location| (at, location));
+        let probe = |(at, written): &(Vector, Place)| {
+            place(*at).ok_or_else(|| {
+                written.error(format!("the probe at {} is outside the mesh", listed(at)))
+            })
         };
         let line = |(name, line): &(Named, Line)| {
             let inside: Vec<_> =
                 (0..line.points).filter_map(|k| place(point_of(line, k))).collect();
             if inside.is_empty() {
-                let Line { from, to, .. } = line;
-                let cause = format!("the line from {from:?} to {to:?} has no point in the mesh");
+                let (from, to) = (listed(&line.from), listed(&line.to));
+                let cause = format!("the line from {from} to {to} has no point in the mesh");
                 return Err(name.place.error(cause));
             }
             Ok(inside)
         };
         Ok(Self {
+            dimension,
             probes: outputs.probes.iter().map(probe).collect::<Result<_>>()?,
             lines: outputs.lines.iter().map(line).collect::<Result<_>>()?,
         })
     }
 
     pub fn probes(&self, fields: &Fields) -> Vec<Sample> {
-        sample(&self.probes, fields, Shown::AtProbes)
+        sample(self.dimension, &self.probes, fields, Shown::AtProbes)
     }
 
     pub fn lines(&self, fields: &Fields) -> Vec<Vec<Sample>> {
-        self.lines.iter().map(|places| sample(places, fields, Shown::AlongLines)).collect()
+        self.lines
+            .iter()
+            .map(|places| sample(self.dimension, places, fields, Shown::AlongLines))
+            .collect()
     }
 }
 
-fn point_of(&Line { from, to, points }: &Line, index: usize) -> Point {
+fn point_of(&Line { from, to, points }: &Line, index: usize) -> Vector {
     if index > 0 && index + 1 == points {
         return to;
     }
     let fraction = index as f64 / (points - 1).max(1) as f64;
-    [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * fraction)
+    from + (to - from) * fraction
 }
 
-fn sample(places: &[(Point, Location)], fields: &Fields, shown: Shown) -> Vec<Sample> {
-    let at_place = |&(at, Location { triangle, barycentric }): &(Point, Location)| {
+fn sample(
+    dimension: usize,
+    places: &[(Vector, Location)],
+    fields: &Fields,
+    shown: Shown,
+) -> Vec<Sample> {
+    let at_place = |&(at, Location { cell, barycentric }): &(Vector, Location)| {
         let values = fields.fields.iter().filter(|field| field.kind.shown >= shown).map(|field| {
-            let components = 0..field.kind.rank.components();
-            (
-                field.kind,
-                components.map(|k| fields.value(field, k, triangle, barycentric)).collect(),
-            )
+            let components = 0..field.kind.components();
+            (field.kind, components.map(|k| fields.value(field, k, cell, barycentric)).collect())
         });
-        Sample { at, values: values.collect() }
+        Sample { at: at.as_slice()[..dimension].to_vec(), values: values.collect() }
     };
     places.iter().map(at_place).collect()
 }
 
 /// The force and the torque on each wanted boundary. `all` gives every one, and then their sum.
-pub fn forces(
-    mesh: &Mesh,
-    outputs: &Outputs,
-    loads: &[EndLoads],
-) -> Result<Vec<(String, Point, f64)>> {
+pub fn forces(mesh: &Mesh, outputs: &Outputs, loads: &[CornerLoads]) -> Result<Vec<BoundaryForce>> {
     let sum = |name: &str, facets: &[u32]| {
-        let (mut force, mut torque) = (Vector::zeros(), 0.0);
-        for &facet in facets {
-            for (end, load) in mesh
-                .ends(&mesh.boundary_edges()[facet as usize])
-                .into_iter()
-                .zip(loads[facet as usize])
-            {
+        let (mut force, mut torque) = (Vector::zeros(), Vector::zeros());
+        for facet in facets.iter().map(|&at| &mesh.facets()[at as usize]) {
+            for (corner, load) in facet.corners().iter().zip(loads[facet.index]) {
                 force += load;
-                torque += (Vector::from(end) - Vector::from(outputs.center)).perp(&load);
+                torque += (corner - outputs.center).cross(&load);
             }
         }
-        (name.to_owned(), force.into(), torque)
+        let (force, torque) =
+            (&force.as_slice()[..mesh.dimension()], axial_part(&torque, mesh.dimension()));
+        BoundaryForce { name: name.to_owned(), force: force.to_vec(), torque: torque.to_vec() }
     };
     let mut forces = Vec::new();
     for named in &outputs.forces {
         let Ok(boundary) = named.boundary(mesh).map(|at| &mesh.boundaries()[at]) else {
             forces.extend(
-                mesh.boundaries().iter().map(|boundary| sum(&boundary.name, &boundary.edges)),
+                mesh.boundaries().iter().map(|boundary| sum(&boundary.name, &boundary.facets)),
             );
             forces.push(sum(EVERY_BOUNDARY, &named.facets(mesh)?));
             continue;
         };
-        forces.push(sum(&boundary.name, &boundary.edges));
+        forces.push(sum(&boundary.name, &boundary.facets));
     }
     Ok(forces)
 }
 
-/// The edges of each wanted wall, in order along it.
-pub fn walls(mesh: &Mesh, outputs: &Outputs, loads: &[EndLoads]) -> Result<Vec<Vec<WallSample>>> {
+/// The facets of each wanted wall. In the plane they are in order along it.
+pub fn walls(
+    mesh: &Mesh,
+    outputs: &Outputs,
+    loads: &[CornerLoads],
+) -> Result<Vec<Vec<WallSample>>> {
     let wall = |named: &Named| {
-        let (listed, facets) = (named.facets(mesh)?, Facet::all(mesh));
-        let is_listed = |&facet: &usize| listed.binary_search(&(facet as u32)).is_ok();
-        let (mut samples, mut way) = (Vec::new(), 0.0);
-        for mut contour in mesh.contours() {
-            // A wall that passes the start of its contour stays in one run.
-            let wrapped = contour.iter().rev().take_while(|facet| is_listed(facet)).count();
-            let wrapped = if is_listed(&contour[0]) { wrapped } else { 0 };
-            contour.rotate_right(wrapped);
-            for facet in contour.into_iter().filter(is_listed).map(|at| &facets[at]) {
-                let ([x, y], [nx, ny]) = (facet.point(0.5).into(), facet.normal.into());
-                let load = (loads[facet.index][0] + loads[facet.index][1]) / facet.length;
-                let (pressure, shear) = (load.dot(&facet.normal), facet.normal.perp(&load));
-                samples.push(WallSample {
-                    s: way + facet.length / 2.0,
-                    x,
-                    y,
-                    nx,
-                    ny,
-                    pressure,
-                    shear,
-                });
-                way += facet.length;
-            }
-        }
-        Ok(samples)
+        let (listed, mut way) = (named.facets(mesh)?, 0.0);
+        let sample = |facet: &Facet| {
+            let (at, n) = (facet.centre(), facet.normal);
+            let load = loads[facet.index].iter().sum::<Vector>() / facet.size;
+            let (pressure, s) = (load.dot(&n), way + facet.size / 2.0);
+            let shear = load - n * pressure;
+            way += facet.size;
+            let (names, values) = match facet.dimension {
+                2 => (
+                    "s x y nx ny pressure shear",
+                    vec![s, at.x, at.y, n.x, n.y, pressure, n.cross(&load).z],
+                ),
+                _ => (
+                    "x y z nx ny nz area pressure shear_x shear_y shear_z",
+                    [at.as_slice(), n.as_slice(), &[facet.size, pressure], shear.as_slice()]
+                        .concat(),
+                ),
+            };
+            names.split(' ').zip(values).collect()
+        };
+        Ok(in_order(mesh, &listed).into_iter().map(|at| &mesh.facets()[at]).map(sample).collect())
     };
     outputs.walls.iter().map(wall).collect()
+}
+
+fn in_order(mesh: &Mesh, listed: &[u32]) -> Vec<usize> {
+    if mesh.dimension() == 3 {
+        return listed.iter().map(|&facet| facet as usize).collect();
+    }
+    let is_listed = |&facet: &usize| listed.binary_search(&(facet as u32)).is_ok();
+    let along = |mut contour: Vec<usize>| {
+        // A wall that passes the start of its contour stays in one run.
+        let wrapped = contour.iter().rev().take_while(|facet| is_listed(facet)).count();
+        let wrapped = if is_listed(&contour[0]) { wrapped } else { 0 };
+        contour.rotate_right(wrapped);
+        contour.into_iter().filter(is_listed)
+    };
+    mesh.contours().into_iter().flat_map(along).collect()
 }

@@ -10,16 +10,18 @@ use super::problem::Problem;
 use super::statement::Condition;
 use super::tractions::Tractions;
 use super::{periodic, slip};
-use crate::fem::lagrange::{LagrangeField, P1, P2, Sites};
+use crate::fem::lagrange::{self, LagrangeField, Sites};
 use crate::fem::modes::FreeModes;
-use crate::fem::quadrature::{DEGREE_2, DEGREE_4, DEGREE_6, QuadraturePoint};
+use crate::fem::quadrature::rule;
 use crate::fem::restraints::{Candidate, Restraints};
-use crate::fem::{Assembler, Doubt, Facet, Nodes, Space, Ties, Vector, integrals, load};
-use crate::mesh::{Mesh, describe};
+use crate::fem::{
+    Assembler, Doubt, FACET_POINTS, Facet, Nodes, OnFacet, Space, Ties, Vector, integrals, load,
+};
+use crate::mesh::Mesh;
 use crate::support::memory::zeros;
 use crate::support::{Error, Result};
 
-/// Parts that touch only at vertices turn about them. With more hinges than this they are taken as
+/// Parts that share no side turn about where they touch. With more hinges than this they are taken as
 /// one body, since finding the modes costs the cube of their number.
 const MOST_HINGES: usize = 200;
 
@@ -48,10 +50,14 @@ impl<'a> Setup<'a> {
         degrees: &[usize],
     ) -> Result<Self> {
         let (mut fields, mut layouts) = (Vec::new(), Vec::new());
-        for (kind, &degree) in problem.model.solved().iter().zip(degrees) {
-            let field =
-                LagrangeField { first: layouts.len(), components: kind.rank.components(), degree };
-            layouts.resize(field.first + field.components, field.layout());
+        for (kind, &degree) in problem.fields.iter().zip(degrees) {
+            let field = LagrangeField {
+                first: layouts.len(),
+                components: kind.components(),
+                dimension: kind.dimension,
+                degree,
+            };
+            layouts.resize(field.first + field.components, lagrange::layout(degree));
             fields.push(field);
         }
         let (space, mut warnings) = (Space::new(mesh, &layouts)?, conditions.warnings.clone());
@@ -60,7 +66,7 @@ impl<'a> Setup<'a> {
         let tractions = Tractions {
             field: fields[0],
             is_walled: problem.model.is_walled,
-            densities: vec![[Vector::zeros(); 3]; conditions.facets.len()],
+            densities: vec![[Vector::zeros(); FACET_POINTS]; conditions.facets.len()],
             transfers: Vec::new(),
             weights: Vec::new(),
             conditions,
@@ -88,7 +94,7 @@ impl<'a> Setup<'a> {
 
     fn add_stated_loads(&mut self) -> Result<()> {
         let conditions = self.conditions();
-        let facets = &conditions.facets;
+        let facets = conditions.facets;
         let (mut densities, mut doubts) =
             integrals::fit_vectors(facets, |facet, axis| match conditions.of(facet)? {
                 Condition::Load(load) => load.get(axis),
@@ -110,11 +116,13 @@ impl<'a> Setup<'a> {
                 Some(Condition::Pressure(_)) => -facet.normal,
                 _ => Vector::x() * transfers[facet.index][k],
             };
-            (0..3).for_each(|k| density[k] += factor(k) * scalars[facet.index][k]);
+            (0..FACET_POINTS).for_each(|k| density[k] += factor(k) * scalars[facet.index][k]);
         }
         for (_, total, facets) in conditions.electrodes() {
-            let mean = total / facets.iter().map(|facet| facet.length).sum::<f64>();
-            facets.iter().for_each(|facet| densities[facet.index] = [Vector::x() * mean; 3]);
+            let mean = total / facets.iter().map(|facet| facet.size).sum::<f64>();
+            facets
+                .iter()
+                .for_each(|facet| densities[facet.index] = [Vector::x() * mean; FACET_POINTS]);
         }
         self.tractions.transfers = transfers;
         self.add_densities(&densities);
@@ -125,14 +133,15 @@ impl<'a> Setup<'a> {
         Ok(())
     }
 
-    /// Adds a load on the first field, given at the points of `GAUSS_3` on each facet.
-    pub fn add_densities(&mut self, densities: &[[Vector; 3]]) {
+    /// Adds a load on the first field, given on each facet.
+    pub fn add_densities(&mut self, densities: &[OnFacet<Vector>]) {
         let Tractions { conditions, field, densities: sums, .. } = &mut self.tractions;
-        for (facet, &density) in conditions.facets.iter().zip(densities) {
+        let loaded = conditions.facets.iter().zip(densities);
+        for (facet, density) in loaded.filter(|it| *it.1 != [Vector::zeros(); FACET_POINTS]) {
             field.integrate_on(&self.space, facet, density, |number, integral| {
                 self.load[number] += integral
             });
-            (0..3).for_each(|k| sums[facet.index][k] += density[k]);
+            (0..FACET_POINTS).for_each(|k| sums[facet.index][k] += density[k]);
         }
     }
 
@@ -145,20 +154,12 @@ impl<'a> Setup<'a> {
     pub fn add_source(&mut self) -> Result<()> {
         let mesh = self.space.mesh;
         for (field, source) in self.problem.components_of(SOURCE, mesh)?.iter().enumerate() {
-            let (space, load) = (&self.space, &mut self.load);
-            let doubt = match self.fields[0].degree {
-                _ if source.constant() == Some(0.0) => continue,
-                1 => {
-                    integrals::of_source(mesh, &P1, &DEGREE_2, source).map(|(integrals, doubt)| {
-                        (load::add_on_triangles(load, space, field, integrals), doubt).1
-                    })
-                }
-                _ => {
-                    integrals::of_source(mesh, &P2, &DEGREE_4, source).map(|(integrals, doubt)| {
-                        (load::add_on_triangles(load, space, field, integrals), doubt).1
-                    })
-                }
-            }?;
+            if source.constant() == Some(0.0) {
+                continue;
+            }
+            let degree = self.fields[0].degree;
+            let (integrals, doubt) = integrals::of_source(mesh, degree, 2 * degree, source)?;
+            load::add_on_cells(&mut self.load, &self.space, field, &integrals);
             self.note(&[doubt], "the source");
         }
         Ok(())
@@ -189,12 +190,11 @@ impl<'a> Setup<'a> {
         if let Some(site) = lost.first().and_then(|&at| Sites::new(space, fields[0]).of(at)) {
             self.warnings.push(format!(
                 "the value given at {} does not fit that of its periodic partner, and is not used there",
-                describe(site.point.into())
+                space.mesh.describe(site.point)
             ));
         }
         periodic::tie_electrodes(ties, space, fields[0], conditions)?;
-        slip::tie(ties, space, fields[0], conditions);
-        Ok(())
+        slip::tie(ties, space, fields[0], conditions)
     }
 
     /// Finds which `candidates` of the first field are free, once `hold` has held those that the
@@ -208,14 +208,14 @@ impl<'a> Setup<'a> {
         let (mesh, conditions) = (self.space.mesh, &self.tractions.conditions);
         let parts = || match (mesh.parts_by_vertex(), candidates.iter().any(Candidate::is_rotation))
         {
-            (joined, true) => Some(mesh.parts_by_edge())
+            (joined, true) => Some(mesh.parts_by_side())
                 .filter(|it| it.count <= joined.count + MOST_HINGES)
                 .unwrap_or(joined),
             (joined, false) => joined,
         };
         let (sites, parts) = rayon::join(|| Sites::new(&self.space, self.fields[0]), parts);
-        let mut restraints = Restraints::new(parts, &conditions.facets, candidates);
-        restraints.add_ties(&sites, &conditions.facets, &self.ties);
+        let mut restraints = Restraints::new(parts, conditions.facets, candidates);
+        restraints.add_ties(&sites, conditions.facets, &self.ties);
         hold(&mut restraints, &self.tractions);
         let free = restraints.free_modes();
 
@@ -230,7 +230,7 @@ impl<'a> Setup<'a> {
                 (load, load.abs().sum())
             };
             let solved = unloaded.resultants(&sites, (0..).zip(self.load.iter().copied()));
-            let balance = Balance::new(mesh, &conditions.facets, &unloaded, self.doubt, density);
+            let balance = Balance::new(mesh, &unloaded, self.doubt, density);
             balance.warnings_with(&self.problem.components_of(SOURCE, mesh)?, solved, describe)
         };
         let warnings = judge()?;
@@ -311,14 +311,14 @@ impl<'a> Setup<'a> {
 
         let mut facets: Vec<Facet> =
             tractions.conditions.having(has_terms).into_iter().copied().collect();
-        facets.sort_by_key(Facet::cell);
-        let rules: [&[QuadraturePoint]; 3] = [&DEGREE_2, &DEGREE_4, &DEGREE_6];
+        facets.sort_by_key(|facet| facet.cell);
         let norm = |(field, free): (&LagrangeField, FreeModes)| {
-            let gradient_rule = (field.first == 0).then_some(rules[field.degree - 1]);
-            Norm { rule: rules[field.degree], gradient_rule, gradient_field: None, free }
+            let rule = |degree: usize| rule(field.dimension, 2 * degree);
+            let gradient_rule = (field.first == 0).then(|| rule(field.degree));
+            Norm { rule: rule(field.degree + 1), gradient_rule, gradient_field: None, free }
         };
         let norms = fields.iter().zip(free).map(norm).collect();
-        let nodes = Nodes { per_triangle: 3 * fields[0].degree, are_shared: true, materials };
+        let nodes = Nodes { degree: fields[0].degree, are_shared: true, materials };
         Ok((
             Discrete { assembler, facets, is_symmetric: true, nodes, multipliers, norms, warnings },
             tractions,

@@ -88,7 +88,7 @@ fn fields(pde: &dyn Pde, problem: &Problem, coefficients: &[f64]) -> Fields {
     Fields::new(
         discrete.assembler.space.mesh,
         &discrete.nodes,
-        problem.model.fields,
+        &problem.fields,
         &pde.evaluator(coefficients),
     )
 }
@@ -114,18 +114,13 @@ fn measure(
     let answers =
         pde.answers(State { coefficients, multipliers, reactions: &reactions }, &mut fields)?;
 
-    let integrator = Integrator {
-        mesh,
-        problem,
-        nodes: &discrete.nodes,
-        evaluate: &pde.evaluator(coefficients),
-    };
+    let integrator = Integrator { mesh, problem, evaluate: &pde.evaluator(coefficients) };
     let integrals = problem
         .outputs
         .integrals
         .iter()
         .map(|it| Ok((it.name.name.clone(), integrator.integrate(it)?)));
-    let flux = |edges: &[u32]| edges.iter().map(|&facet| answers.fluxes[facet as usize]).sum();
+    let flux = |facets: &[u32]| facets.iter().map(|&facet| answers.fluxes[facet as usize]).sum();
     let fluxes = mesh.boundaries().iter().filter(|_| !answers.fluxes.is_empty());
     let constraints = discrete.multipliers.iter().zip(multipliers);
     let measured = Measured {
@@ -134,7 +129,7 @@ fn measure(
         lines: places.lines(&fields),
         forces: samples::forces(mesh, &problem.outputs, &answers.forces)?,
         walls: samples::walls(mesh, &problem.outputs, &answers.forces)?,
-        fluxes: fluxes.map(|boundary| (boundary.name.clone(), flux(&boundary.edges))).collect(),
+        fluxes: fluxes.map(|boundary| (boundary.name.clone(), flux(&boundary.facets))).collect(),
         integrals: integrals.collect::<Result<_>>()?,
         constraints: constraints.map(|(it, value)| (it.name.clone(), it.datum + value)).collect(),
         electrodes: answers.electrodes,

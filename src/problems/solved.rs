@@ -1,7 +1,6 @@
 //! What solving a problem gives.
 
 use crate::fem::{AssembledSystem, FieldKind, Fields};
-use crate::mesh::Point;
 use crate::nullspace::{Solver, Statistics};
 
 /// A solution, and all that was measured on it.
@@ -30,8 +29,8 @@ pub struct Measured {
     pub probes: Vec<Sample>,
     /// The samples of each line, less those that lie outside the mesh.
     pub lines: Vec<Vec<Sample>>,
-    /// The force and the torque that the material exerts on each boundary that was asked for.
-    pub forces: Vec<(String, Point, f64)>,
+    /// On each boundary that was asked for.
+    pub forces: Vec<BoundaryForce>,
     pub walls: Vec<Vec<WallSample>>,
     pub fluxes: Vec<(String, f64)>,
     pub electrodes: Vec<(String, f64)>,
@@ -60,7 +59,7 @@ pub struct FieldError {
 /// The solution at one point.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sample {
-    pub at: Point,
+    pub at: Vec<f64>,
     /// Fields with their components.
     pub values: Vec<(FieldKind, Vec<f64>)>,
 }
@@ -74,20 +73,16 @@ impl Sample {
     }
 }
 
-/// The mean load that the material exerts on one edge of a wall. The names head a file's columns.
-#[derive(Clone, Copy, serde::Serialize)]
-pub struct WallSample {
-    /// The way along the wall to the middle of the edge, with the material on the left.
-    pub s: f64,
-    pub x: f64,
-    pub y: f64,
-    pub nx: f64,
-    pub ny: f64,
-    /// Along the outward normal.
-    pub pressure: f64,
-    /// In the direction of `s`.
-    pub shear: f64,
+/// What the material exerts on a boundary.
+pub struct BoundaryForce {
+    pub name: String,
+    pub force: Vec<f64>,
+    /// One number in the plane, and three in space.
+    pub torque: Vec<f64>,
 }
+
+/// A facet of a wall, and the mean load that the material exerts on it, under a file's headings.
+pub type WallSample = Vec<(&'static str, f64)>;
 
 /// Wall time by phase, summed over Picard iterations.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

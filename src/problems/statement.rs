@@ -1,7 +1,7 @@
 //! What a case states, as typed values. Boundaries and regions still go by their names.
 
 use crate::fem::Data;
-use crate::mesh::{Mesh, Point};
+use crate::mesh::{Mesh, Vector};
 use crate::support::{Place, Result};
 
 /// The name that stands for every boundary: in a condition, for those with no table of their own.
@@ -16,8 +16,8 @@ pub struct Named {
 
 /// Where an integral is taken.
 pub enum Subset {
-    Triangles(Vec<u32>),
-    /// Indices of boundary edges.
+    Cells(Vec<u32>),
+    /// Indices of facets.
     Facets(Vec<u32>),
 }
 
@@ -30,13 +30,11 @@ impl Named {
         mesh.find_region(&self.name).map_err(|error| self.place.blame(error))
     }
 
-    /// A boundary's edges, or all of them.
+    /// A boundary's facets, or all of them.
     pub fn facets(&self, mesh: &Mesh) -> Result<Vec<u32>> {
         match self.boundary(mesh) {
-            Err(_) if self.name == EVERY_BOUNDARY => {
-                Ok((0..mesh.boundary_edges().len() as u32).collect())
-            }
-            found => Ok(mesh.boundaries()[found?].edges.clone()),
+            Err(_) if self.name == EVERY_BOUNDARY => Ok((0..mesh.facets().len() as u32).collect()),
+            found => Ok(mesh.boundaries()[found?].facets.clone()),
         }
     }
 
@@ -51,7 +49,7 @@ impl Named {
             mesh.find_region(&self.name).or_else(|_| mesh.find_region(&bare("region ").name));
         match (facets, region) {
             (Ok(facets), Err(_)) => Ok(Subset::Facets(facets)),
-            (Err(_), Ok(region)) => Ok(Subset::Triangles(mesh.regions()[region].triangles.clone())),
+            (Err(_), Ok(region)) => Ok(Subset::Cells(mesh.regions()[region].cells.clone())),
             (Err(error), Err(other)) => Err(error.with_notes(&[other.to_string()])),
             (Ok(_), Ok(_)) => Err(self.place.error(format!(
                 "`{0}` is both a boundary and a region; write \"boundary {0}\" or \"region {0}\"",
@@ -64,14 +62,14 @@ impl Named {
 impl Subset {
     /// The whole domain, unless it is `named`.
     pub fn of(named: Option<&Named>, mesh: &Mesh) -> Result<Self> {
-        let whole = || Ok(Self::Triangles((0..mesh.triangles().len() as u32).collect()));
+        let whole = || Ok(Self::Cells((0..mesh.cell_count() as u32).collect()));
         named.map_or_else(whole, |named| named.subset(mesh))
     }
 
     /// Refuses `data` that need a boundary's normal where there is none.
     pub fn admit<'a>(&self, data: impl IntoIterator<Item = &'a Data>, owner: &Named) -> Result<()> {
-        if matches!(self, Self::Triangles(_)) && data.into_iter().any(|data| data.uses_normal()) {
-            return Err(owner.place.error("the normal nx, ny exists only on a boundary"));
+        if matches!(self, Self::Cells(_)) && data.into_iter().any(|data| data.uses_normal()) {
+            return Err(owner.place.error("the normal exists only on a boundary"));
         }
         Ok(())
     }
@@ -86,7 +84,7 @@ pub struct Coefficient {
     pub regions: Vec<(Named, Vec<Data>)>,
 }
 
-/// Where an edge lies on several named boundaries, the last table holds.
+/// Where a facet lies on several named boundaries, the last table holds.
 #[derive(Clone)]
 pub struct BoundaryTable {
     pub boundary: Named,
@@ -172,13 +170,13 @@ pub enum Acceleration {
 /// The answers wanted beside the fields, the errors and the fluxes.
 #[derive(Clone, Default)]
 pub struct Outputs {
-    pub probes: Vec<(Point, Place)>,
+    pub probes: Vec<(Vector, Place)>,
     pub lines: Vec<(Named, Line)>,
     /// The boundaries on which the force and the torque are wanted.
     pub forces: Vec<Named>,
     /// The point about which torques are taken.
-    pub center: Point,
-    /// The boundaries along which the load is wanted, edge by edge.
+    pub center: Vector,
+    /// The boundaries along which the load is wanted, facet by facet.
     pub walls: Vec<Named>,
     pub integrals: Vec<Integral>,
     /// The names of the model's optional fields that are wanted.
@@ -188,8 +186,8 @@ pub struct Outputs {
 /// Evenly spaced sample points, both ends included.
 #[derive(Clone, Copy, Debug)]
 pub struct Line {
-    pub from: Point,
-    pub to: Point,
+    pub from: Vector,
+    pub to: Vector,
     pub points: usize,
 }
 

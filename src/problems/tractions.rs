@@ -7,28 +7,24 @@ use rustc_hash::FxHashMap;
 
 use super::conditions::Conditions;
 use super::constraints::Weights;
-use super::pde::{EndLoads, State};
+use super::pde::{CornerLoads, State};
 use super::statement::Condition;
 use crate::fem::lagrange::LagrangeField;
-use crate::fem::quadrature::GAUSS_3;
-use crate::fem::{Facet, Space, Vector};
+use crate::fem::{Barycentric, FACET_POINTS, Facet, OnFacet, Space, Vector};
 
-/// From a density at the points of `GAUSS_3`.
-pub fn end_loads(facet: &Facet, density: [Vector; 3]) -> EndLoads {
-    let points =
-        || (0..3).map(|k| (density[k] * (GAUSS_3.weights[k] * facet.length), GAUSS_3.positions[k]));
-    [points().map(|(load, at)| load * (1.0 - at)).sum(), points().map(|(load, at)| load * at).sum()]
+pub fn corner_loads(facet: &Facet, density: OnFacet<Vector>) -> CornerLoads {
+    [0, 1, 2].map(|corner| facet.integral(|k| density[k] * facet.rule()[k].at[corner]))
 }
 
-/// The loads on a model's first field. Densities are given at the points of `GAUSS_3`.
+/// The loads on a model's first field.
 pub struct Tractions<'a> {
     pub conditions: Conditions<'a>,
     pub field: LagrangeField,
     pub is_walled: bool,
     /// What is known before the solve.
-    pub densities: Vec<[Vector; 3]>,
+    pub densities: Vec<OnFacet<Vector>>,
     /// The factor of -u in a Robin condition.
-    pub transfers: Vec<[f64; 3]>,
+    pub transfers: Vec<OnFacet<f64>>,
     /// For each row of the border.
     pub weights: Vec<Weights>,
 }
@@ -43,16 +39,9 @@ impl Tractions<'_> {
         }
     }
 
-    /// The field at the points of `GAUSS_3`.
-    pub fn trace(&self, space: &Space, coefficients: &[f64], facet: &Facet) -> [Vector; 3] {
-        let mut values = [Vector::zeros(); 3];
-        for axis in 0..self.field.components {
-            let component = self.field.on(space, coefficients, axis, facet.cell());
-            for (value, at) in values.iter_mut().zip(GAUSS_3.positions) {
-                value[axis] = component.value(facet.barycentric(at));
-            }
-        }
-        values
+    pub fn trace(&self, space: &Space, coefficients: &[f64], facet: &Facet) -> OnFacet<Vector> {
+        let own = self.field.vector_on(space, coefficients, facet.cell);
+        facet.at_points(|at| Vector::from_fn(|axis, _| own[axis].value(facet.in_cell(at))))
     }
 
     pub fn electrodes(&self, space: &Space, coefficients: &[f64]) -> Vec<(String, f64)> {
@@ -60,52 +49,56 @@ impl Tractions<'_> {
         self.conditions.electrodes().iter().map(|it| (it.0.name.clone(), value(it.2[0]))).collect()
     }
 
-    /// A node's reaction mixes the facets that meet there. Each takes what its own `estimate` at
-    /// that position explains, and they share the small remainder by length.
+    /// A node's reaction mixes the facets that meet there. Each takes what its own `estimate`
+    /// explains, and they share the small remainder by size.
     pub fn of(
         &self,
         space: &Space,
         state: State,
-        estimate: impl Fn(&Facet, f64) -> Vector,
-    ) -> Vec<EndLoads> {
-        let facets = &self.conditions.facets;
+        estimate: impl Fn(&Facet) -> OnFacet<Vector>,
+    ) -> Vec<CornerLoads> {
+        let facets = self.conditions.facets;
         let mut densities = self.densities.clone();
-        for (facet, transfer) in facets.iter().zip(&self.transfers).filter(|it| *it.1 != [0.0; 3]) {
+        for (facet, transfer) in
+            facets.iter().zip(&self.transfers).filter(|it| *it.1 != [0.0; FACET_POINTS])
+        {
             let u = self.trace(space, state.coefficients, facet);
-            (0..3).for_each(|k| densities[facet.index][k] -= u[k] * transfer[k]);
+            (0..FACET_POINTS).for_each(|k| densities[facet.index][k] -= u[k] * transfer[k]);
         }
         for (weights, &multiplier) in self.weights.iter().zip(state.multipliers) {
             for (facet, weight) in weights {
-                (0..3).for_each(|k| densities[*facet][k] -= weight[k] * multiplier);
+                (0..FACET_POINTS).for_each(|k| densities[*facet][k] -= weight[k] * multiplier);
             }
         }
-        let mut loads: Vec<EndLoads> =
-            facets.iter().map(|it| end_loads(it, densities[it.index])).collect();
+        let mut loads: Vec<CornerLoads> =
+            facets.iter().map(|it| corner_loads(it, densities[it.index])).collect();
 
-        // For each tied node: the reaction that is left, and the length that shares it.
+        // For each tied node: the reaction that is left, and the size of the facets that share it.
         let mut remainders: FxHashMap<usize, [f64; 2]> = FxHashMap::default();
-        let mut shares = Vec::new();
-        for facet in facets {
-            let stated = (loads[facet.index][0] + loads[facet.index][1]) / facet.length;
-            for axis in (0..self.field.components).filter(|&axis| self.is_tied(facet, axis)) {
-                let nodes =
-                    self.field.facet_nodes().iter().zip(self.field.on_facet(space, axis, facet));
-                for (&(position, weight), number) in nodes {
-                    let explained =
-                        facet.length * weight * (estimate(facet, position) - stated)[axis];
-                    let [rest, length] =
+        let mut shares: Vec<(&Facet, usize, Barycentric, usize, f64)> = Vec::new();
+        let tied_axes =
+            |facet| (0..self.field.components).filter(move |&axis| self.is_tied(facet, axis));
+        for facet in facets.iter().filter(|facet| tied_axes(facet).next().is_some()) {
+            let stated = loads[facet.index].iter().sum::<Vector>() / facet.size;
+            let explained =
+                self.field.facet_integrals(facet, &estimate(facet).map(|it| it - stated));
+            for axis in tied_axes(facet) {
+                let nodes = self.field.facet_nodes().zip(self.field.on_facet(space, axis, facet));
+                for ((node, number), explained) in nodes.zip(&explained) {
+                    let [rest, size] =
                         remainders.entry(number).or_insert([state.reactions[number], 0.0]);
-                    (*rest, *length) = (*rest - explained, *length + facet.length);
-                    shares.push((facet, axis, position, number, explained));
+                    (*rest, *size) = (*rest - explained[axis], *size + facet.size);
+                    shares.push((facet, axis, node.at, number, explained[axis]));
                 }
             }
         }
-        for (facet, axis, position, number, explained) in shares {
-            let [rest, length] = remainders[&number];
-            let (share, [start, end]) =
-                (explained + rest * facet.length / length, &mut loads[facet.index]);
-            start[axis] += share * (1.0 - position);
-            end[axis] += share * position;
+        for (facet, axis, at, number, explained) in shares {
+            let [rest, size] = remainders[&number];
+            let share = explained + rest * facet.size / size;
+            loads[facet.index]
+                .iter_mut()
+                .zip(at)
+                .for_each(|(load, weight)| load[axis] += share * weight);
         }
         loads
     }

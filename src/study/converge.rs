@@ -4,6 +4,7 @@ use super::prepare::{Prepared, merge, telling};
 use super::results::{Results, name_of};
 use super::{Destination, Status};
 use crate::case::Case;
+use crate::mesh::MeshSize;
 use crate::output::report::{AnswersReport, Convergence};
 use crate::output::{csv, page};
 use crate::problems::{self, Outputs};
@@ -33,14 +34,13 @@ pub fn converge(
     };
     let results = Results::new(destination)?;
     let Prepared { mut mesh, warnings, .. } = Prepared::new(case, &case.mesh, status)?;
-    let finest = mesh.triangles().len() as f64 * 4f64.powi(levels as i32 - 1);
-    case.ensure_room(finest).map_err(in_case)?;
+    case.ensure_room(MeshSize::of(&mesh).refined(levels - 1)).map_err(in_case)?;
 
     let mut study = Convergence { warnings, ..Convergence::default() };
     for level in 1..=levels {
         let status = |doing: &str| status(&format!("level {level} of {levels}: {doing}"));
         if level > 1 {
-            mesh = mesh.refined(1).map_err(in_case)?;
+            mesh = mesh.refined(1).map_err(in_case)?.into();
         }
         let solved = problems::solve(
             &mesh,
@@ -49,11 +49,9 @@ pub fn converge(
             &mut telling(&status, &mut study.warnings),
         );
         let (solved, summary) = (solved.map_err(in_case)?, mesh.summary());
-        // The legs of a right triangle of average area: on the unit square, 1 / cells.
-        let h = (2.0 * summary.area / summary.triangles as f64).sqrt();
         let answers = AnswersReport::from(&solved.answers);
         let numbers = if has_exact { Default::default() } else { answers.numbers() };
-        study.push(h, summary.triangles, solved.statistics.unknowns, answers.errors, numbers);
+        study.push(&summary, solved.statistics.unknowns, answers.errors, numbers);
         merge(&mut study.warnings, solved.warnings);
     }
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::prepare::{Prepared, mesh_report};
+use super::prepare::Prepared;
 use super::results::Results;
 use super::{Destination, Status};
 use crate::case::Case;
@@ -43,7 +43,7 @@ pub fn export(case: &Case, destination: &Destination, status: Status<'_>) -> Res
     let files = results.paths(&[]);
     results.commit()?;
     Ok(Report {
-        mesh: Some(mesh_report(&prepared.mesh)),
+        mesh: Some(prepared.mesh.summary()),
         system: Some((&statistics).into()),
         warnings: [prepared.warnings, statistics.warnings].concat(),
         files,

@@ -28,7 +28,9 @@ pub fn run_case(case_file: impl AsRef<Path>, settings: &[&str]) -> Result<CaseRe
     let started = Instant::now();
     let settings: Vec<String> = settings.iter().map(ToString::to_string).collect();
     let case = Case::read(case_file.as_ref(), &settings)?;
-    run(&case, &Destination::of_case(&case, None), started, &|_| {}).map(CaseReport)
+    let report = run(&case, &Destination::of_case(&case, None), started, &|_| {});
+    crate::sparse::mumps::shut_down();
+    report.map(CaseReport)
 }
 
 /// What a run found. It displays as the summary that the command prints.

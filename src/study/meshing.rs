@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::Status;
-use super::prepare::mesh_report;
 use crate::case;
 use crate::mesh::{self, Mesh};
 use crate::output::report::Report;
@@ -30,7 +29,7 @@ pub fn describe_mesh(
         whole_file::write(target, |out| write(out, &mesh))?;
     }
     Ok(Report {
-        mesh: Some(mesh_report(&mesh)),
+        mesh: Some(mesh.summary()),
         warnings: [case_warnings, mesh_warnings].concat(),
         files: target.iter().map(|target| target.display().to_string()).collect(),
         ..Report::default()

@@ -1,19 +1,19 @@
 //! The steps that every study of a case shares.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::Status;
 use crate::case::{Case, MeshPlan};
 use crate::fem::AssembledSystem;
-use crate::mesh::{Mesh, Summary};
+use crate::mesh::Mesh;
 use crate::nullspace::Options;
-use crate::output::report::MeshReport;
 use crate::problems::{self, Progress};
 use crate::support::Result;
 
 /// A case on its mesh.
 pub struct Prepared {
-    pub mesh: Mesh,
+    pub mesh: Arc<Mesh>,
     pub mesh_seconds: f64,
     pub warnings: Vec<String>,
 }
@@ -22,11 +22,15 @@ impl Prepared {
     pub fn new(case: &Case, plan: &MeshPlan, status: Status<'_>) -> Result<Self> {
         status("meshing");
         let started = Instant::now();
-        let (mesh, mesh_warnings) = plan.build(|triangles| case.ensure_room(triangles))?;
+        let (mesh, mesh_warnings) = plan.build(|size| case.ensure_room(size))?;
         // A boundary that is missing is most often explained by what was amiss with the file.
         case.problem.check_names(&mesh).map_err(|error| error.with_notes(&mesh_warnings))?;
         let warnings = [case.warnings.clone(), mesh_warnings, mesh.uncut_boundaries()].concat();
-        Ok(Self { mesh, mesh_seconds: started.elapsed().as_secs_f64(), warnings })
+        Ok(Self {
+            mesh,
+            mesh_seconds: plan.seconds_spent() + started.elapsed().as_secs_f64(),
+            warnings,
+        })
     }
 
     /// The bordered system: for a nonlinear model, the last one of the Picard iteration.
@@ -67,14 +71,6 @@ pub fn telling(
         }
         Ok(())
     }
-}
-
-pub fn mesh_report(mesh: &Mesh) -> MeshReport {
-    let Summary { vertices, triangles, area, parts, min_angle, boundaries, inner_lines, regions } =
-        mesh.summary();
-    let [boundaries, inner_lines, regions] =
-        [boundaries, inner_lines, regions].map(FromIterator::from_iter);
-    MeshReport { vertices, triangles, area, parts, min_angle, boundaries, inner_lines, regions }
 }
 
 /// Adds those of `more` that `warnings` lacks.

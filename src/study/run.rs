@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::iterates::{Iterates, SERIES};
-use super::prepare::{Prepared, merge, mesh_report, telling};
+use super::prepare::{Prepared, merge, telling};
 use super::results::{PAGE, REPORT, Results, name_of};
 use super::{Destination, Status};
 use crate::case::Case;
@@ -53,7 +53,7 @@ fn fill(
         problems::solve(&mesh, &case.problem, &case.options, &mut listen)
     };
     let writing = Instant::now();
-    report.mesh = Some(mesh_report(&mesh));
+    report.mesh = Some(mesh.summary());
     let solved = match solved {
         Ok(solved) => iterates.finish().map(|()| solved)?,
         Err(error) => return Err(iterates.fail(error.in_file(&case.path), report)),

@@ -1,6 +1,6 @@
 //! The cases in `configs/`, as `init` hands them out.
 
-use crate::harness::{Folder, config, config_names, number};
+use crate::harness::{Folder, config, config_names, number, runnable_config_names};
 
 #[test]
 fn init_lists_every_config() {
@@ -14,7 +14,7 @@ fn init_lists_every_config() {
 
 #[test]
 fn every_example_opens_with_its_command_and_runs_in_an_empty_folder() {
-    for name in config_names() {
+    for name in runnable_config_names() {
         let (folder, file) = (Folder::new(), format!("{name}.toml"));
         folder.report(&["init", &name]);
         assert!(folder.read(&file).contains(&format!(" meanzero run {file}\n")), "{name}");

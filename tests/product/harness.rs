@@ -111,6 +111,12 @@ pub fn config(name: &str) -> String {
     in_project(&format!("configs/{name}.toml"))
 }
 
+/// The examples that need no mesher but ours.
+pub fn runnable_config_names() -> Vec<String> {
+    let needs_gmsh = |name: &String| fs::read_to_string(config(name)).unwrap().contains("gmsh -3");
+    config_names().into_iter().filter(|name| !needs_gmsh(name)).collect()
+}
+
 pub fn config_names() -> Vec<String> {
     let files = names_in(in_project("configs").as_ref());
     files.iter().filter_map(|file| file.strip_suffix(".toml")).map(String::from).collect()

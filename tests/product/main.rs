@@ -1,17 +1,17 @@
 //! Tests of the program as its users meet it: one binary, with a module for each topic.
 
+mod exact;
 mod harness;
-mod solids;
-mod stated_data;
 mod tools;
 
 mod bad_input;
+#[cfg(target_os = "linux")]
+mod cluster;
 mod commands;
 mod comparing;
 mod constraints;
 mod documents;
 mod drawn_mesh;
-mod exact;
 mod examples;
 mod flows;
 mod layers;
@@ -21,6 +21,9 @@ mod materials;
 mod matrices;
 mod pages;
 mod running;
+mod solids;
+mod space;
+mod stated_data;
 mod validation;
 mod vtk_reader;
 mod workers;

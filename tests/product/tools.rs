@@ -26,6 +26,18 @@ pub fn chromium() -> Option<Command> {
     found.map(Command::new).or_else(|| skip("Chromium (set MEANZERO_CHROMIUM)"))
 }
 
+pub fn gmsh() -> Option<Command> {
+    answers("gmsh".as_ref(), &["--version"]).then(|| Command::new("gmsh")).or_else(|| skip("Gmsh"))
+}
+
+/// MEANZERO_MUMPS, if Open MPI is there to start it.
+#[cfg(target_os = "linux")]
+pub fn mumps() -> Option<Command> {
+    let program =
+        env::var_os("MEANZERO_MUMPS").filter(|_| answers("mpirun".as_ref(), &["--version"]));
+    program.map(Command::new).or_else(|| skip("Open MPI and meanzero-mumps (set MEANZERO_MUMPS)"))
+}
+
 fn answers(program: &OsStr, arguments: &[&str]) -> bool {
     Command::new(program).args(arguments).output().is_ok_and(|output| output.status.success())
 }

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::harness::{Folder, config, config_names, in_project};
+use crate::harness::{Folder, config, in_project, runnable_config_names};
 use crate::tools::python;
 
 /// The script's output, if it succeeds and VTK has no complaint.
@@ -18,7 +18,7 @@ fn output_of(script: &mut Command) -> String {
 #[test]
 fn every_example_holds_the_values_of_its_report() {
     let Some(mut python) = python(&["vtkmodules", "numpy", "tomllib"]) else { return };
-    let (folder, names) = (Folder::new(), config_names());
+    let (folder, names) = (Folder::new(), runnable_config_names());
     python.arg(in_project("tests/scripts/read_solutions.py"));
     for name in &names {
         folder.report(&["run", &config(name), "--set=output.page=false", "--out", name]);

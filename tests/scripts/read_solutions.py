@@ -4,6 +4,7 @@ Each file must have the report's mesh and probes, and, where its case has an exa
 report's errors. All of these are worked out here from the file alone.
 """
 
+import itertools
 import json
 import sys
 import tomllib
@@ -20,7 +21,8 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 Array = npt.NDArray[np.float64]
 Table = dict[str, Any]
 
-TRIANGLE, QUADRATIC_TRIANGLE = 5, 22
+SHAPES = {2: (5, 22), 3: (10, 24)}
+"""VTK's linear and quadratic cell in each dimension."""
 
 
 def array(data: Any) -> Array:
@@ -29,7 +31,7 @@ def array(data: Any) -> Array:
 
 
 class Solution:
-    """A file's grid, with a 16-point Gauss rule on every cell."""
+    """A file's grid, with a Gauss rule of four points each way on every cell."""
 
     def __init__(self, path: Path) -> None:
         reader = vtkXMLUnstructuredGridReader()
@@ -41,18 +43,22 @@ class Solution:
         self.nodes = connectivity.reshape(self.grid.GetNumberOfCells(), -1)
         roots, weights = np.polynomial.legendre.leggauss(4)
         rule = list(zip((roots + 1) / 2, weights / 2, strict=True))
+        self.dimension: int = self.grid.GetCell(0).GetCellDimension()
         shapes, shares = [], []
-        for r, r_weight in rule:
-            for s, s_weight in rule:
-                values = [0.0] * self.nodes.shape[1]
-                self.grid.GetCell(0).InterpolateFunctions([r, s * (1 - r), 0], values)
-                shapes.append(values)
-                shares.append(r_weight * s_weight * (1 - r))
+        for along in itertools.product(rule, repeat=self.dimension):
+            place, share = [0.0] * 3, 1.0
+            for axis, (root, weight) in enumerate(along):
+                room = 1 - sum(place)
+                place[axis], share = root * room, share * weight * room
+            values = [0.0] * self.nodes.shape[1]
+            self.grid.GetCell(0).InterpolateFunctions(place, values)
+            shapes.append(values)
+            shares.append(share)
         self.shapes = np.array(shapes)
         points = array(self.grid.GetPoints().GetData())
-        a, b, c = (points[self.nodes[:, corner]] for corner in range(3))
-        self.weights = np.outer(np.cross(b - a, c - a)[:, 2], shares)
-        self.x, self.y, _ = self.spread(points)
+        corners = points[self.nodes[:, : self.dimension + 1], : self.dimension]
+        self.weights = np.outer(np.linalg.det(corners[:, 1:] - corners[:, :1]), shares)
+        self.at = self.spread(points)
 
     def spread(self, nodal: Array) -> Array:
         """By component, cell and Gauss point."""
@@ -67,36 +73,39 @@ class Solution:
 
     def candidates(self, name: str, at: list[float]) -> list[Array]:
         """The field at a point, from each cell that touches it."""
-        distances = np.hypot(self.x - at[0], self.y - at[1]).min(axis=1)
+        at = [*at, 0][:3]
+        distances = np.linalg.norm(self.at - np.reshape(at, (3, 1, 1)), axis=0).min(axis=1)
         found = []
-        for index in np.argsort(distances)[:12]:
+        for index in np.argsort(distances)[:48]:
             weights, gap = [0.0] * self.nodes.shape[1], reference(0.0)
             cell, place = self.grid.GetCell(index), [0.0] * 3
-            cell.EvaluatePosition([*at, 0], [0.0] * 3, reference(0), place, gap, weights)
-            if min(place[0], place[1], 1 - place[0] - place[1]) > -1e-9:
+            cell.EvaluatePosition(at, [0.0] * 3, reference(0), place, gap, weights)
+            if min(*place[: self.dimension], 1 - sum(place[: self.dimension])) > -1e-9:
                 found.append(weights @ array(self.data.GetArray(name))[self.nodes[index]])
         return found
 
 
-def evaluate(case: Table, formula: object, x: Array, y: Array) -> Array:
+def evaluate(case: Table, formula: object, at: Array) -> Array:
     """A formula of one of the project's own cases, as Python reads it."""
     constants = {"viscosity": case["problem"].get("viscosity"), **case.get("constants", {})}
 
     class Names(dict[str, object]):
         def __missing__(self, name: str) -> object:
-            return evaluate(case, constants[name], x, y) if name in constants else getattr(np, name)
+            return evaluate(case, constants[name], at) if name in constants else getattr(np, name)
 
-    return np.asarray(eval(str(formula).replace("^", "**"), {}, Names(x=x, y=y)) + 0 * x)
+    x, y, z = at
+    return np.asarray(eval(str(formula).replace("^", "**"), {}, Names(x=x, y=y, z=z)) + 0 * x)
 
 
 def check_layout(solution: Solution, problem: Table, report: Table) -> None:
     grid, data, kind = solution.grid, solution.data, problem["kind"]
-    assert grid.GetNumberOfCells() == report["mesh"]["triangles"]
+    cells, size = {2: ("triangles", "area"), 3: ("tetrahedra", "volume")}[solution.dimension]
+    assert grid.GetNumberOfCells() == report["mesh"][cells]
     assert solution.weights.min() > 0
-    np.testing.assert_allclose(solution.weights.sum(), report["mesh"]["area"], rtol=1e-12)
+    np.testing.assert_allclose(solution.weights.sum(), report["mesh"][size], rtol=1e-12)
     shape = grid.GetCellType(0)
     if kind == "poisson":
-        assert shape == [TRIANGLE, QUADRATIC_TRIANGLE][problem.get("order", 1) - 1]
+        assert shape == SHAPES[solution.dimension][problem.get("order", 1) - 1]
         assert data.GetScalars().GetName() == "u" and data.GetVectors().GetName() == "gradient"
         return
     if kind == "elasticity":
@@ -105,21 +114,21 @@ def check_layout(solution: Solution, problem: Table, report: Table) -> None:
         return
     assert data.GetScalars().GetName().endswith("pressure")
     assert data.GetVectors().GetName() == "velocity"
-    assert not solution.field("velocity")[2].any()
+    assert not solution.field("velocity")[solution.dimension :].any()
     if kind.startswith("dual-mixed"):
         assert len(np.unique(solution.nodes)) == solution.nodes.size, "cells share nodes"
         assert data.GetTensors().GetName() == "stress"
     else:
-        assert shape == QUADRATIC_TRIANGLE
+        assert shape == SHAPES[solution.dimension][1]
 
 
 def check_contours(solution: Solution) -> None:
-    """The active scalars have a level line, with nothing converted or chosen."""
+    """The active scalars have a level line or surface, with nothing converted or chosen."""
     contour = vtkContourFilter()
     contour.SetInputData(solution.grid)
     contour.SetValue(0, float(np.dot([0.45, 0.55], solution.data.GetScalars().GetRange())))
     contour.Update()
-    assert contour.GetOutput().GetNumberOfLines() > 0
+    assert contour.GetOutput().GetNumberOfCells() > 0
 
 
 def check_regions(solution: Solution, report: Table) -> None:
@@ -133,7 +142,7 @@ def check_probes(solution: Solution, report: Table) -> None:
         for name in probe.keys() - {"at"}:
             expected = np.array(probe[name])
             found = solution.candidates(name, probe["at"])
-            plane = (slice(2),) * expected.ndim
+            plane = (slice(solution.dimension),) * expected.ndim
             gaps = [
                 np.abs(it.reshape((3,) * expected.ndim)[plane] - expected).max() for it in found
             ]
@@ -144,26 +153,26 @@ def check_probes(solution: Solution, report: Table) -> None:
 def check_errors(solution: Solution, case: Table, report: Table) -> None:
     for name, formulas in case.get("exact", {}).items():
         formulas = formulas if isinstance(formulas, list) else [formulas]
-        exact = np.array([evaluate(case, each, solution.x, solution.y) for each in formulas])
+        exact = np.array([evaluate(case, each, solution.at) for each in formulas])
         if name != "velocity" and report["system"]["border_rows"] == 1:
             exact -= np.sum(exact * solution.weights) / solution.weights.sum()
-        error = solution.norm(solution.field(name)[:2] - exact)
+        error = solution.norm(solution.field(name)[: solution.dimension] - exact)
         np.testing.assert_allclose(error, report["errors"][name]["l2"], rtol=0.02, atol=1e-11)
 
 
 def check_derivatives(solution: Solution, case: Table) -> None:
     """Coarse bounds, which a wrong sign, a transpose or a shifted component would pass by far."""
-    x, y, step = solution.x, solution.y, 1e-6
+    at, x, step = solution.at, solution.at[0], 1e-6
     gradient = np.zeros((3, 3, *x.shape))
     for row, formula in enumerate(case["exact"]["velocity"]):
-        for column, (dx, dy) in enumerate([(step, 0), (0, step)]):
-            ahead, behind = (evaluate(case, formula, x + s * dx, y + s * dy) for s in (1, -1))
+        for column, shift in enumerate(step * np.eye(3).reshape(3, 3, 1, 1)):
+            ahead, behind = (evaluate(case, formula, at + s * shift) for s in (1, -1))
             gradient[row, column] = (ahead - behind) / (2 * step)
     expected = {"vorticity": gradient[1, 0] - gradient[0, 1]}
     if case["problem"]["kind"].startswith("dual-mixed"):
         expected["velocity_gradient"] = gradient.reshape(9, *x.shape)
     if case["problem"]["kind"] == "dual-mixed-stokes":
-        stress = evaluate(case, "viscosity", x, y) * gradient
+        stress = evaluate(case, "viscosity", at) * gradient
         stress[[0, 1], [0, 1]] -= solution.field("pressure")
         expected["stress"] = stress.reshape(9, *x.shape)
     for name, values in expected.items():

@@ -28,6 +28,13 @@ pub fn ensure_fits(bytes: u64, work: &str) -> Result<()> {
     ensure_within(limits::physical().into_iter().chain(address_space()).min(), bytes, work)
 }
 
+/// The same for work whose bulk is a factor, which could be held elsewhere.
+pub fn ensure_factor_fits(bytes: u64, work: &str) -> Result<()> {
+    let way_out = "solver.factorization = \"mumps\" can hold the factor on other machines, or with \
+                   solver.out_of_core = true on disk";
+    ensure_fits(bytes, work).map_err(|error| error.with_notes(&[way_out.to_owned()]))
+}
+
 pub fn ensure_within(room: Option<Room>, bytes: u64, work: &str) -> Result<()> {
     let Some((available, limit)) = room.filter(|room| bytes > room.0) else { return Ok(()) };
     let (needed, available) = (readable(bytes), readable(available));

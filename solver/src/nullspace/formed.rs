@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Factorization;
 use crate::Result;
 use crate::sparse::ordering::Ordering;
-use crate::sparse::{DenseLines, Direct, Scaling, SquareMatrix};
+use crate::sparse::{DenseLines, Direct, Frontal, Scaling, SquareMatrix};
 use crate::sparse::{Map, Product};
 
 pub struct Formed {
@@ -16,17 +15,18 @@ pub struct Formed {
 }
 
 impl Formed {
-    pub fn analyse(product: &Product<impl Map>, factorization: Factorization) -> Result<Self> {
+    pub fn analyse(product: &Product<impl Map>, frontal: Option<Frontal>) -> Result<Self> {
         let matrix = form(product);
         // The one-sided method leaves the dense lines of its other side.
         let dense = DenseLines::find(&matrix, DenseLines::USUAL_FACTOR);
         let scaling = Scaling::equilibrated(&matrix, &dense);
-        let direct = match factorization {
-            Factorization::Multifrontal => Direct::multifrontal(
+        let direct = match frontal {
+            Some(frontal) => Direct::frontal(
                 &matrix,
                 Ordering::new(&matrix, &dense, scaling.stages(), None),
+                frontal,
             ),
-            Factorization::Lu => Direct::general(&matrix)?,
+            None => Direct::general(&matrix)?,
         };
         Ok(Self { matrix, direct, dense, scaling })
     }

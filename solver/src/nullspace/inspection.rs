@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::formed::Formed;
 use super::prestructured::Prestructured;
 use super::route::Route;
-use super::{Condition, Factorization, Solver};
+use super::{Condition, Solver};
 use crate::Result;
 use crate::sparse::ordering::positions_in;
-use crate::sparse::{Map, Product, SparseMap};
+use crate::sparse::{Frontal, Map, Product, SparseMap};
 use crate::sparse::{SparseMatrix, SquareMatrix, estimate_condition};
 
 /// `matrix` = Z1' A Z2, with its unknowns in the order of M's.
@@ -106,8 +106,7 @@ impl Solver {
 fn basis_condition(basis: SparseMatrix) -> f64 {
     let identity = SquareMatrix::symmetric(Arc::new(identity(basis.row_count())));
     let basis = SparseMap::new(basis);
-    let gram =
-        Formed::analyse(&Product::new(&basis, &identity, &basis), Factorization::Multifrontal);
+    let gram = Formed::analyse(&Product::new(&basis, &identity, &basis), Some(Frontal::Own));
     gram.and_then(|mut gram| gram.factor().map(|()| gram)).map_or(f64::INFINITY, |gram| {
         estimate_condition(gram.matrix.columns(), |rhs, _| gram.direct.solution(rhs, false)).sqrt()
     })

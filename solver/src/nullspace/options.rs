@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::sparse::Frontal;
+
 /// Whether the border is removed before the matrix is factored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -36,6 +38,8 @@ pub enum Factorization {
     Multifrontal,
     /// faer's general sparse LU, which needs memory of order n² if a row is dense.
     Lu,
+    /// MUMPS over MPI, in the separate program `meanzero-mumps`.
+    Mumps,
 }
 
 /// Which side of the border is removed.
@@ -68,6 +72,23 @@ pub struct Options {
     pub eliminate: Eliminate,
     /// A row or column is dense if it has more than `dense_factor * sqrt(n)` entries.
     pub dense_factor: f64,
+    /// The number of MPI processes for MUMPS.
+    pub ranks: usize,
+    /// Whether MUMPS keeps the factor on disk.
+    pub out_of_core: bool,
+}
+
+impl Options {
+    /// `None` for general LU, which follows no tree.
+    pub(super) fn frontal(&self) -> Option<Frontal> {
+        match self.factorization {
+            Factorization::Multifrontal => Some(Frontal::Own),
+            Factorization::Mumps => {
+                Some(Frontal::Mumps { ranks: self.ranks, out_of_core: self.out_of_core })
+            }
+            Factorization::Lu => None,
+        }
+    }
 }
 
 impl Default for Options {
@@ -78,6 +99,8 @@ impl Default for Options {
             factorization: Factorization::default(),
             eliminate: Eliminate::default(),
             dense_factor: crate::sparse::DenseLines::USUAL_FACTOR,
+            ranks: 1,
+            out_of_core: false,
         }
     }
 }

@@ -10,9 +10,9 @@ use super::formed::Formed;
 use super::iterate::Iterate;
 use super::projection::Projection;
 use super::system::System;
-use super::{Basis, Factorization, Options};
+use super::{Basis, Options};
 use crate::Result;
-use crate::sparse::{Factors, Map, Multifrontal};
+use crate::sparse::{Engine, Factors, Map};
 
 pub struct Prestructured {
     pub border: Border,
@@ -27,7 +27,7 @@ pub struct Prestructured {
 
 enum Reduced {
     /// Never stored, and factored along the tree that the basis follows.
-    Streamed(Multifrontal),
+    Streamed(Engine),
     /// Stored, and ordered afresh.
     Formed(Box<Formed>),
 }
@@ -60,10 +60,9 @@ impl Prestructured {
 
         bases.rescale(system);
         let product = bases.product(&system.matrix);
-        let can_stream = options.factorization == Factorization::Multifrontal;
-        let reduced = match tree.filter(|_| can_stream) {
-            Some(tree) => Reduced::Streamed(Multifrontal::analyse(&product, tree)),
-            None => Reduced::Formed(Box::new(Formed::analyse(&product, options.factorization)?)),
+        let reduced = match tree.zip(options.frontal()) {
+            Some((tree, frontal)) => Reduced::Streamed(Engine::analyse(&product, tree, frontal)),
+            None => Reduced::Formed(Box::new(Formed::analyse(&product, options.frontal())?)),
         };
         Ok(Self { border, bases, basis_seconds, row_projection, column_projection, reduced })
     }
@@ -86,7 +85,7 @@ impl Prestructured {
     /// Solves with the reduced matrix of the scaled bases, or with its transpose.
     pub fn solve_reduced(&self, columns: &mut [Vec<f64>], transposed: bool) {
         match &self.reduced {
-            Reduced::Streamed(engine) => engine.solve_in_place(columns, transposed),
+            Reduced::Streamed(engine) => engine.factors().solve_in_place(columns, transposed),
             Reduced::Formed(formed) => {
                 columns.iter_mut().for_each(|x| *x = formed.direct.solution(x, transposed));
             }
@@ -133,14 +132,14 @@ impl Prestructured {
 
     pub fn reduced_nonzeros(&self) -> usize {
         match &self.reduced {
-            Reduced::Streamed(engine) => engine.matrix_nonzeros(),
+            Reduced::Streamed(engine) => engine.factors().matrix_nonzeros().unwrap_or_default(),
             Reduced::Formed(formed) => formed.matrix.columns().nonzeros(),
         }
     }
 
     pub fn factors(&self) -> &dyn Factors {
         match &self.reduced {
-            Reduced::Streamed(engine) => engine,
+            Reduced::Streamed(engine) => engine.factors(),
             Reduced::Formed(formed) => formed.direct.factors(),
         }
     }

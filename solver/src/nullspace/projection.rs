@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::sparse::ordering::Ordering;
-use crate::sparse::{DenseLines, Direct, Scaling, SparseMatrix, SquareMatrix};
+use crate::sparse::{DenseLines, Direct, Frontal, Scaling, SparseMatrix, SquareMatrix};
 use crate::{Error, ErrorKind, Result};
 
 /// With ones on the diagonal of B B', a smaller pivot is rounding noise.
@@ -45,8 +45,11 @@ impl Projection {
         let gram = SquareMatrix::symmetric(Arc::new(gram(entries, &normalisers, &weighted)));
         let no_lines = DenseLines::default();
         let scaling = Scaling::by_diagonal(&gram, &no_lines);
-        let mut direct =
-            Direct::multifrontal(&gram, Ordering::new(&gram, &no_lines, scaling.stages(), None));
+        let mut direct = Direct::frontal(
+            &gram,
+            Ordering::new(&gram, &no_lines, scaling.stages(), None),
+            Frontal::Own,
+        );
         if direct.factor(&gram, &scaling).is_err()
             || direct.factors().smallest_pivot() < Some(SMALLEST_PIVOT)
         {

@@ -5,7 +5,7 @@ use super::expense::Expense;
 use super::iterate::Iterate;
 use super::prestructured::Prestructured;
 use super::system::System;
-use super::{Basis, Eliminate, Factorization, Method, Options};
+use super::{Basis, Eliminate, Method, Options};
 use crate::Result;
 use crate::memory::zeros;
 use crate::sparse::{Direct, Factors, Map};
@@ -18,11 +18,11 @@ pub enum Route {
 impl Route {
     /// Does all the symbolic work. A reason not to prestructure is added to `warnings`.
     pub fn analyse(system: &System, options: &Options, warnings: &mut Vec<String>) -> Result<Self> {
-        let direct = || match options.factorization {
-            Factorization::Multifrontal => {
-                Ok(Direct::multifrontal(&system.matrix, system.ordering().clone()))
+        let direct = || match options.frontal() {
+            Some(frontal) => {
+                Ok(Direct::frontal(&system.matrix, system.ordering().clone(), frontal))
             }
-            Factorization::Lu => Direct::general(&system.matrix),
+            None => Direct::general(&system.matrix),
         };
         let choice = match options.method {
             Method::Prestructured => Border::choose(system, options.eliminate)?,
@@ -36,8 +36,8 @@ impl Route {
             }
         };
         // General LU is what prestructuring is for, and the chain is asked for to be studied.
-        let is_free = (options.eliminate, options.basis, options.factorization)
-            == (Eliminate::Auto, Basis::Tree, Factorization::Multifrontal);
+        let is_free = (options.eliminate, options.basis) == (Eliminate::Auto, Basis::Tree)
+            && options.frontal().is_some();
         if is_free && let Some(expense) = Expense::of(system, &border) {
             let direct = direct()?;
             if let Some(reason) = expense.objection(system, direct.factors().cost()) {

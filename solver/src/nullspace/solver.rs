@@ -162,6 +162,7 @@ impl Solver {
             border_nonzeros: lines.iter().map(|&line| entries.column(line as usize).0.len()).sum(),
             reduced_nonzeros: prestructured.map(|method| method.reduced_nonzeros()),
             factor_nonzeros: route.map_or(0, |route| route.factors().nonzeros()),
+            rank_bytes: route.and_then(|route| route.factors().remote_bytes()),
             basis_seconds: prestructured.map_or(0.0, |method| method.basis_seconds),
             warnings: self.warnings.clone(),
         }
@@ -243,6 +244,7 @@ impl Solver {
         let mut probe = std::mem::take(&mut self.probe);
         let outcome = refinement::solve(&self.system, self.route()?, columns, &mut probe);
         self.probe = probe;
+        self.route()?.factors().health()?;
         if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Singular) {
             self.route = None;
         }
@@ -263,7 +265,7 @@ impl Solver {
         let route = Route::analyse(&self.system, &self.options, &mut self.warnings)?;
         self.prestructures = route.prestructured().is_some();
         self.warnings.dedup();
-        memory::ensure_fits(route.factors().cost().bytes, "the factorization")?;
+        memory::ensure_factor_fits(route.factors().cost().bytes, "the factorization")?;
         self.probe = Probe::default();
         self.factor(route)
     }

@@ -42,6 +42,8 @@ pub struct Statistics {
     pub reduced_nonzeros: Option<usize>,
     /// The numbers stored in L and D, or in L and U. For general LU, faer's bound on them.
     pub factor_nonzeros: usize,
+    /// With MUMPS, the most resident memory that one of its processes has held.
+    pub rank_bytes: Option<u64>,
     /// The time spent building Z.
     pub basis_seconds: f64,
     /// What the caller should pass on to its user, such as a fallback.

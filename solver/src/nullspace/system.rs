@@ -17,8 +17,8 @@ pub enum Structure {
     Unknown,
     /// The last `border_rows` rows and columns are the border, however sparse they are.
     Bordered { border_rows: usize },
-    /// The same, for a matrix assembled on `cells`.
-    Assembled { cells: Arc<Cells>, border_rows: usize, symmetric: bool },
+    /// The same, for a matrix of finite elements, with its `cells` if they are triangles.
+    Assembled { cells: Option<Arc<Cells>>, border_rows: usize, symmetric: bool },
 }
 
 pub struct System {
@@ -49,6 +49,9 @@ impl System {
             return Err(Error::bad_input(format!(
                 "dense_factor is {dense_factor}, but must be positive"
             )));
+        }
+        if options.ranks == 0 {
+            return Err(Error::bad_input("ranks is 0, but must be positive"));
         }
         let dense_lines = |matrix: &SquareMatrix| match structure {
             Structure::Unknown => DenseLines::find(matrix, dense_factor),
@@ -110,7 +113,7 @@ impl System {
 
     fn cells(&self) -> Option<&Cells> {
         match &self.structure {
-            Structure::Assembled { cells, .. } => Some(cells),
+            Structure::Assembled { cells, .. } => cells.as_deref(),
             _ => None,
         }
     }

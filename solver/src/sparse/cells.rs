@@ -1,6 +1,6 @@
-//! Where a matrix's unknowns lie in the plane.
+//! Which of a matrix's unknowns lie together, and where in the plane.
 
-/// Triangles that each hold some unknowns. Two unknowns are coupled only if they share a cell;
+/// Cells that each hold some unknowns. Two unknowns are coupled only if they share a cell;
 /// an unknown in no cell, such as a multiplier, may be coupled to any other.
 #[derive(Clone, Debug)]
 pub struct Cells {
@@ -14,14 +14,21 @@ pub struct Cells {
 }
 
 impl Cells {
-    pub fn new(points: &[[f64; 2]], corners: Vec<[u32; 3]>, unknowns: Vec<u32>) -> Self {
-        let [origin, next, _] = corners[corners.len() / 2].map(|corner| points[corner as usize]);
-        let unit = (next[0] - origin[0]).hypot(next[1] - origin[1]);
-        let shrunk = |[x, y]: &[f64; 2]| [(x - origin[0]) / unit, (y - origin[1]) / unit];
-        let points = points.iter().map(shrunk).map(|[x, y]| [x as f32, y as f32]).collect();
-        Self { points, per_cell: unknowns.len() / corners.len(), corners, unknowns }
+    /// With no place yet.
+    pub fn new(unknowns: Vec<u32>, per_cell: usize) -> Self {
+        Self { points: Vec::new(), corners: Vec::new(), unknowns, per_cell }
     }
 
+    /// Makes them triangles on `count` points, as ordering needs.
+    pub fn place(&mut self, point: impl Fn(u32) -> [f64; 2], count: usize, corners: Vec<[u32; 3]>) {
+        let [origin, next, _] = corners[corners.len() / 2].map(&point);
+        let unit = (next[0] - origin[0]).hypot(next[1] - origin[1]);
+        let shrunk =
+            |[x, y]: [f64; 2]| [((x - origin[0]) / unit) as f32, ((y - origin[1]) / unit) as f32];
+        (self.points, self.corners) = ((0..count as u32).map(point).map(shrunk).collect(), corners);
+    }
+
+    #[inline]
     pub fn unknowns_of(&self, cell: usize) -> &[u32] {
         &self.unknowns[cell * self.per_cell..][..self.per_cell]
     }

@@ -1,8 +1,8 @@
-//! Orders, scales and factors one square matrix, by either factorization.
+//! Orders, scales and factors one square matrix, by any factorization.
 
 use super::general_lu::GeneralLu;
 use super::ordering::Ordering;
-use super::{Factors, Multifrontal, Scaling, SquareMatrix};
+use super::{Engine, Factors, Frontal, Scaling, SquareMatrix};
 use super::{Map, Product, Selection};
 use crate::Result;
 
@@ -13,16 +13,15 @@ pub struct Direct {
     engine: Engine,
 }
 
-enum Engine {
-    Multifrontal(Multifrontal),
-    General(Box<GeneralLu>),
-}
-
 impl Direct {
-    pub fn multifrontal(matrix: &SquareMatrix, Ordering { order, tree }: Ordering) -> Self {
+    pub fn frontal(
+        matrix: &SquareMatrix,
+        Ordering { order, tree }: Ordering,
+        frontal: Frontal,
+    ) -> Self {
         let columns = Selection::new(order, matrix.size());
-        let engine = Multifrontal::analyse(&Product::new(&columns, matrix, &columns), tree);
-        Self { columns, rows: None, engine: Engine::Multifrontal(engine) }
+        let engine = Engine::analyse(&Product::new(&columns, matrix, &columns), tree, frontal);
+        Self { columns, rows: None, engine }
     }
 
     /// Analyses for general LU, which chooses its own order.
@@ -46,10 +45,7 @@ impl Direct {
         }
         let product =
             Product::new(self.rows.as_ref().unwrap_or(&self.columns), matrix, &self.columns);
-        match &mut self.engine {
-            Engine::Multifrontal(engine) => engine.factor(&product),
-            Engine::General(engine) => engine.factor(&product.form()),
-        }
+        self.engine.factor(&product)
     }
 
     /// The maps from a right-hand side to the factored matrix's rows, and from its columns back.
@@ -68,9 +64,6 @@ impl Direct {
     }
 
     pub fn factors(&self) -> &dyn Factors {
-        match &self.engine {
-            Engine::Multifrontal(engine) => engine,
-            Engine::General(engine) => &**engine,
-        }
+        self.engine.factors()
     }
 }

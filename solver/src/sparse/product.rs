@@ -20,6 +20,10 @@ impl<'a, M: Map> Product<'a, M> {
         Self { left, right, middle, transposed: false }
     }
 
+    pub fn size(&self) -> usize {
+        self.right.column_count()
+    }
+
     pub fn is_symmetric(&self) -> bool {
         self.middle.is_symmetric() && std::ptr::eq(self.left, self.right)
     }

@@ -76,8 +76,9 @@ pub fn grid(side: u32) -> (Vec<(u32, u32, f64)>, Cells) {
         triangles.extend([[a, b, c], [a, c, d]]);
     }
     let point = |at: u32| [at % (side + 1), at / (side + 1)].map(f64::from);
-    let points: Vec<_> = (0..(side + 1) * (side + 1)).map(point).collect();
-    (triplets, Cells::new(&points, triangles.clone(), triangles.concat()))
+    let mut cells = Cells::new(triangles.concat(), 3);
+    cells.place(point, ((side + 1) * (side + 1)) as usize, triangles);
+    (triplets, cells)
 }
 
 pub type Triplets = Vec<(u32, u32, f64)>;

@@ -12,7 +12,7 @@ fn factored(matrix: &SparseMatrix, cells: Option<&Cells>) -> Result<Direct> {
     let dense = DenseLines::default();
     let scaling = Scaling::equilibrated(&matrix, &dense);
     let ordering = ordering::Ordering::new(&matrix, &dense, scaling.stages(), cells);
-    let mut direct = Direct::multifrontal(&matrix, ordering);
+    let mut direct = Direct::frontal(&matrix, ordering, Frontal::Own);
     direct.factor(&matrix, &scaling)?;
     Ok(direct)
 }

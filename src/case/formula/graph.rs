@@ -12,10 +12,9 @@ pub type NodeId = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Variable {
-    X,
-    Y,
-    NormalX,
-    NormalY,
+    /// Each by its axis.
+    Coordinate(usize),
+    Normal(usize),
     /// By its place in [`crate::fem::Points::variables`].
     Solution(usize),
 }

@@ -48,10 +48,8 @@ impl<const N: usize> Program<N> {
         for &instruction in &self.instructions {
             ranges.push(match instruction {
                 Node::Constant(bits) => Range::at(f64::from_bits(bits)),
-                Node::Variable(Variable::X) => along(0),
-                Node::Variable(Variable::Y) => along(1),
-                Node::Variable(Variable::NormalX) => normal(0),
-                Node::Variable(Variable::NormalY) => normal(1),
+                Node::Variable(Variable::Coordinate(axis)) => along(axis),
+                Node::Variable(Variable::Normal(axis)) => normal(axis),
                 Node::Variable(Variable::Solution(_)) => Range::at(f64::NAN),
                 Node::Apply(Operation::Multiply, [a, b, _]) if a == b => ranges[a].squared(),
                 Node::Apply(operation, operands) => {
@@ -65,7 +63,7 @@ impl<const N: usize> Program<N> {
     /// Fills `outputs`, and tells whether all their values are finite.
     pub fn run(&self, points: Points<'_>, outputs: [&mut [f64]; N]) -> bool {
         let count = self.instructions.len();
-        let block = (REGISTER_BUDGET / count).min(points.x.len()).clamp(1, BLOCK);
+        let block = (REGISTER_BUDGET / count).min(points.count()).clamp(1, BLOCK);
         REGISTERS.with_borrow_mut(|registers| {
             if registers.len() < count * block {
                 registers.resize(count * block, 0.0);
@@ -86,18 +84,23 @@ impl<const N: usize> Program<N> {
         block: usize,
     ) -> bool {
         let mut finite = true;
-        for start in (0..points.x.len()).step_by(block) {
-            let length = block.min(points.x.len() - start);
+        for start in (0..points.count()).step_by(block) {
+            let length = block.min(points.count() - start);
             for (index, &instruction) in self.instructions.iter().enumerate() {
                 let (earlier, out) = registers.split_at_mut(index * block);
                 let out = &mut out[..length];
                 match instruction {
                     Node::Constant(bits) if start == 0 => out.fill(f64::from_bits(bits)),
                     Node::Constant(_) => {}
-                    Node::Variable(variable) => match coordinates(points, variable) {
-                        Some(values) => out.copy_from_slice(&values[start..][..length]),
-                        None => out.fill(f64::NAN),
-                    },
+                    Node::Variable(Variable::Coordinate(axis)) => {
+                        out.copy_from_slice(&points.coordinates[axis][start..][..length]);
+                    }
+                    Node::Variable(Variable::Normal(axis)) => {
+                        out.fill(points.normal.map_or(f64::NAN, |normal| normal[axis]));
+                    }
+                    Node::Variable(Variable::Solution(index)) => {
+                        out.copy_from_slice(&points.variables[index][start..][..length]);
+                    }
                     Node::Apply(operation, [a, b, c]) => {
                         let read = |register: usize| &earlier[register * block..][..length];
                         operation.apply([read(a), read(b), read(c)], out);
@@ -113,15 +116,5 @@ impl<const N: usize> Program<N> {
             }
         }
         finite
-    }
-}
-
-fn coordinates<'a>(points: Points<'a>, variable: Variable) -> Option<&'a [f64]> {
-    match variable {
-        Variable::X => Some(points.x),
-        Variable::Y => Some(points.y),
-        Variable::NormalX => points.normals.map(|normals| normals[0]),
-        Variable::NormalY => points.normals.map(|normals| normals[1]),
-        Variable::Solution(index) => points.variables.get(index).map(Vec::as_slice),
     }
 }

@@ -1,6 +1,6 @@
 //! Gives the names in formulas their meaning, and turns a case's values into numbers and functions.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::f64::consts::{E, PI};
 use std::sync::Arc;
 
@@ -17,18 +17,24 @@ use super::tokens::is_name;
 use crate::case::item::{Item, Value};
 use crate::case::suggest::suggestion;
 use crate::fem::{Data, Function, Neighbourhood, Points};
-use crate::mesh;
 use crate::problems::declaration::Allowed;
 use crate::support::{Error, Place, Result};
 
-const VARIABLES: [(&str, Variable); 4] =
-    [("x", Variable::X), ("y", Variable::Y), ("nx", Variable::NormalX), ("ny", Variable::NormalY)];
+/// A constant may hide the last two.
+const VARIABLES: [(&str, Variable); 6] = [
+    ("x", Variable::Coordinate(0)),
+    ("y", Variable::Coordinate(1)),
+    ("nx", Variable::Normal(0)),
+    ("ny", Variable::Normal(1)),
+    ("z", Variable::Coordinate(2)),
+    ("nz", Variable::Normal(2)),
+];
 
 /// Where a formula is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Locus {
     Interior,
-    /// Here `nx` and `ny` exist.
+    /// Here the normal exists.
     Boundary,
 }
 
@@ -39,6 +45,8 @@ pub struct Scope<'a> {
     /// The definitions that stand for a coefficient. In an integrand its local value hides them.
     coefficients: Vec<&'a str>,
     built: RefCell<Built<'a>>,
+    /// Whether the mesh has turned out to have three dimensions.
+    pub is_in_space: Cell<bool>,
 }
 
 #[derive(Default)]
@@ -58,12 +66,14 @@ impl<'a> Scope<'a> {
         definitions: IndexMap<&'a str, &'a Item>,
         coefficients: Vec<&'a str>,
     ) -> Result<Self> {
-        let scope = Self { definitions, coefficients, built: RefCell::default() };
+        let scope = Self { definitions, coefficients, ..Self::default() };
         for (&name, item) in &scope.definitions {
             if !is_name(name) {
                 return Err(item.error("a constant's name must be letters, digits and _"));
             }
-            if matches!(name, "pi" | "π") || VARIABLES.iter().any(|variable| variable.0 == name) {
+            if matches!(name, "pi" | "π")
+                || VARIABLES[..4].iter().any(|variable| variable.0 == name)
+            {
                 return Err(item.error(format!("`{name}` is built in; choose another name")));
             }
             scope.constant(&mut scope.built.borrow_mut(), name, item)?;
@@ -92,15 +102,18 @@ impl<'a> Scope<'a> {
         }
         let built = &mut *self.built.borrow_mut();
         let root = self.build(built, item)?;
-        built.graph.value(root).ok_or_else(|| item.error("must not depend on x, y, nx or ny"))
+        built
+            .graph
+            .value(root)
+            .ok_or_else(|| item.error("must not depend on position or on a normal"))
     }
 
     pub fn function(&self, item: &Item, locus: Locus, allowed: Allowed) -> Result<Data> {
         let built = &mut *self.built.borrow_mut();
         let root = self.build(built, item)?;
-        let function = compile(&mut built.graph, root, item, allowed)?;
+        let function = self.compile(&mut built.graph, root, item, allowed)?;
         if function.uses_normal() && locus == Locus::Interior {
-            return Err(item.error("the normal nx, ny exists only in boundary conditions"));
+            return Err(item.error("the normal exists only in boundary conditions"));
         }
         Ok(function)
     }
@@ -113,7 +126,7 @@ impl<'a> Scope<'a> {
         built.variables.clear();
         let program = Program::new(&built.graph, [root.clone()?]);
         let used = (0..variables.len()).filter(|&index| program.uses(Variable::Solution(index)));
-        Ok((compile(&mut built.graph, root?, item, Allowed::Any)?, used.collect()))
+        Ok((self.compile(&mut built.graph, root?, item, Allowed::Any)?, used.collect()))
     }
 
     fn build(&self, built: &mut Built<'a>, item: &Item) -> Result<NodeId> {
@@ -191,7 +204,8 @@ impl<'a> Scope<'a> {
         if FUNCTIONS.iter().any(|function| function.0 == name) {
             return format!("`{name}` needs an argument, as in {name}(x)");
         }
-        let built_in = VARIABLES.iter().map(|variable| variable.0).chain(["pi"]);
+        let built_in =
+            VARIABLES[..2 * self.dimension()].iter().map(|variable| variable.0).chain(["pi"]);
         let advice = suggestion(
             name,
             self.names()
@@ -202,17 +216,34 @@ impl<'a> Scope<'a> {
         let advice = advice.as_deref().unwrap_or("define it under [constants]");
         format!("unknown name `{name}`; {advice}")
     }
-}
 
-fn compile(graph: &mut Graph, root: NodeId, item: &Item, allowed: Allowed) -> Result<Data> {
-    match graph.value(root) {
-        Some(value) if allowed.contains(value) => return Ok(Arc::new(value)),
-        Some(value) => return Err(item.error(format!("{}, but is {value}", allowed.rule()))),
-        None => {}
+    pub fn dimension(&self) -> usize {
+        2 + usize::from(self.is_in_space.get())
     }
-    let slopes = [Variable::X, Variable::Y].map(|by| derivative(graph, root, by));
-    let (values, gradient) = (Program::new(graph, [root]), Program::new(graph, slopes));
-    Ok(Arc::new(Formula { values, gradient, allowed, place: item.place.clone() }))
+
+    fn compile(
+        &self,
+        graph: &mut Graph,
+        root: NodeId,
+        item: &Item,
+        allowed: Allowed,
+    ) -> Result<Data> {
+        match graph.value(root) {
+            Some(value) if allowed.contains(value) => return Ok(Arc::new(value)),
+            Some(value) => return Err(item.error(format!("{}, but is {value}", allowed.rule()))),
+            None => {}
+        }
+        let slopes = [0, 1, 2].map(|axis| derivative(graph, root, Variable::Coordinate(axis)));
+        let (values, gradient) = (Program::new(graph, [root]), Program::new(graph, slopes));
+        if let Some((name, _)) =
+            VARIABLES[4..].iter().find(|it| values.uses(it.1) && !self.is_in_space.get())
+        {
+            let cause =
+                format!("unknown name `{name}`: the mesh is plane; define it under [constants]");
+            return Err(item.error(cause));
+        }
+        Ok(Arc::new(Formula { values, gradient, allowed, place: item.place.clone() }))
+    }
 }
 
 fn built_in(graph: &mut Graph, name: &str) -> Option<NodeId> {
@@ -229,7 +260,7 @@ fn describe(value: f64) -> &'static str {
 
 struct Formula {
     values: Program<1>,
-    gradient: Program<2>,
+    gradient: Program<3>,
     allowed: Allowed,
     place: Place,
 }
@@ -238,7 +269,7 @@ impl Formula {
     /// The error for the first value that is not finite.
     fn check(&self, what: &str, at: Points<'_>, values: &[f64]) -> Result<()> {
         let failure = |index: usize| -> Error {
-            let place = mesh::describe([at.x[index], at.y[index]]);
+            let place = at.describe(index);
             self.place.error(format!("{what} gives {} at {place}", describe(values[index])))
         };
         values.iter().position(|value| !value.is_finite()).map(failure).map_or(Ok(()), Err)
@@ -253,20 +284,22 @@ impl Function for Formula {
         let Some(index) = values.iter().position(|&value| !self.allowed.contains(value)) else {
             return Ok(());
         };
-        let (rule, place) = (self.allowed.rule(), mesh::describe([at.x[index], at.y[index]]));
+        let (rule, place) = (self.allowed.rule(), at.describe(index));
         Err(self.place.error(format!("{rule}, but is {:.4e} at {place}", values[index])))
     }
 
     fn uses_normal(&self) -> bool {
-        self.values.uses(Variable::NormalX) || self.values.uses(Variable::NormalY)
+        (0..3).any(|axis| self.values.uses(Variable::Normal(axis)))
     }
 
-    fn gradient(&self, at: Points<'_>, by_x: &mut [f64], by_y: &mut [f64]) -> Result<()> {
-        if self.gradient.run(at, [by_x, by_y]) {
+    fn gradient(&self, at: Points<'_>, mut slopes: [&mut [f64]; 3]) -> Result<()> {
+        if self.gradient.run(at, slopes.each_mut().map(|slopes| &mut **slopes)) {
             return Ok(());
         }
-        self.check("the formula's derivative by x", at, by_x)?;
-        self.check("the formula's derivative by y", at, by_y)
+        let check = |(slopes, by): (&&mut [f64], &str)| {
+            self.check(&format!("the formula's derivative by {by}"), at, slopes)
+        };
+        slopes.iter().zip(["x", "y", "z"]).try_for_each(check)
     }
 
     fn rough_range(&self, region: &Neighbourhood) -> Option<f64> {

@@ -17,7 +17,7 @@ fn compile(text: &str) -> Result<Data> {
 
 fn value_at(function: &Data, x: f64, y: f64) -> Result<f64> {
     let mut value = [0.0];
-    function.evaluate(Points::new(&[x], &[y]), &mut value)?;
+    function.evaluate(Points::new([&[x], &[y], &[]]), &mut value)?;
     Ok(value[0])
 }
 
@@ -82,7 +82,9 @@ fn every_derivative_matches_a_difference_quotient() {
     for text in calls.chain(["-x/y", "(x < y)*x^3", "mod(7*x, y)"].map(String::from)) {
         let (function, x, y, step) = (compile(&text).unwrap(), 0.43, 0.81, 1e-6);
         let (mut by_x, mut by_y) = ([0.0], [0.0]);
-        function.gradient(Points::new(&[x], &[y]), &mut by_x, &mut by_y).unwrap();
+        function
+            .gradient(Points::new([&[x], &[y], &[]]), [&mut by_x, &mut by_y, &mut [0.0]])
+            .unwrap();
         for (slope, dx, dy) in [(by_x[0], step, 0.0), (by_y[0], 0.0, step)] {
             let at = |side: f64| value_at(&function, x + side * dx, y + side * dy).unwrap();
             assert!((slope - (at(1.0) - at(-1.0)) / (2.0 * step)).abs() < 1e-7, "{text}");
@@ -95,9 +97,12 @@ fn a_batch_of_several_blocks_gives_each_point_its_own_value() {
     let x: Vec<f64> = (0..333).map(f64::from).collect();
     let (y, mut values) = (vec![2.0; 333], vec![0.0; 333]);
     let function =
-        Scope::default().function(&item("3*x + y*nx - ny"), Locus::Boundary, Allowed::Any).unwrap();
+        Scope::default().function(&item("5*x + y*nx - ny"), Locus::Boundary, Allowed::Any).unwrap();
     function
-        .evaluate(Points { normals: Some([&x, &y]), ..Points::new(&x, &y) }, &mut values)
+        .evaluate(
+            Points { normal: Some([1.0, 4.0, 0.0].into()), ..Points::new([&x, &y, &[]]) },
+            &mut values,
+        )
         .unwrap();
     assert!(values.iter().zip(&x).all(|(value, x)| *value == 5.0 * x - 2.0));
 }
@@ -122,4 +127,20 @@ fn altered_formulas_give_a_finite_value_or_an_error() {
         }
     }
     assert!(evaluated > 200);
+}
+
+#[test]
+fn sines_and_cosines_are_those_of_the_standard_library_at_any_size() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for (text, exact) in [("sin(x)", f64::sin as fn(f64) -> f64), ("cos(x)", f64::cos)] {
+        for decade in -12..20 {
+            let x: Vec<f64> = (0..203).map(|_| (random.f64() - 0.5) * 10f64.powi(decade)).collect();
+            let mut values = vec![0.0; x.len()];
+            compile(text).unwrap().evaluate(Points::new([&x, &x, &[]]), &mut values).unwrap();
+            let is_right = |(value, x): (&f64, &f64)| {
+                (value - exact(*x)).abs() <= 4e-16 * x.abs().min(1.0).max(exact(*x).abs())
+            };
+            assert!(values.iter().zip(&x).all(is_right), "{text} near 1e{decade}");
+        }
+    }
 }

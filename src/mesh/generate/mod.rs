@@ -24,11 +24,12 @@ use rustc_hash::FxHashMap;
 
 use super::boundary::Label;
 use super::box_tree::spatial_order;
-use super::edges::side_of;
 use super::geometry::centroid;
 use super::parts::components;
 use super::regions::Region;
-use super::{Mesh, limits};
+use super::simplex::face_of;
+use super::triangles::side_of;
+use super::{Mesh, MeshSize};
 use crate::sparse::NONE;
 use crate::support::{Error, Result};
 use band::Band;
@@ -37,8 +38,8 @@ use interior::Interior;
 use outline::Outline;
 use piece::Side;
 
-/// The peak for a triangle that passes through the Delaunay triangulation.
-const BYTES_PER_BAND_TRIANGLE: f64 = 260.0;
+/// A triangle that passes through the Delaunay triangulation takes this many times its own memory.
+const BAND_COPIES: f64 = 4.5;
 
 /// A mesh of `domain` whose edges have the mean length `size`, away from finer contours.
 ///
@@ -49,8 +50,9 @@ pub fn polygon(domain: &Domain, size: f64) -> Result<Mesh> {
     for ready_made in [true, false] {
         let (inner, near_boundary) = outline.estimate_triangles();
         let in_band = if ready_made { near_boundary } else { inner + near_boundary };
-        let bytes = inner * Mesh::BYTES_PER_TRIANGLE + in_band * BYTES_PER_BAND_TRIANGLE;
-        limits::ensure_room(inner + near_boundary, bytes / (inner + near_boundary))?;
+        let triangles = inner + near_boundary;
+        MeshSize::of_cells(2, triangles)
+            .ensure_room((inner + in_band * BAND_COPIES) / triangles)?;
         let interior = Interior::new(&outline, ready_made);
         if let Some(band) = Band::mesh(&outline, &interior)? {
             return join(&outline, interior, band);
@@ -86,13 +88,13 @@ fn join(outline: &Outline, interior: Interior, band: Band) -> Result<Mesh> {
 
     let mut labels: Vec<Label> = outline.sides.iter().map(|side| side.label.clone()).collect();
     for segment in &band.segments {
-        labels[segment.side].segments.push(segment.ends.map(|end| numbers[end as usize]));
+        labels[segment.side].faces.push(face_of(segment.ends.map(|end| numbers[end as usize])));
     }
     let interfaces =
         band.segments.iter().filter(|segment| outline.sides[segment.side].is_interface());
     let interfaces: FxHashMap<[u32; 2], usize> =
         interfaces.map(|it| (it.ends.map(|end| numbers[end as usize]), it.side)).collect();
-    let mesh = Mesh::new(vertices, triangles, labels)?;
+    let mesh = Mesh::plane(vertices, triangles, labels)?;
     let regions =
         if interfaces.is_empty() { Vec::new() } else { regions(outline, &mesh, &interfaces) };
     Ok(mesh.with_regions(regions))
@@ -102,7 +104,8 @@ fn join(outline: &Outline, interior: Interior, band: Band) -> Result<Mesh> {
 /// `interfaces` gives the side of each edge on such a contour.
 fn regions(outline: &Outline, mesh: &Mesh, interfaces: &FxHashMap<[u32; 2], usize>) -> Vec<Region> {
     let (mut first_users, mut links, mut seeds) = (vec![NONE; mesh.edges.len()], vec![], vec![]);
-    for (triangle, (&corners, edges)) in (0..).zip(mesh.triangles.iter().zip(&mesh.triangle_edges))
+    for (triangle, (&corners, edges)) in
+        (0..).zip(mesh.triangles().iter().zip(mesh.cell_edges.chunks(3)))
     {
         for (side, &edge) in edges.iter().enumerate() {
             match (interfaces.get(&side_of(corners, side)), first_users[edge as usize]) {
@@ -112,7 +115,7 @@ fn regions(outline: &Outline, mesh: &Mesh, interfaces: &FxHashMap<[u32; 2], usiz
             }
         }
     }
-    let (count, patches) = components(mesh.triangles.len(), links);
+    let (count, patches) = components(mesh.cell_count(), links);
     let mut contours = vec![0; count];
     seeds.into_iter().for_each(|(contour, at)| contours[patches[at as usize] as usize] = contour);
     let mut members = vec![Vec::new(); outline.insides.len()];
@@ -120,9 +123,9 @@ fn regions(outline: &Outline, mesh: &Mesh, interfaces: &FxHashMap<[u32; 2], usiz
         .zip(patches)
         .for_each(|(triangle, patch)| members[contours[patch as usize]].push(triangle));
     let firsts = outline.sides.chunk_by(|a, b| a.contour == b.contour).map(|sides| &sides[0]);
-    let region = |(side, triangles): (&Side, Vec<u32>)| {
+    let region = |(side, cells): (&Side, Vec<u32>)| {
         let Role::Region(number) = side.role else { return None };
-        Some(Region { name: side.label.name.clone(), number: number as i64, triangles })
+        Some(Region { name: side.label.name.clone(), number: number as i64, cells })
     };
     firsts.zip(members).filter_map(region).collect()
 }

@@ -26,24 +26,24 @@ fn domain(outline: Contour, holes: &[Contour]) -> Domain {
 }
 
 fn mean_length(mesh: &Mesh, edges: impl Iterator<Item = [u32; 2]>) -> f64 {
-    let length = |[a, b]: [u32; 2]| distance(mesh.vertices[a as usize], mesh.vertices[b as usize]);
+    let length = |[a, b]: [u32; 2]| distance(mesh.point(a), mesh.point(b));
     let lengths: Vec<f64> = edges.map(length).collect();
     lengths.iter().sum::<f64>() / lengths.len() as f64
 }
 
 fn edges_of<'a>(mesh: &'a Mesh, name: &str) -> impl Iterator<Item = [u32; 2]> + 'a {
     let boundary = &mesh.boundaries[mesh.find_boundary(name).unwrap()];
-    boundary.edges.iter().map(|&at| mesh.boundary_edges[at as usize].vertices)
+    boundary.facets.iter().map(|&at| [0, 1].map(|end| mesh.facets[at as usize].face[end]))
 }
 
 /// One piece with the right holes, no stray edge or vertex, and its curved points on their curves.
 fn assert_sound(mesh: &Mesh, holes: usize) {
-    assert_eq!(mesh.vertices.len() + mesh.triangles.len() + holes, mesh.edges.len() + 1);
-    assert_eq!(mesh.parts_by_edge().count, 1);
+    assert_eq!(mesh.vertices.len() + mesh.cell_count() + holes, mesh.edges.len() + 1);
+    assert_eq!(mesh.parts_by_side().count, 1);
     assert!(mesh.find_boundary("unnamed").is_err());
-    assert!((0..mesh.triangles.len()).all(|at| signed_area(mesh.corners(at)) > 0.0));
-    for (edge, curve) in mesh.boundary_edges.iter().filter_map(|edge| Some((edge, edge.curve?))) {
-        let point = mesh.ends(edge)[0];
+    assert!((0..mesh.cell_count()).all(|at| mesh.cell(at).size > 0.0));
+    for (edge, curve) in mesh.facets.iter().filter_map(|edge| Some((edge, edge.curve?))) {
+        let point = edge.ends()[0];
         assert!(distance(point, curve.at(curve.angle_of(point))) < 1e-11 * curve.radii[0]);
     }
 }
@@ -78,9 +78,9 @@ fn the_built_in_shapes_are_good_at_every_size() {
         good_mesh(&Domain::ring(), size);
         good_mesh(&Domain::irregular(), size);
     }
-    let area = ring(0.02).unwrap().summary().area;
+    let area = ring(0.02).unwrap().summary().size;
     assert!((area - PI * (1.0 - 0.5 * 0.25)).abs() < 1e-4);
-    assert_eq!(ring(0.03).unwrap().triangles, ring(0.03).unwrap().triangles);
+    assert_eq!(ring(0.03).unwrap().triangles(), ring(0.03).unwrap().triangles());
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn size_is_the_mean_edge_length_and_the_estimate_is_close() {
         let mesh = good_mesh(&domain, size);
         let mean = mean_length(&mesh, mesh.edges.iter().copied());
         assert!((mean / size - 1.0).abs() < 0.03, "{mean}");
-        let ratio = domain.estimate_triangles(size).unwrap() / mesh.triangles.len() as f64;
+        let ratio = domain.estimate_triangles(size).unwrap() / mesh.cell_count() as f64;
         assert!((ratio - 1.0).abs() < 0.1, "{ratio}");
     }
 }
@@ -126,7 +126,7 @@ fn a_channel_keeps_its_names_local_sizes_and_axis_points() {
     }
     assert!(edges_of(&mesh, "outlet").flatten().all(|at| mesh.vertices[at as usize][0] == 2.2));
     for point in [[0.15, 0.2], [0.25, 0.2], [0.2, 0.15], [0.2, 0.25]] {
-        assert!(mesh.vertices.iter().any(|&vertex| distance(vertex, point) < 1e-16));
+        assert!(mesh.vertices.iter().any(|&vertex| distance(vertex.xy().into(), point) < 1e-16));
     }
 }
 
@@ -136,7 +136,7 @@ fn sizes_grade_over_five_decades_and_follow_the_size_field() {
     let domain = domain(unit_square(), &[pin]);
     let (mesh, outline) = (good_mesh(&domain, 0.1), Outline::new(&domain, 0.1).unwrap());
     let relative = mesh.edges.iter().map(|ends| {
-        let [from, to] = ends.map(|at| mesh.vertices[at as usize]);
+        let [from, to] = ends.map(|at| mesh.point(at));
         2.0 * distance(from, to) / (outline.size_at(from) + outline.size_at(to))
     });
     assert!(relative.clone().all(|ratio| (0.3..1.7).contains(&ratio)));
@@ -151,7 +151,7 @@ fn any_scale_and_offset_gives_a_like_mesh() {
             let place = |point: Point| point.map(|value| shift + scale * value);
             let outline = corners(&[[0.0, 0.0], [1.0, 0.1], [0.9, 1.0], [0.0, 0.8]].map(place));
             let domain = domain(outline, &[circle(place([0.5, 0.5]), 0.2 * scale)]);
-            good_mesh(&domain, 0.04 * scale).triangles.len()
+            good_mesh(&domain, 0.04 * scale).cell_count()
         });
     assert!(counts.iter().all(|count| count.abs_diff(counts[0]) < counts[0] / 50), "{counts:?}");
 }
@@ -166,7 +166,8 @@ fn sharp_corners_spoil_only_the_triangles_in_them() {
         let mesh = polygon(&domain(wedge, &[]), 0.05).unwrap();
         assert_sound(&mesh, 0);
         let limit = 20f64.to_radians().sin().powi(2);
-        let all = (0..mesh.triangles.len()).map(|at| mesh.corners(at));
+        let all =
+            (0..mesh.cell_count()).map(|at| mesh.triangles()[at].map(|vertex| mesh.point(vertex)));
         for sliver in all.filter(|&corners| smallest_sine_squared(corners) < limit) {
             assert!(degrees < 20.0 && centroid(sliver)[0] < 0.1, "{degrees}: {sliver:?}");
         }
@@ -260,7 +261,7 @@ fn random_domains_are_meshed_well_or_refused_for_their_shape() {
                 assert!(["crosses", "inside"].iter().any(|word| error.cause().contains(word)))
             }
             Ok(_) if is_blunt => {
-                meshed += usize::from(!good_mesh(&domain, size).triangles.is_empty())
+                meshed += usize::from(!good_mesh(&domain, size).triangles().is_empty())
             }
             Ok(_) => assert_sound(&polygon(&domain, size).unwrap(), domain.holes.len()),
         }
@@ -305,7 +306,7 @@ fn bad_domains_are_refused_with_the_cause() {
 }
 
 fn area_of(mesh: &Mesh, region: usize) -> f64 {
-    mesh.regions()[region].triangles.iter().map(|&at| signed_area(mesh.corners(at as usize))).sum()
+    mesh.regions()[region].cells.iter().map(|&at| mesh.cell(at as usize).size).sum()
 }
 
 #[test]
@@ -322,10 +323,10 @@ fn nested_regions_have_their_own_triangles_and_sizes() {
 
         let outside = 1.0 - (high - low).powi(2);
         assert!(
-            (mesh.summary().area - area_of(&mesh, 0) - area_of(&mesh, 1) - outside).abs() < 1e-12
+            (mesh.summary().size - area_of(&mesh, 0) - area_of(&mesh, 1) - outside).abs() < 1e-12
         );
         let sides =
-            mesh.regions()[1].triangles.iter().map(|&at| side_of(mesh.triangles[at as usize], 0));
+            mesh.regions()[1].cells.iter().map(|&at| side_of(mesh.triangles()[at as usize], 0));
         assert!(mean_length(&mesh, sides) < 0.55 * size);
         let defect =
             |mesh: &Mesh| (area_of(mesh, 0) - ((high - low).powi(2) - PI * radius * radius)).abs();

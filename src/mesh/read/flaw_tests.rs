@@ -11,13 +11,13 @@ use crate::mesh::{Point, square};
 fn together(meshes: &[&Mesh], place: impl Fn(Point) -> Point) -> String {
     let (mut vertices, mut triangles, mut totals) = (String::new(), String::new(), [0, 0]);
     for mesh in meshes {
-        for [a, b, c] in mesh.triangles.iter().map(|it| it.map(|v| v as usize + 1 + totals[0])) {
+        for [a, b, c] in mesh.triangles().iter().map(|it| it.map(|v| v as usize + 1 + totals[0])) {
             writeln!(triangles, "{a} {b} {c} 0").unwrap();
         }
-        for [x, y] in mesh.vertices.iter().map(|&vertex| place(vertex)) {
+        for [x, y] in mesh.vertices.iter().map(|&vertex| place(vertex.xy().into())) {
             writeln!(vertices, "{x:e} {y:e} 0").unwrap();
         }
-        totals = [totals[0] + mesh.vertices.len(), totals[1] + mesh.triangles.len()];
+        totals = [totals[0] + mesh.vertices.len(), totals[1] + mesh.cell_count()];
     }
     format!("{} {} 0\n{vertices}{triangles}", totals[0], totals[1])
 }
@@ -115,6 +115,28 @@ fn medit_triangles_of_any_order_are_read_under_either_keyword() {
         assert_warns(
             MEDIT.replace("Triangles\n2\n1 2 3 1\n1 3 4 1", &section),
             "only their corners",
+        );
+    }
+}
+
+#[test]
+fn solids_that_overlap_or_merely_touch_are_found() {
+    let cube = crate::mesh::tests::unit_cube(4);
+    for (shift, words) in [
+        (0.75, Some("a volume of about 2.50e-1")),
+        (1.0, Some("touch without sharing nodes")),
+        (1.01, None),
+    ] {
+        let moved = cube.vertices.iter().map(|at| at + crate::mesh::Vector::y() * shift);
+        let copies = cube.cells.iter().map(|vertex| vertex + cube.vertices.len() as u32);
+        let vertices = cube.vertices.iter().copied().chain(moved).collect();
+        let both =
+            Mesh::new(3, vertices, cube.cells.iter().copied().chain(copies).collect(), Vec::new());
+        let warning = flaws::find(&both.unwrap());
+        assert!(
+            warning.as_ref().map(|it| words.is_some_and(|words| it.contains(words)))
+                == words.map(|_| true),
+            "{warning:?}"
         );
     }
 }

@@ -1,110 +1,153 @@
-//! Signs that a file's triangles are not the region that was meant: overlaps and cracks.
+//! Signs that a file's cells are not the region that was meant: overlaps and cracks.
 
 use rayon::prelude::*;
 
-use crate::mesh::Mesh;
-use crate::mesh::box_tree::{BoxTree, padded};
-use crate::mesh::geometry::{Point, bounds, centroid, describe, distance, distance_to_segment};
-use crate::mesh::geometry::{intersection, signed_area, winding};
+use crate::mesh::box_tree::BoxTree;
+use crate::mesh::geometry::{Point, distance_to_segment, intersection, winding};
+use crate::mesh::simplex::{self, Nouns};
+use crate::mesh::{Facet, Mesh, Vector};
 
-/// A vertex touches an edge if it is nearer than this share of the thickness of their triangles.
+/// A point touches a facet if it is nearer than this share of the thickness of their cells.
 const TOUCHING: f64 = 1e-6;
 
-/// How many triangles, besides one on each contour, are tested for lying on others.
+/// How many cells of a plane mesh, besides one on each contour, are tested for lying on others.
 const SAMPLED: usize = 2000;
+
+/// Weights of corners. A ray from such a point misses the edges of a regular mesh.
+const OFF_CENTRE: [f64; 4] = [1.0, 1.013_7, 0.981_3, 1.029_1];
 
 /// A warning about the graver of the two, if the mesh has either.
 pub fn find(mesh: &Mesh) -> Option<String> {
-    let edges = mesh.boundary_edges();
-    let tolerance = |at: usize| {
-        let corners = mesh.corners(edges[at].triangle as usize);
-        let [low, high] = bounds(corners);
-        TOUCHING * signed_area(corners) / distance(low, high)
+    let facets = mesh.facets();
+    let tolerance = |facet: &Facet| {
+        let steepest =
+            mesh.cell(facet.cell).gradients.map(|it| it.norm()).into_iter().fold(0.0, f64::max);
+        TOUCHING / (2.0 * steepest)
     };
-    let tolerances: Vec<f64> = (0..edges.len()).map(tolerance).collect();
-    let tree = BoxTree::new(edges.len(), |at| padded(mesh.ends(&edges[at]), tolerances[at]));
-    let boundary = Boundary { mesh, tree, tolerances };
+    let tolerances: Vec<f64> = facets.iter().map(tolerance).collect();
+    let tree = BoxTree::new(facets.len(), |at| facets[at].bounds(tolerances[at]));
+    let boundary = Boundary { mesh, facets, tree, tolerances };
     boundary.overlap().or_else(|| boundary.crack())
 }
 
 struct Boundary<'a> {
     mesh: &'a Mesh,
-    tree: BoxTree,
+    facets: &'a [Facet],
+    tree: BoxTree<3>,
     tolerances: Vec<f64>,
 }
 
-impl Boundary<'_> {
-    fn ends(&self, edge: usize) -> [Point; 2] {
-        self.mesh.ends(&self.mesh.boundary_edges()[edge])
-    }
+fn amid(corners: &[Vector]) -> Vector {
+    let offsets =
+        corners.iter().zip(OFF_CENTRE).map(|(corner, weight)| (corner - corners[0]) * weight);
+    corners[0] + offsets.sum::<Vector>() / OFF_CENTRE[..corners.len()].iter().sum::<f64>()
+}
 
-    /// Sheets that overlap have boundaries that cross, or one has a contour inside the other.
+impl Boundary<'_> {
+    /// Bodies that overlap have boundaries that cross, or one has a boundary inside the other.
     fn overlap(&self) -> Option<String> {
-        let (mesh, edges) = (self.mesh, self.mesh.boundary_edges());
-        let firsts = mesh.contours().into_iter().map(|contour| contour[0]);
-        let sampled = firsts.chain((0..edges.len()).step_by(edges.len().div_ceil(SAMPLED)));
-        let mut places = sampled.map(|at| centroid(mesh.corners(edges[at].triangle as usize)));
-        let place = places.find(|&place| self.sheets_at(place) > 1).or_else(|| {
-            self.find_pair(|edge, other, tolerance| {
-                let [own, theirs] = [edge, other].map(|at| self.ends(at));
-                let is_clear = |line, ends: [Point; 2]| {
-                    ends.iter().all(|&end| distance_to_segment(line, end) > tolerance)
-                };
-                intersection(own, theirs).filter(|_| is_clear(own, theirs) && is_clear(theirs, own))
-            })
-        })?;
-        let excess = |triangle: usize| {
-            let corners = mesh.corners(triangle);
-            let sheets = self.sheets_at(centroid(corners)).max(1);
-            signed_area(corners) * (1.0 - 1.0 / f64::from(sheets))
+        let (mesh, facets) = (self.mesh, self.facets);
+        let inside = |cell: usize| amid(mesh.cell(cell).corners());
+        let doubled =
+            |at: usize| Some(inside(facets[at].cell)).filter(|&it| self.sheets_at(it) > 1);
+        let place = if mesh.dimension() == 2 {
+            let firsts = mesh.contours().into_iter().map(|contour| contour[0]);
+            let mut sampled =
+                firsts.chain((0..facets.len()).step_by(facets.len().div_ceil(SAMPLED)));
+            sampled.find_map(doubled).or_else(|| self.crossing())
+        } else {
+            self.first_found(doubled)
+        }?;
+        let excess = |cell: usize| {
+            mesh.cell(cell).size * (1.0 - 1.0 / f64::from(self.sheets_at(inside(cell)).max(1)))
         };
-        let stride = mesh.triangles().len().div_ceil(100 * SAMPLED);
+        let stride = mesh.cell_count().div_ceil(100 * SAMPLED);
         let excesses: Vec<f64> =
-            (0..mesh.triangles().len()).into_par_iter().step_by(stride).map(excess).collect();
+            (0..mesh.cell_count()).into_par_iter().step_by(stride).map(excess).collect();
+        let Nouns { cell, cells, size, .. } = mesh.nouns();
         let extent = match excesses.iter().sum::<f64>() * stride as f64 {
-            0.0 => "a strip thinner than a triangle".to_owned(),
-            area => format!("an area of about {area:.2e}"),
+            0.0 => format!("a strip thinner than a {cell}"),
+            excess => {
+                format!("{} {size} of about {excess:.2e}", if size == "area" { "an" } else { "a" })
+            }
         };
         Some(format!(
-            "triangles overlap at {}: {extent} is covered twice, and the two sheets are solved as \
-             if they did not touch. Cut one surface out of the other, or join them, as with \
-             Gmsh's BooleanDifference or BooleanFragments",
-            describe(place)
+            "{cells} overlap at {}: {extent} is covered twice, and the two parts are solved as if they \
+             did not touch. Cut one out of the other, or join them, as with Gmsh's BooleanDifference or \
+             BooleanFragments",
+            mesh.describe(place)
         ))
     }
 
-    /// How many triangles cover a point: as often as the boundary winds round it.
-    fn sheets_at(&self, point: Point) -> i32 {
-        let mut sheets = 0;
-        let ray = [point, [f64::INFINITY, point[1]]];
-        self.tree.visit(ray, |edge| sheets += winding(self.ends(edge), point));
+    /// Tries the facets of a solid: all, unless rays could take too long.
+    fn first_found(&self, test: impl Fn(usize) -> Option<Vector> + Sync + Send) -> Option<Vector> {
+        let stride = self.facets.len().div_ceil(20 * SAMPLED);
+        (0..self.facets.len()).into_par_iter().step_by(stride).find_map_first(test)
+    }
+
+    fn crossing(&self) -> Option<Vector> {
+        self.find_pair(|edge, other, tolerance| {
+            let [own, theirs] = [edge, other].map(Facet::ends);
+            let is_clear = |line, ends: [Point; 2]| {
+                ends.iter().all(|&end| distance_to_segment(line, end) > tolerance)
+            };
+            let [x, y] = intersection(own, theirs)
+                .filter(|_| is_clear(own, theirs) && is_clear(theirs, own))?;
+            Some(Vector::new(x, y, 0.0))
+        })
+    }
+
+    /// How many cells cover a point: as often as a ray along x leaves the mesh more than it enters.
+    fn sheets_at(&self, point: Vector) -> i32 {
+        let crossings = |facet: &Facet| {
+            let corners = facet.corners();
+            if facet.dimension == 2 {
+                return winding(facet.ends(), point.xy().into());
+            }
+            let around = |ends: &[usize; 2]| {
+                winding(ends.map(|end| corners[end].yz().into()), point.yz().into())
+            };
+            let is_ahead = (corners[0] - point).dot(&facet.normal) * facet.normal.x > 0.0;
+            i32::from(is_ahead) * simplex::edges(2).iter().map(around).sum::<i32>()
+        };
+        let (ray, mut sheets) = ([point.into(), [f64::INFINITY, point.y, point.z]], 0);
+        self.tree.visit(ray, |at| sheets += crossings(&self.facets[at]));
         sheets
     }
 
-    /// A boundary vertex on another boundary edge: unmerged nodes, a hanging node or a slit.
+    /// A facet that has another cell right behind it: unmerged nodes, a hanging node or a slit.
     fn crack(&self) -> Option<String> {
-        let edges = self.mesh.boundary_edges();
-        let place = self.find_pair(|edge, other, tolerance| {
-            let (vertex, point) = (edges[edge].vertices[0], self.ends(edge)[0]);
-            let touches = !edges[other].vertices.contains(&vertex)
-                && distance_to_segment(self.ends(other), point) <= tolerance;
-            touches.then_some(point)
-        })?;
+        let place = if self.mesh.dimension() == 2 {
+            self.find_pair(|edge, other, tolerance| {
+                let point = edge.corners()[0];
+                let touches = !other.vertices().contains(&edge.vertices()[0])
+                    && other.distance_to(point) <= tolerance;
+                touches.then_some(point)
+            })
+        } else {
+            self.first_found(|at| {
+                let (facet, point) = (&self.facets[at], amid(self.facets[at].corners()));
+                (self.sheets_at(point + facet.normal * (100.0 * self.tolerances[at])) > 0)
+                    .then_some(point)
+            })
+        }?;
         Some(format!(
-            "triangles touch without sharing nodes at {}, so the mesh is cut there and the cut is a \
-             boundary; merge the nodes unless a slit is meant",
-            describe(place)
+            "{} touch without sharing nodes at {}, so the mesh is cut there and the cut is a boundary; \
+             unless a slit is meant, merge the nodes, as with Gmsh's BooleanFragments",
+            self.mesh.nouns().cells,
+            self.mesh.describe(place)
         ))
     }
 
-    /// Tests pairs of edges that are near each other, with the tolerance of the pair.
-    fn find_pair(&self, test: impl Fn(usize, usize, f64) -> Option<Point>) -> Option<Point> {
+    /// Tests pairs of facets that are near each other, with the tolerance of the pair.
+    fn find_pair(&self, test: impl Fn(&Facet, &Facet, f64) -> Option<Vector>) -> Option<Vector> {
         // Long slanted edges can put every box over every other, and a warning is not worth that.
-        let mut tests_left = 1_000_000 + 400 * self.tolerances.len();
-        (0..self.tolerances.len()).find_map(|edge| {
-            self.tree.find(bounds(self.ends(edge)), |other| {
+        let mut tests_left = 1_000_000 + 400 * self.facets.len();
+        self.facets.iter().find_map(|facet| {
+            self.tree.find(facet.bounds(0.0), |other| {
                 tests_left -= 1;
-                let found = test(edge, other, self.tolerances[edge].min(self.tolerances[other]));
+                let tolerance = self.tolerances[facet.index].min(self.tolerances[other]);
+                let found = test(facet, &self.facets[other], tolerance);
                 (found.is_some() || tests_left == 0).then_some(found)
             })
         })?

@@ -1,13 +1,12 @@
-//! FreeFEM's `.msh`: three counts, then vertices, triangles and labelled edges.
+//! FreeFEM's `.msh`: three counts, then vertices, cells and labelled facets.
 
 use super::listing::Listing;
-use super::refuse_solids;
 use crate::support::Result;
 use crate::support::text::Words;
 
 pub fn parse(mut words: Words) -> Result<Listing> {
     let vertex_count = words.count("the number of vertices")?;
-    let triangle_count = words.count("the number of triangles")?;
+    let cell_count = words.count("the number of cells")?;
     let edge_count = words.stay_on_line("FreeFEM's edge count")?.count("the number of edges")?;
     let mut listing = Listing::default();
     // A three-dimensional mesh has the same layout, with one more column.
@@ -18,16 +17,13 @@ pub fn parse(mut words: Words) -> Result<Listing> {
         words.integer("a vertex's label")?;
         listing.push_node([x, y, z]);
     }
-    if has_z && words.count_on_next_line() == 5 {
-        return Err(words.error(refuse_solids("tetrahedra")));
-    }
-    for _ in 0..triangle_count {
-        let corners = words.integers("a triangle's vertex")?;
-        listing.add_triangle(corners, Some(words.integer("a triangle's region")?));
-    }
-    for _ in 0..edge_count {
-        let ends = words.integers("an edge's vertex")?;
-        listing.add_segment(words.integer("an edge's label")?, ends);
+    let corner_count = if has_z && words.count_on_next_line() == 5 { 4 } else { 3 };
+    for (count, length) in [(cell_count, corner_count), (edge_count, corner_count - 1)] {
+        for _ in 0..count {
+            let corners = &mut [0; 4][..length];
+            words.fill(corners, "an element's vertex")?;
+            listing.add(corners, Some(words.integer("an element's label")?));
+        }
     }
     if words.has_more() {
         return Err(words.error("the file goes on after all that its first line announces"));

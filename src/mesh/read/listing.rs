@@ -6,45 +6,56 @@ use rayon::prelude::*;
 
 use super::flaws;
 use crate::mesh::boundary::Label;
-use crate::mesh::edges::ascending;
-use crate::mesh::geometry::{Point, bounds, describe, distance, signed_area};
+use crate::mesh::cell::signed_size;
+use crate::mesh::geometry::{bounds, describe};
+use crate::mesh::limits::LENGTHS;
 use crate::mesh::regions::Region;
-use crate::mesh::{Mesh, limits};
+use crate::mesh::simplex::{self, Face, Nouns, face_of, nouns, sorted};
+use crate::mesh::{Mesh, MeshSize, Vector};
 use crate::sparse::NONE;
 use crate::support::{Error, Result};
 
-/// How far z may vary, as a fraction of the mesh's width: the rounding of single precision.
+/// How far z may vary in a plane mesh, as a fraction of its width: the rounding of single precision.
 const FLATNESS: f64 = 1e-7;
 
 /// Nodes go by the numbers that the file gives them.
 #[derive(Default)]
 pub struct Listing {
     pub nodes: Vec<(i64, [f64; 3])>,
-    pub triangles: Vec<[i64; 3]>,
-    /// The segments that carry each label.
-    pub segments: BTreeMap<i64, Vec<[i64; 2]>>,
-    pub names: BTreeMap<i64, String>,
-    /// The places in `triangles` that carry each label, and the labels' names.
-    pub regions: BTreeMap<i64, Vec<u32>>,
-    pub region_names: BTreeMap<i64, String>,
-    pub periodic_curves: Option<String>,
+    /// By their dimension. Points are not kept.
+    pub elements: [Elements; 4],
+    pub periodic_links: Option<String>,
     pub has_higher_order: bool,
     pub warnings: Vec<String>,
 }
 
+#[derive(Default)]
+pub struct Elements {
+    /// The corners of each in turn.
+    pub corners: Vec<i64>,
+    /// The places of those that carry each label.
+    pub labelled: BTreeMap<i64, Vec<u32>>,
+    pub names: BTreeMap<i64, String>,
+}
+
+impl Elements {
+    fn name_of(&self, label: i64) -> String {
+        self.names.get(&label).cloned().unwrap_or_else(|| label.to_string())
+    }
+}
+
 impl Listing {
-    pub fn add_triangle(&mut self, corners: [i64; 3], region: Option<i64>) {
-        if let Some(region) = region {
-            self.regions.entry(region).or_default().push(self.triangles.len() as u32);
-        }
-        self.triangles.push(corners);
+    /// Adds a segment, a triangle or a tetrahedron, and returns its place among its kind.
+    pub fn add(&mut self, corners: &[i64], label: Option<i64>) -> u32 {
+        let elements = &mut self.elements[corners.len() - 1];
+        let place = (elements.corners.len() / corners.len()) as u32;
+        elements.corners.extend(corners);
+        label.into_iter().for_each(|label| elements.labelled.entry(label).or_default().push(place));
+        place
     }
 
-    /// On an edge, the label 0 means "none" in every format.
-    pub fn add_segment(&mut self, label: i64, ends: [i64; 2]) {
-        if label != 0 {
-            self.segments.entry(label).or_default().push(ends);
-        }
+    pub fn dimension(&self) -> usize {
+        if self.elements[3].corners.is_empty() { 2 } else { 3 }
     }
 
     /// Appends a node of a format that numbers them by position, from 1.
@@ -52,9 +63,9 @@ impl Listing {
         self.nodes.push((self.nodes.len() as i64 + 1, position));
     }
 
-    /// Counts positions from 0 instead, if the triangles plainly do.
+    /// Counts positions from 0 instead, if the cells plainly do.
     pub fn detect_first_index(&mut self) {
-        let used = self.triangles.as_flattened();
+        let used = &self.elements[self.dimension()].corners;
         if used.contains(&0) && !used.contains(&(self.nodes.len() as i64)) {
             self.nodes.iter_mut().for_each(|node| node.0 -= 1);
         }
@@ -66,100 +77,119 @@ impl Listing {
 
     /// Also gives the vertex that each node has become, or [`NONE`].
     pub fn into_numbered_mesh(self) -> Result<(Mesh, Vec<String>, Vec<u32>)> {
-        if self.triangles.is_empty() {
-            return Err(Error::bad_input("the file has no triangles; it may be truncated"));
+        let dimension = self.dimension();
+        let (sides, listed, nouns) =
+            (&self.elements[dimension - 1], &self.elements[dimension], nouns(dimension));
+        if listed.corners.is_empty() {
+            return Err(Error::bad_input(
+                "the file has no triangles or tetrahedra; it may be truncated",
+            ));
         }
-        let size = self.triangles.len().max(self.nodes.len() / 8) as f64;
-        limits::ensure_room(size, 2.0 * Mesh::BYTES_PER_TRIANGLE)?;
+        let count = (listed.corners.len() / (dimension + 1)).max(self.nodes.len() / 8);
+        MeshSize::of_cells(dimension, count as f64).ensure_room(2.0)?;
         let index = NodeIndex::new(&self.nodes)?;
-        let mut triangles = Vec::with_capacity(self.triangles.len());
-        for &numbers in &self.triangles {
-            triangles.push(index.find_all(numbers, "a triangle")?);
+        let mut cells = index.find_all(&listed.corners, nouns.cell)?;
+        let (vertices, vertex_of_node) = self.used_vertices(&cells)?;
+        cells.iter_mut().for_each(|node| *node = vertex_of_node[*node as usize]);
+        for (cell, numbers) in
+            cells.chunks_mut(dimension + 1).zip(listed.corners.chunks(dimension + 1))
+        {
+            orient(cell, &vertices, numbers)?;
         }
-        let (vertices, vertex_of_node) = self.used_vertices(&triangles)?;
-        for (triangle, numbers) in triangles.iter_mut().zip(&self.triangles) {
-            *triangle = triangle.map(|node| vertex_of_node[node as usize]);
-            orient(triangle, &vertices, numbers)?;
-        }
-        let places = drop_repeats(&mut triangles);
+        let places = drop_repeats(&mut cells, dimension + 1);
 
-        let as_vertices = |nodes: [u32; 2]| nodes.map(|node| vertex_of_node[node as usize]);
-        let (mut labels, mut listed) = (Vec::new(), Vec::new());
-        for (&number, segments) in &self.segments {
-            let name = self.names.get(&number).cloned().unwrap_or_else(|| number.to_string());
-            let nodes = segments.iter().map(|&ends| index.find_all(ends, "an edge"));
-            let nodes: Vec<[u32; 2]> = nodes.collect::<Result<_>>()?;
-            let used = nodes.iter().map(|&ends| as_vertices(ends)).filter(|it| !it.contains(&NONE));
-            labels.push(Label::new(&name, Some(number), used.collect()));
-            listed.push((name, nodes));
-        }
-        let region = |(&number, listed): (&i64, &Vec<u32>)| Region {
-            name: self.region_names.get(&number).cloned().unwrap_or_else(|| number.to_string()),
-            number,
-            triangles: listed.iter().map(|&at| places[at as usize]).collect(),
+        let as_vertices = |nodes: &Face| {
+            let vertices = nodes[..dimension].iter().map(|&node| vertex_of_node[node as usize]);
+            vertices.clone().all(|vertex| vertex != NONE).then(|| face_of(vertices))
         };
-        let regions =
-            self.regions.iter().filter(|(number, _)| **number != 0 || self.regions.len() > 1);
-        let mut mesh = Mesh::new(vertices, triangles, labels)?.with_regions(regions.map(region));
-        mesh.periodic_curves.clone_from(&self.periodic_curves);
+        let (mut labels, mut by_nodes) = (Vec::new(), Vec::new());
+        // On a side, the label 0 means "none" in every format.
+        for (&number, members) in sides.labelled.iter().filter(|label| *label.0 != 0) {
+            let nodes =
+                members.iter().map(|&at| &sides.corners[at as usize * dimension..][..dimension]);
+            let nodes = nodes.map(|numbers| {
+                index.find_all(numbers, &format!("labelled {}", nouns.facet)).map(face_of)
+            });
+            let nodes: Vec<Face> = nodes.collect::<Result<_>>()?;
+            let used = nodes.iter().filter_map(as_vertices).collect();
+            labels.push(Label::new(sides.name_of(number), Some(number), used));
+            by_nodes.push((sides.name_of(number), nodes));
+        }
+        let region = |(&number, members): (&i64, &Vec<u32>)| Region {
+            name: listed.name_of(number),
+            number,
+            cells: members.iter().map(|&at| places[at as usize]).collect(),
+        };
+        let regions = listed.labelled.iter().filter(|it| *it.0 != 0 || listed.labelled.len() > 1);
+        let mut mesh =
+            Mesh::new(dimension, vertices, cells, labels)?.with_regions(regions.map(region));
+        mesh.periodic_links.clone_from(&self.periodic_links);
 
-        let kept = mesh.labels().into_iter().flat_map(|label| label.segments).map(ascending);
-        let kept: HashSet<[u32; 2]> = kept.collect();
-        let lost =
-            self.lost_segments(&listed, |ends| !kept.contains(&ascending(as_vertices(ends))));
-        let higher_order = "the triangles are of higher order; only their corners are used";
-        let higher_order = self.has_higher_order.then(|| higher_order.to_owned());
+        let kept: HashSet<Face> =
+            mesh.labels().into_iter().flat_map(|it| it.faces).map(sorted).collect();
+        let is_lost =
+            |nodes: &Face| !as_vertices(nodes).is_some_and(|it| kept.contains(&sorted(it)));
+        let lost = self.lost_faces(&by_nodes, is_lost);
+        let higher_order =
+            format!("the {} are of higher order; only their corners are used", nouns.cells);
+        let higher_order = self.has_higher_order.then_some(higher_order);
         let mut warnings = self.warnings;
         warnings.extend([higher_order, lost, flaws::find(&mesh)].into_iter().flatten());
         Ok((mesh, warnings, vertex_of_node))
     }
 
-    /// Warns of labelled segments, given by their nodes, that are no edge of a triangle.
-    fn lost_segments(
+    /// Warns of labelled faces, given by their nodes, that are no side of a cell.
+    fn lost_faces(
         &self,
-        labels: &[(String, Vec<[u32; 2]>)],
-        is_lost: impl Fn([u32; 2]) -> bool,
+        labels: &[(String, Vec<Face>)],
+        is_lost: impl Fn(&Face) -> bool,
     ) -> Option<String> {
-        let mut damaged = labels.iter().filter_map(|(name, segments)| {
-            let mut lost = segments.iter().filter(|&&ends| is_lost(ends));
-            Some((name, lost.next()?[0], lost.count() + 1, segments.len()))
+        let mut damaged = labels.iter().filter_map(|(name, faces)| {
+            let mut lost = faces.iter().filter(|face| is_lost(face));
+            Some((name, lost.next()?[0], lost.count() + 1, faces.len()))
         });
         let (name, node, lost, all) = damaged.next()?;
         let others = match damaged.count() {
             0 => String::new(),
             count => format!("; so are some of {count} more labels"),
         };
-        let [x, y, _] = self.nodes[node as usize].1;
+        let Nouns { cell, facet, entities: [lower, upper], .. } = nouns(self.dimension());
+        let elements = if self.dimension() == 2 { "segments" } else { "triangles" };
         Some(format!(
-            "{lost} of the {all} segments of `{name}` are no edge of a triangle, as at {}, and are \
-             ignored{others}. In Gmsh, embed an inner curve with `Curve{{..}} In Surface{{..}}`, and \
-             put every surface in a physical group",
-            describe([x, y])
+            "{lost} of the {all} {elements} of `{name}` are no {facet} of a {cell}, as at {}, and are \
+             ignored{others}. In Gmsh, embed an inner one with `{lower}{{..}} In {upper}{{..}}`, and put \
+             every {upper} in a physical group",
+            describe(&self.nodes[node as usize].1[..self.dimension()])
         ))
     }
 
-    /// The nodes that triangles use, in the file's order, once they are known to lie in a plane.
-    fn used_vertices(&self, triangles: &[[u32; 3]]) -> Result<(Vec<Point>, Vec<u32>)> {
+    /// The nodes that cells use, in the file's order. Those of triangles must lie in a plane.
+    fn used_vertices(&self, cells: &[u32]) -> Result<(Vec<Vector>, Vec<u32>)> {
         let mut vertex_of_node = vec![NONE; self.nodes.len()];
-        triangles.as_flattened().iter().for_each(|&node| vertex_of_node[node as usize] = 0);
-        let mut vertices = Vec::new();
-        let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
-        for (vertex, &(number, [x, y, z])) in vertex_of_node.iter_mut().zip(&self.nodes) {
+        cells.iter().for_each(|&node| vertex_of_node[node as usize] = 0);
+        let mut vertices: Vec<Vector> = Vec::new();
+        for (vertex, &(number, position)) in vertex_of_node.iter_mut().zip(&self.nodes) {
             if *vertex == NONE {
                 continue;
-            } else if ![x, y, z].iter().all(|value| value.abs() <= *limits::LENGTHS.end()) {
+            } else if !position.iter().all(|value| value.abs() <= *LENGTHS.end()) {
                 let fault = "a coordinate that is not finite, or is beyond 1e50";
                 return Err(Error::bad_input(format!("node {number} has {fault}")));
             }
             *vertex = vertices.len() as u32;
-            vertices.push([x, y]);
-            (lowest, highest) = (lowest.min(z), highest.max(z));
+            vertices.push(position.into());
         }
-        let [low, high] = bounds(vertices.iter().copied());
-        if highest - lowest > FLATNESS * distance(low, high) + 8.0 * f64::EPSILON * highest.abs() {
-            return Err(Error::bad_input(format!(
-                "the surface is not in a plane of constant z: z runs from {lowest:?} to {highest:?}"
-            )));
+        if self.dimension() == 2 {
+            let [low, high] = bounds(vertices.iter().map(|&it| it.into())).map(Vector::from);
+            if high.z - low.z
+                > FLATNESS * (high - low).xy().norm() + 8.0 * f64::EPSILON * high.z.abs()
+            {
+                return Err(Error::bad_input(format!(
+                    "the surface is not in a plane of constant z: z runs from {:?} to {:?}. If it bounds \
+                     a solid, mesh that too: in Gmsh, add a Physical Volume and use `gmsh -3`",
+                    low.z, high.z
+                )));
+            }
+            vertices.iter_mut().for_each(|vertex| vertex.z = 0.0);
         }
         Ok((vertices, vertex_of_node))
     }
@@ -188,9 +218,8 @@ impl NodeIndex {
         Ok(Self::Scattered(places))
     }
 
-    fn find_all<const N: usize>(&self, numbers: [i64; N], user: &str) -> Result<[u32; N]> {
-        let mut places = [0; N];
-        for (place, number) in places.iter_mut().zip(numbers) {
+    fn find_all(&self, numbers: &[i64], user: &str) -> Result<Vec<u32>> {
+        let place = |&number: &i64| {
             let found = match self {
                 Self::Scattered(places) => places.get(&number).copied(),
                 Self::Consecutive { first, count } => {
@@ -198,48 +227,64 @@ impl NodeIndex {
                     offset.filter(|&offset| (offset as usize) < *count)
                 }
             };
-            let missing = || format!("{user} uses node {number}, which the file does not list");
-            *place = found.ok_or_else(|| Error::bad_input(missing()))?;
-        }
-        Ok(places)
+            let missing = || format!("a {user} uses node {number}, which the file does not list");
+            found.ok_or_else(|| Error::bad_input(missing()))
+        };
+        numbers.iter().map(place).collect()
     }
 }
 
-/// Turns a triangle counter-clockwise, and refuses one whose area is lost in rounding.
-fn orient(triangle: &mut [u32; 3], vertices: &[Point], numbers: &[i64; 3]) -> Result<()> {
-    let corners = triangle.map(|vertex| vertices[vertex as usize]);
-    let ([low, high], area) = (bounds(corners), signed_area(corners));
-    let reach = |axis: usize| low[axis].abs().max(high[axis].abs());
-    let rounding = reach(0) * (high[1] - low[1]) + reach(1) * (high[0] - low[0]);
-    if area.abs() <= (2.0 * f64::EPSILON * rounding).max(limits::LENGTHS.start().powi(2)) {
-        let ([a, b, c], place) = (numbers, describe(corners[0]));
-        let cause = format!("the triangle with nodes {a}, {b} and {c}, at {place}, has no area");
-        return Err(Error::bad_input(cause));
+/// Turns an inverted cell over, and refuses one whose size is lost in rounding.
+fn orient(cell: &mut [u32], vertices: &[Vector], numbers: &[i64]) -> Result<()> {
+    let dimension = cell.len() - 1;
+    let corners = [0, 1, 2, dimension].map(|corner| vertices[cell[corner] as usize]);
+    let ([low, high], size) =
+        (bounds::<3>(corners.map(Into::into)), signed_size(&corners[..=dimension]));
+    let across = |axis: usize| -> f64 {
+        (0..dimension).filter(|&other| other != axis).map(|it| high[it] - low[it]).product()
+    };
+    let rounding: f64 =
+        (0..dimension).map(|it| low[it].abs().max(high[it].abs()) * across(it)).sum();
+    if size.abs() <= (2.0 * f64::EPSILON * rounding).max(LENGTHS.start().powi(dimension as i32)) {
+        let Nouns { cell, size, .. } = simplex::nouns(dimension);
+        let first: Vec<String> = numbers[..dimension].iter().map(i64::to_string).collect();
+        return Err(Error::bad_input(format!(
+            "the {cell} with nodes {} and {}, at {}, has no {size}",
+            first.join(", "),
+            numbers[dimension],
+            describe(&corners[0].as_slice()[..dimension])
+        )));
     }
-    if area < 0.0 {
-        triangle.swap(1, 2);
+    if size < 0.0 {
+        cell.swap(1, 2);
     }
     Ok(())
 }
 
-/// Keeps the first listing of each triangle, and returns the new place of every listing.
-/// Gmsh 2 lists a triangle again for each group it is in.
-fn drop_repeats(triangles: &mut Vec<[u32; 3]>) -> Vec<u32> {
-    let keyed = triangles.iter().zip(0u32..).map(|(&(mut corners), place)| {
+/// Keeps the first listing of each cell, and returns the new place of every listing.
+/// Gmsh 2 lists a cell again for each group it is in.
+fn drop_repeats(cells: &mut Vec<u32>, corner_count: usize) -> Vec<u32> {
+    let keyed = cells.chunks(corner_count).zip(0u32..).map(|(cell, place)| {
+        let mut corners = [NONE; 4];
+        corners[..corner_count].copy_from_slice(cell);
         corners.sort_unstable();
         (corners, place)
     });
     let mut keys: Vec<_> = keyed.collect();
     keys.par_sort_unstable();
-    let mut places: Vec<u32> = (0..triangles.len() as u32).collect();
+    let mut places: Vec<u32> = (0..keys.len() as u32).collect();
     for pair in keys.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-        (triangles[pair[1].1 as usize][0], places[pair[1].1 as usize]) = (NONE, pair[0].1);
+        places[pair[1].1 as usize] = pair[0].1;
     }
     let mut count = 0;
-    for (at, triangle) in triangles.iter().enumerate() {
-        places[at] = if triangle[0] == NONE { places[places[at] as usize] } else { count };
-        count += u32::from(triangle[0] != NONE);
+    for at in 0..places.len() {
+        if places[at] as usize != at {
+            places[at] = places[places[at] as usize];
+            continue;
+        }
+        cells.copy_within(at * corner_count..(at + 1) * corner_count, count * corner_count);
+        (places[at], count) = (count as u32, count + 1);
     }
-    triangles.retain(|triangle| triangle[0] != NONE);
+    cells.truncate(count * corner_count);
     places
 }

@@ -1,7 +1,7 @@
 //! Medit's `.mesh`: keywords, each followed by a count and that many records.
 
 use super::listing::Listing;
-use super::{refuse_quadrilaterals, refuse_solids};
+use super::refuse;
 use crate::support::Result;
 use crate::support::text::Words;
 
@@ -33,11 +33,11 @@ pub fn parse(mut words: Words) -> Result<Listing> {
             "dimension" => dimension = Some(words.integer("the dimension")?),
             "vertices" => vertices(&mut words, dimension, &mut listing)?,
             other => {
-                if let Some(order) = order_of(other, "edges") {
-                    edges(&mut words, order, &mut listing)?;
-                    continue;
-                } else if let Some(order) = order_of(other, "triangles") {
-                    triangles(&mut words, order, &mut listing)?;
+                let mut kinds = (1..).zip(["edges", "triangles", "tetrahedra"]);
+                if let Some((dimension, order)) =
+                    kinds.find_map(|it| Some((it.0, order_of(other, it.1)?)))
+                {
+                    elements(&mut words, dimension, order, &mut listing)?;
                     continue;
                 }
                 if let Some(refusal) = refusal_of(other)
@@ -66,7 +66,11 @@ fn order_of(keyword: &str, kind: &str) -> Option<usize> {
 
 /// The count of a section, and the nodes in each record. Gmsh writes elements of high order under
 /// the plain keyword, one on a line, which shows in the lengths of the line and of the section.
-fn records(words: &mut Words, order: usize, nodes: fn(usize) -> usize) -> Result<(usize, usize)> {
+fn records(
+    words: &mut Words,
+    order: usize,
+    nodes: impl Fn(usize) -> usize,
+) -> Result<(usize, usize)> {
     let count = words.count("the number of elements")?;
     let on_line = words.count_on_next_line();
     let fills_section = || {
@@ -74,16 +78,13 @@ fn records(words: &mut Words, order: usize, nodes: fn(usize) -> usize) -> Result
         let numbers = std::iter::from_fn(|| ahead.word().filter(|it| !it[0].is_ascii_alphabetic()));
         numbers.count() == count * on_line
     };
-    let shown = (order + 1..=HIGHEST).map(nodes).find(|&nodes| nodes + 1 == on_line);
+    let shown = (order + 1..=HIGHEST).map(&nodes).find(|&nodes| nodes + 1 == on_line);
     Ok((count, shown.filter(|_| fills_section()).unwrap_or(nodes(order))))
 }
 
 fn refusal_of(keyword: &str) -> Option<String> {
-    let solids = ["tetrahedra", "hexahedra", "prisms", "pentahedra", "pyramids"];
-    match solids.into_iter().find(|solid| keyword.starts_with(solid)) {
-        Some(solid) => Some(refuse_solids(solid)),
-        None => keyword.starts_with("quadr").then(refuse_quadrilaterals),
-    }
+    let shapes = ["hexahedra", "prisms", "pentahedra", "pyramids", "quadrilaterals", "quadrangles"];
+    shapes.into_iter().find(|shape| keyword.starts_with(&shape[..5])).map(refuse)
 }
 
 fn vertices(words: &mut Words, dimension: Option<i64>, listing: &mut Listing) -> Result<()> {
@@ -101,28 +102,19 @@ fn vertices(words: &mut Words, dimension: Option<i64>, listing: &mut Listing) ->
     Ok(())
 }
 
-fn edges(words: &mut Words, order: usize, listing: &mut Listing) -> Result<()> {
-    let (count, nodes) = records(words, order, |order| order + 1)?;
+fn elements(
+    words: &mut Words,
+    dimension: usize,
+    order: usize,
+    listing: &mut Listing,
+) -> Result<()> {
+    let node_count = |order: usize| (1..=dimension).fold(1, |count, k| count * (order + k) / k);
+    let (count, nodes) = records(words, order, node_count)?;
+    listing.has_higher_order |= count > 0 && dimension > 1 && nodes > dimension + 1;
+    let mut numbers = vec![0; nodes];
     for _ in 0..count {
-        let ends = words.integers("an edge's vertex")?;
-        listing.add_segment(reference_after(words, nodes - 2)?, ends);
+        words.fill(&mut numbers, "an element's node")?;
+        listing.add(&numbers[..=dimension], Some(words.integer("an element's reference")?));
     }
     Ok(())
-}
-
-fn triangles(words: &mut Words, order: usize, listing: &mut Listing) -> Result<()> {
-    let (count, nodes) = records(words, order, |order| (order + 1) * (order + 2) / 2)?;
-    for _ in 0..count {
-        let corners = words.integers("a triangle's vertex")?;
-        listing.has_higher_order |= nodes > 3;
-        listing.add_triangle(corners, Some(reference_after(words, nodes - 3)?));
-    }
-    Ok(())
-}
-
-fn reference_after(words: &mut Words, further_nodes: usize) -> Result<i64> {
-    for _ in 0..further_nodes {
-        words.integer("an element's node")?;
-    }
-    words.integer("an element's reference")
 }

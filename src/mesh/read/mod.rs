@@ -20,7 +20,7 @@ use super::limits::MAX_FILE_BYTES;
 use crate::support::text::{self, Words};
 use crate::support::{Error, Result, memory};
 
-/// The mesh in a Gmsh, FreeFEM, Medit or Triangle file, and warnings about how it was read.
+/// The mesh in a Gmsh, FreeFEM, Medit, Triangle or TetGen file, and warnings about how it was read.
 pub fn read(path: &Path) -> Result<(Mesh, Vec<String>)> {
     let bytes = text::read_bytes(path, MAX_FILE_BYTES)?;
     let (mesh, warnings) = parse(bytes, path).map_err(|error| error.in_file(path))?;
@@ -57,22 +57,19 @@ fn unknown_format(first_word: &[u8]) -> Error {
     let hint = match first_word {
         [b'(', ..] => " (a Fluent .msh is another format)",
         [b'/', b'/', ..] | [b'P', b'o', b'i', b'n', b't', ..] => {
-            " (mesh a Gmsh .geo script first, with `gmsh -2`)"
+            " (mesh a Gmsh .geo script first, with `gmsh -2` or `gmsh -3`)"
         }
         _ => "",
     };
     Error::bad_input(format!(
-        "this is not a Gmsh, FreeFEM, Medit or Triangle mesh: it starts with {}{hint}",
+        "this is not a Gmsh, FreeFEM, Medit, Triangle or TetGen mesh: it starts with {}{hint}",
         Words::quote(first_word)
     ))
 }
 
-fn refuse_quadrilaterals() -> String {
-    "the mesh has quadrilaterals, but only triangles can be used; \
-     mesh it again without recombining them"
-        .to_owned()
-}
-
-fn refuse_solids(solids: &str) -> String {
-    format!("the mesh has {solids}, but only plane meshes of triangles can be used")
+fn refuse(shapes: &str) -> String {
+    format!(
+        "the mesh has {shapes}, but only triangles and tetrahedra can be used; mesh it again without \
+         recombining them"
+    )
 }

@@ -89,3 +89,32 @@ fn binary(marked: &str, size_width: usize, is_big_endian: bool) -> Vec<u8> {
     }
     bytes
 }
+
+/// Two tetrahedra in the regions 1 and 2, the second inverted, and one face with the label 5.
+pub const FREEFEM_SOLID: &str =
+    "5 2 1\n0 0 0 0\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 -1 0\n1 2 3 4 1\n1 2 3 5 2\n2 3 4 5\n";
+
+pub const TETGEN: [(&str, &str); 3] = [
+    ("node", "5 3 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 0 0 -1\n"),
+    ("ele", "2 4 1\n1 1 2 3 4 1\n2 1 2 3 5 2\n# a comment\n"),
+    ("face", "2 1\n1 2 3 4 5\n2 1 2 3 0\n"),
+];
+
+/// The same solid in each format that is one file.
+pub fn solids() -> Vec<Vec<u8>> {
+    let medit = "MeshVersionFormatted 2\nDimension 3\nVertices\n5\n0 0 0 0\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 -1 0\n\
+                 Triangles\n1\n2 3 4 5\nTetrahedra\n2\n1 2 3 4 1\n1 2 3 5 2\nEnd\n";
+    let nodes = TETGEN[0].1.replace("5 3 0 0", "5");
+    let first = format!(
+        "$NOD\n{nodes}$ENDNOD\n$ELM\n3\n1 2 5 1 3 2 3 4\n2 4 1 1 4 1 2 3 4\n3 4 2 2 4 1 2 3 5\n$ENDELM\n"
+    );
+    let second = format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{nodes}$EndNodes\n$Elements\n3\n1 2 2 5 1 2 3 4\n\
+         2 4 2 1 1 1 2 3 4\n3 4 2 2 2 1 2 3 5\n$EndElements\n"
+    );
+    let modern = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 0 1 2\n7 0 0 0 1 1 1 1 5 0\n\
+                  8 0 0 0 1 1 1 1 1 0\n9 0 0 -1 1 1 0 1 2 0\n$EndEntities\n$Nodes\n1 5 1 5\n3 8 0 5\n1\n2\n3\n4\n5\n\
+                  0 0 0\n1 0 0\n0 1 0\n0 0 1\n0 0 -1\n$EndNodes\n$Elements\n3 3 1 3\n2 7 2 1\n1 2 3 4\n\
+                  3 8 4 1\n2 1 2 3 4\n3 9 4 1\n3 1 2 3 5\n$EndElements\n";
+    [FREEFEM_SOLID, medit, &first, &second, modern].map(|text| text.as_bytes().to_vec()).into()
+}

@@ -1,6 +1,6 @@
 use super::samples::*;
 use super::*;
-use crate::mesh::geometry::signed_area;
+use crate::mesh::tests::{assert_sound, unit_cube};
 use crate::mesh::{irregular, square, write_gmsh};
 use crate::support::text::tests::{as_people_save, damaged};
 
@@ -25,10 +25,9 @@ fn every_sample() -> Vec<Vec<u8>> {
 fn assert_is_the_sample(result: Read) {
     let (mesh, warnings) = result.unwrap();
     let summary = mesh.summary();
-    assert_eq!((summary.vertices, summary.triangles, summary.area), (4, 2, 1.0));
-    let bottom = &mesh.boundaries[mesh.find_boundary("5").unwrap()].edges;
-    let ends: Vec<_> =
-        bottom.iter().map(|&at| mesh.ends(&mesh.boundary_edges[at as usize])).collect();
+    assert_eq!((summary.vertices, summary.cells, summary.size), (4, 2, 1.0));
+    let bottom = &mesh.boundaries[mesh.find_boundary("5").unwrap()].facets;
+    let ends: Vec<_> = bottom.iter().map(|&at| mesh.facets[at as usize].ends()).collect();
     assert_eq!(ends, [[[0.0, 0.0], [1.0, 0.0]]]);
     assert_eq!(warnings, [""; 0]);
 }
@@ -45,6 +44,36 @@ fn every_format_gives_the_same_mesh_however_it_is_saved() {
         as_people_save(&text).into_iter().for_each(|file| assert_is_the_sample(parsed(file)));
         assert_is_the_sample(parsed(text.replace('\n', " \n\n\t").replace(' ', "\t ")));
         assert_is_the_sample(parsed(text.trim_end()));
+    }
+}
+
+#[test]
+fn every_format_gives_the_same_solid() {
+    let tetgen = read_together(&TETGEN.map(|(extension, text)| (extension, text.as_bytes())));
+    for read in solids().into_iter().map(parsed).chain([tetgen]) {
+        let (mesh, warnings) = read.unwrap();
+        assert_sound(&mesh);
+        assert_eq!(
+            (mesh.summary().size, counts(&mesh), warnings),
+            (1.0 / 3.0, "5=1 unnamed=5".into(), vec![])
+        );
+        assert_eq!(mesh.summary().regions, [("1".into(), 1), ("2".into(), 1)]);
+    }
+}
+
+#[test]
+fn faults_of_a_solid_are_refused_with_their_cause() {
+    for (from, to, cause) in [
+        (
+            "0 0 -1 0",
+            "0.2 0.2 0 0",
+            "tetrahedron with nodes 1, 2, 3 and 5, at (0.0, 0.0, 0.0), has no volume",
+        ),
+        ("0 0 -1 0", "0.2 0.2 0.2 0", "has two tetrahedra on the same side"),
+        ("1 2 3 5 2", "1 2 3 6 2", "a tetrahedron uses node 6"),
+    ] {
+        let error = parsed(FREEFEM_SOLID.replace(from, to)).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
     }
 }
 
@@ -68,15 +97,15 @@ fn triangle_files_are_found_from_either_and_take_markers_from_the_best_source() 
     let error = read_together(&[node, ("ele", b"2 3 0\n0 0 1 2\n1 0 2\n")]).unwrap_err();
     assert!(error.to_string().contains("ele, line 3: the line ends where"), "{error}");
     let error = read_together(&[node, ("ele", b"1 4 0\n0 0 1 2 3\n")]).unwrap_err();
-    assert!(error.cause().contains("tetrahedra"));
+    assert!(error.cause().contains("has no volume"));
 
     // Each corner has the marker of only one of its sides.
     let mesh = square(2, [0.0, 2.0], [0.0, 2.0]).unwrap();
     let marked = mesh.vertices.iter().zip([1, 1, 1, 4, 0, 2, 3, 3, 3]).zip(1..);
     let nodes: String =
-        marked.map(|(([x, y], mark), at)| format!("{at} {x} {y} {mark}\n")).collect();
+        marked.map(|((it, mark), at)| format!("{at} {} {} {mark}\n", it.x, it.y)).collect();
     let line = |[a, b, c]: &[u32; 3]| format!("1 {} {} {}\n", a + 1, b + 1, c + 1);
-    let elements = format!("8 3 0\n{}", mesh.triangles.iter().map(line).collect::<String>());
+    let elements = format!("8 3 0\n{}", mesh.triangles().iter().map(line).collect::<String>());
     let nodes = format!("9 2 0 1\n{nodes}");
     let (mesh, warnings) =
         read_together(&[("node", nodes.as_bytes()), ("ele", elements.as_bytes())]).unwrap();
@@ -98,7 +127,7 @@ fn what_is_read_in_part_or_looks_unintended_draws_a_warning() {
         (unmerged.to_owned(), "touch without sharing nodes at (1.0, 1.0)"),
     ] {
         let (mesh, warnings) = parsed(text).unwrap();
-        assert_eq!(mesh.summary().area, 1.0);
+        assert_eq!(mesh.summary().size, 1.0);
         assert!(matches!(&*warnings, [only] if only.contains(warning)), "{warnings:?}");
     }
 }
@@ -108,7 +137,7 @@ fn faults_are_refused_with_their_cause() {
     const SECOND: &str = "7 2 0 10 40 30";
     let three = "5 3 0\n0 0 0\n1 0 0\n1 1 0\n0 -1 0\n0 2 0\n1 2 3 0\n1 2 4 0\n1 2 5 0\n";
     for (text, from, to, cause) in [
-        (GMSH_2, SECOND, "7 4 0 10 40 30 25", "line 30: the mesh has tetrahedra"),
+        (GMSH_2, SECOND, "7 6 0 10 40 30 25 20 10", "line 30: the mesh has prisms"),
         (GMSH_2, SECOND, "7 3 0 10 20 30 40", "line 30: the mesh has quadrilaterals"),
         (GMSH_2, SECOND, "7 2 0 10 41 30", "uses node 41, which the file does not list"),
         (GMSH_2, SECOND, "7 2 0 10 10 30", "nodes 10, 10 and 30, at (0.0, 0.0), has no area"),
@@ -134,9 +163,9 @@ fn faults_are_refused_with_their_cause() {
         (FREEFEM, "4 2 1", "4 2 0", "line 8: the file goes on"),
         (three, "", "", "from (0.0, 0.0) to (1.0, 0.0) is shared by three triangles"),
         (MEDIT, "Quadrilaterals\n0", "Quadrilaterals\n1", "quadrilaterals"),
-        (MEDIT, "Quadrilaterals\n0", "Tetrahedra\n1", "tetrahedra"),
+        (MEDIT, "Quadrilaterals\n0", "Hexahedra\n1", "hexahedra"),
         (MEDIT, "Triangles\n2", "Triangles\n1", "more records than its count"),
-        ("solid cube", "", "", "not a Gmsh, FreeFEM, Medit or Triangle mesh"),
+        ("solid cube", "", "", "not a Gmsh, FreeFEM, Medit, Triangle or TetGen mesh"),
         (" \n", "", "", "the file is empty"),
     ] {
         let error = parsed(text.replacen(from, to, 1)).unwrap_err().to_string();
@@ -151,10 +180,7 @@ fn a_cut_file_is_refused_or_loses_no_triangle() {
         for length in 0..file.len() - 1 {
             // Only Medit's format lets a file stop after any section.
             let read = parsed(&file[..length]);
-            assert!(
-                read.is_err() || (is_medit && read.unwrap().0.triangles.len() == 2),
-                "{length}"
-            );
+            assert!(read.is_err() || (is_medit && read.unwrap().0.cell_count() == 2), "{length}");
         }
         assert!(parsed(&file[..file.len() / 2]).unwrap_err().cause().contains("truncated"));
     }
@@ -165,15 +191,21 @@ fn damaged_files_give_a_sound_mesh_or_an_error() {
     let mut random = fastrand::Rng::with_seed(1);
     let check = |result: Read| {
         let Ok((mesh, _)) = result else { return };
-        assert!((0..mesh.triangles.len()).all(|at| signed_area(mesh.corners(at)) > 0.0));
-        assert!(mesh.summary().min_angle <= 60.1 && mesh.locator().locate([1e60, 0.0]).is_none());
+        assert!((0..mesh.cell_count()).all(|at| mesh.cell(at).size > 0.0));
+        assert!(
+            mesh.summary().min_angle <= 70.6
+                && mesh.locator().locate([1e60, 0.0, 0.0].into()).is_none()
+        );
     };
-    for file in every_sample() {
+    for file in every_sample().into_iter().chain(solids()) {
         (0..2000).for_each(|_| check(parsed(damaged(&file, &mut random))));
     }
-    for _ in 0..500 {
+    for round in 0..1000 {
         let mut files = vec![("node", NODE), ("ele", ELE), ("edge", EDGE), ("poly", POLY)];
         files.remove(random.usize(2..4));
+        if round % 2 == 0 {
+            files = TETGEN.to_vec();
+        }
         let mut files: Vec<_> = files.iter().map(|file| (file.0, file.1.as_bytes())).collect();
         let victim = random.usize(..3);
         let bytes = damaged(files[victim].1, &mut random);
@@ -184,15 +216,15 @@ fn damaged_files_give_a_sound_mesh_or_an_error() {
 
 #[test]
 fn a_written_mesh_reads_back_exactly_with_its_names() {
-    for mesh in [irregular(0.2).unwrap(), parsed(GMSH_2).unwrap().0] {
+    for mesh in [irregular(0.2).unwrap(), unit_cube(2), parsed(GMSH_2).unwrap().0] {
         let mut file = Vec::new();
         write_gmsh(&mesh, &mut file).unwrap();
         let (copy, warnings) = parsed(file).unwrap();
-        assert_eq!((&copy.vertices, &copy.triangles), (&mesh.vertices, &mesh.triangles));
+        assert_eq!((&copy.vertices, &copy.cells), (&mesh.vertices, &mesh.cells));
         assert_eq!((copy.interior_labels.len(), warnings.len()), (mesh.interior_labels.len(), 0));
         for boundary in &mesh.boundaries {
             let copied = &copy.boundaries[copy.find_boundary(&boundary.name).unwrap()];
-            assert_eq!(copied.edges, boundary.edges);
+            assert_eq!(copied.facets, boundary.facets);
             assert!(boundary.number.is_none() || copied.number == boundary.number);
         }
     }
@@ -201,7 +233,7 @@ fn a_written_mesh_reads_back_exactly_with_its_names() {
 #[test]
 fn every_format_that_has_regions_gives_them_and_they_survive_writing() {
     let listed = |mesh: &Mesh| -> Vec<(String, Vec<u32>)> {
-        mesh.regions().iter().map(|it| (it.name.clone(), it.triangles.clone())).collect()
+        mesh.regions().iter().map(|it| (it.name.clone(), it.cells.clone())).collect()
     };
     let surface = "$Entities\n1 1 1 0\n1 0 0 0 0\n8 0 0 0 1 0 0 1 -5 2 1 -1\n1 0 0 0 1 1 0 1 4 0\n$EndEntities";
     let modern = texts().pop().unwrap().replacen("$Nodes", &format!("{surface}\n$Nodes"), 1);

@@ -1,18 +1,19 @@
-//! Triangle's `.node` and `.ele`, with boundary markers from `.edge`, `.poly` or the nodes.
+//! The `.node` and `.ele` files of Triangle and of TetGen. Boundary markers come from `.edge`, `.poly`
+//! or the nodes in the plane, and from `.face` in space.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::listing::Listing;
-use super::refuse_solids;
 use crate::mesh::Mesh;
 use crate::mesh::boundary::Label;
 use crate::mesh::limits::MAX_FILE_BYTES;
+use crate::mesh::simplex::{self, Face};
 use crate::sparse::NONE;
 use crate::support::text::{self, Words};
 use crate::support::{Error, Result};
 
-const EXTENSIONS: [&str; 4] = ["node", "ele", "edge", "poly"];
+const EXTENSIONS: [&str; 5] = ["node", "ele", "edge", "poly", "face"];
 
 /// Tells Triangle's files from FreeFEM's, which also start with numbers.
 pub fn is_one_of_the_files(words: Words, path: &Path) -> bool {
@@ -25,14 +26,21 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
     let mut listing = Listing::default();
     let markers = files.parse_needed("node", |words| nodes(words, &mut listing))?;
     files.parse_needed("ele", |words| elements(words, &mut listing))?;
-    let edge = files.parse("edge", marked_edges)?;
+    if listing.dimension() == 3 {
+        // TetGen lists the nodes on a face's edges before its marker.
+        let nodes = if listing.has_higher_order { 6 } else { 3 };
+        let faces = files.parse("face", |words| marked_faces(words, 3, nodes))?.unwrap_or_default();
+        take_markers([(".face", faces), ("", Markers::new())], &mut listing);
+        return listing.into_mesh();
+    }
+    let edge = files.parse("edge", |words| marked_faces(words, 2, 2))?;
     let poly = match files.parse("poly", segments_of_poly) {
         Err(_) if edge.as_ref().is_some_and(|markers| !markers.is_empty()) => None,
         poly => poly?,
     };
     let sources = [(".edge", edge), (".poly", poly)];
     take_markers(sources.map(|(name, markers)| (name, markers.unwrap_or_default())), &mut listing);
-    let has_marked_edges = !listing.segments.is_empty();
+    let has_marked_edges = !listing.elements[1].corners.is_empty();
     let (mesh, mut warnings, vertex_of_node) = listing.into_numbered_mesh()?;
     if has_marked_edges || markers.iter().all(|&marker| marker == 0) {
         return Ok((mesh, warnings));
@@ -46,29 +54,37 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
                 .to_owned(),
         );
     }
-    Ok((Mesh::new(mesh.vertices, mesh.triangles, labels)?.with_regions(mesh.regions), warnings))
+    Ok((Mesh::new(2, mesh.vertices, mesh.cells, labels)?.with_regions(mesh.regions), warnings))
 }
 
-/// The marker of each segment that has one, by its ascending nodes.
-type Markers = BTreeMap<[i64; 2], i64>;
+/// The marker of each face that has one, by its [`key`].
+type Markers = BTreeMap<[i64; 3], i64>;
+
+fn key(nodes: impl IntoIterator<Item = i64>) -> [i64; 3] {
+    let mut key = [i64::MAX; 3];
+    key.iter_mut().zip(nodes).for_each(|(slot, node)| *slot = node);
+    key.sort_unstable();
+    key
+}
 
 /// Triangle writes an `.edge` file only on request, so one may be left from an earlier mesh. The
-/// markers come from the file whose segments best fit the triangles.
+/// markers come from the file whose faces best fit the cells.
 fn take_markers(sources: [(&str, Markers); 2], listing: &mut Listing) {
-    let segments = sources.iter().flat_map(|source| source.1.keys());
-    let mut is_edge: HashMap<[i64; 2], bool> = segments.map(|&ends| (ends, false)).collect();
-    for &[a, b, c] in &listing.triangles {
-        for [from, to] in [[a, b], [b, c], [c, a]] {
-            is_edge.entry([from.min(to), from.max(to)]).and_modify(|found| *found = true);
+    let (faces, dimension) =
+        (sources.iter().flat_map(|source| source.1.keys()), listing.dimension());
+    let mut is_side: HashMap<[i64; 3], bool> = faces.map(|&nodes| (nodes, false)).collect();
+    for cell in listing.elements[dimension].corners.chunks(dimension + 1) {
+        for side in simplex::sides(dimension) {
+            is_side.entry(key(side.iter().map(|&k| cell[k]))).and_modify(|found| *found = true);
         }
     }
     let fits = sources.each_ref().map(|(_, markers)| {
-        markers.keys().filter(|ends| is_edge[*ends]).count() as f64 / markers.len().max(1) as f64
+        markers.keys().filter(|ends| is_side[*ends]).count() as f64 / markers.len().max(1) as f64
     });
     let best = usize::from(fits[1] > fits[0] || sources[0].1.is_empty());
     let ((name, markers), (other_name, others)) = (&sources[best], &sources[1 - best]);
     if fits[best] < 0.5 && !markers.is_empty() {
-        let fault = "most of its segments are no edges of these triangles";
+        let fault = "most of what it lists are no sides of these cells";
         return listing.warnings.push(format!("the {name} file is ignored, as {fault}; delete it"));
     }
     let differs = |(ends, marker)| others.get(ends).is_some_and(|other| other != marker);
@@ -78,7 +94,7 @@ fn take_markers(sources: [(&str, Markers); 2], listing: &mut Listing) {
              used; delete the one that is out of date"
         ));
     }
-    markers.iter().for_each(|(&ends, &marker)| listing.add_segment(marker, ends));
+    markers.iter().for_each(|(nodes, &marker)| _ = listing.add(&nodes[..dimension], Some(marker)));
 }
 
 struct Files<'a> {
@@ -113,7 +129,7 @@ impl Files<'_> {
     ) -> Result<T> {
         self.parse(extension, parse)?.ok_or_else(|| {
             let missing = self.path.with_extension(extension);
-            let rule = "a Triangle mesh is a .node and an .ele file side by side";
+            let rule = "a Triangle or TetGen mesh is a .node and an .ele file side by side";
             Error::bad_input(format!("{rule}, but {} is missing", missing.display()))
         })
     }
@@ -135,7 +151,7 @@ fn nodes(mut words: Words, listing: &mut Listing) -> Result<Vec<i64>> {
     let attributes = optional(&mut words, 0, "the number of attributes")?;
     let has_markers = optional(&mut words, 0, "the number of markers")? != 0;
     if !matches!(dimension, 2 | 3) {
-        return Err(words.error(format!("the dimension must be 2, but is {dimension}")));
+        return Err(words.error(format!("the dimension must be 2 or 3, but is {dimension}")));
     }
     let mut markers = Vec::new();
     for _ in 0..count {
@@ -156,28 +172,28 @@ fn nodes(mut words: Words, listing: &mut Listing) -> Result<Vec<i64>> {
 }
 
 fn elements(mut words: Words, listing: &mut Listing) -> Result<()> {
-    let count = words.count("the number of triangles")?;
-    let node_count = optional(&mut words, 3, "the nodes per triangle")?;
-    match node_count {
-        3 => {}
-        6 => listing.has_higher_order = true,
-        4 | 10 => return Err(words.error(refuse_solids("tetrahedra"))),
-        other => return Err(words.error(format!("a triangle has 3 or 6 nodes, not {other}"))),
-    }
+    let count = words.count("the number of cells")?;
+    let node_count = optional(&mut words, 3, "the nodes per cell")?;
+    let corner_count = match node_count {
+        3 | 6 => 3,
+        4 | 10 => 4,
+        other => return Err(words.error(format!("a cell has 3, 4, 6 or 10 nodes, not {other}"))),
+    };
+    listing.has_higher_order = node_count > 4;
     for _ in 0..count {
         words.line();
-        words.integer("a triangle's number")?;
-        let mut corners = [0; 3];
-        for corner in &mut corners {
-            *corner = words.stay_on_line("a triangle's node")?.integer("a triangle's node")?;
+        words.integer("a cell's number")?;
+        let corners = &mut [0; 4][..corner_count];
+        for corner in &mut *corners {
+            *corner = words.stay_on_line("a cell's node")?.integer("a cell's node")?;
         }
         // The regional attribute is the last. One that is no whole number is a value, not a label.
         let rest = std::iter::from_fn(|| words.has_more_on_line().then(|| words.word()).flatten());
-        let attribute = rest.skip(node_count as usize - 3).last();
+        let attribute = rest.skip(node_count as usize - corner_count).last();
         let value = attribute.and_then(|word| str::from_utf8(word).ok()?.parse::<f64>().ok());
-        listing.add_triangle(corners, value.filter(|it| it.fract() == 0.0).map(|it| it as i64));
+        listing.add(corners, value.filter(|it| it.fract() == 0.0).map(|it| it as i64));
     }
-    expect_end(words, "triangles")
+    expect_end(words, "cells")
 }
 
 fn expect_end(mut words: Words, items: &str) -> Result<()> {
@@ -188,18 +204,21 @@ fn expect_end(mut words: Words, items: &str) -> Result<()> {
     Ok(())
 }
 
-/// An `.edge` file, or the segments of a `.poly` file, which have the same layout.
-fn marked_edges(mut words: Words) -> Result<Markers> {
-    let count = words.count("the number of edges")?;
+/// An `.edge` or a `.face` file, or the segments of a `.poly` file, which have the same layout.
+fn marked_faces(mut words: Words, corner_count: usize, node_count: usize) -> Result<Markers> {
+    let count = words.count("the number of edges or faces")?;
     let mut markers = Markers::new();
     if optional(&mut words, 0, "the number of markers")? == 0 {
         return Ok(markers);
     }
     for _ in 0..count {
         words.line();
-        let [_, from, to] = words.integers("an edge's number or node")?;
+        let numbers = &mut [0; 7][..=node_count];
+        words.fill(numbers, "the number or a node of an edge or a face")?;
         let marker = optional(&mut words, 0, "a marker")?;
-        markers.extend((marker != 0).then_some(([from.min(to), from.max(to)], marker)));
+        markers.extend(
+            (marker != 0).then_some((key(numbers[1..=corner_count].iter().copied()), marker)),
+        );
     }
     Ok(markers)
 }
@@ -210,18 +229,18 @@ fn segments_of_poly(mut words: Words) -> Result<Markers> {
         return Ok(Markers::new());
     }
     words.line();
-    marked_edges(words)
+    marked_faces(words, 2, 2)
 }
 
 /// Gives each boundary edge its ends' marker. A node where two sides meet has only one of their
 /// markers, so where the ends differ, the one at the sharper corner yields.
 fn labels_from_vertices(mesh: &Mesh, markers: &[i64]) -> Vec<Label> {
     let turns = mesh.boundary_turns();
-    let mut segments: BTreeMap<i64, Vec<[u32; 2]>> = BTreeMap::new();
-    for edge in mesh.boundary_edges() {
-        let [from, to] = edge.vertices;
+    let mut segments: BTreeMap<i64, Vec<Face>> = BTreeMap::new();
+    for edge in mesh.facets() {
+        let [from, to, _] = edge.face;
         let flatter = if turns[&from].abs() <= turns[&to].abs() { from } else { to };
-        segments.entry(markers[flatter as usize]).or_default().push(edge.vertices);
+        segments.entry(markers[flatter as usize]).or_default().push(edge.face);
     }
     segments.remove(&0);
     let label =

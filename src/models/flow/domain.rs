@@ -3,13 +3,12 @@
 use super::hydrostatic::{Hydrostatic, Remainder};
 use super::stream_function;
 use crate::fem::modes::FreeModes;
-use crate::fem::quadrature::{GAUSS_3, QuadraturePoint};
 use crate::fem::restraints::{CONSTANT, Restraints};
-use crate::fem::{Element, Facet, Fields, Scalar, Vector, integrals};
+use crate::fem::{FACET_POINTS, Facet, Fields, OnFacet, Tensor, Vector, integrals};
 use crate::mesh::{Mesh, Parts};
 use crate::problems::balance::{Balance, Imbalance};
 use crate::problems::declaration::SOURCE;
-use crate::problems::{Answers, Condition, Conditions, EndLoads, Problem, end_loads, given};
+use crate::problems::{Answers, Condition, Conditions, CornerLoads, Problem, corner_loads, given};
 use crate::support::Result;
 
 pub const VISCOSITY: &str = "viscosity";
@@ -20,8 +19,8 @@ pub struct FlowDomain<'a> {
     pub problem: &'a Problem,
     /// The constant pressure on each part that has no opening.
     pub enclosed: FreeModes,
-    /// The given velocity on each facet, fitted at the points of `GAUSS_3`, and else zero.
-    pub velocities: Vec<[Vector; 3]>,
+    /// The given velocity on each facet, as it was fitted, and else zero.
+    pub velocities: Vec<OnFacet<Vector>>,
     pub hydrostatic: Hydrostatic,
     pub warnings: Vec<String>,
 }
@@ -33,44 +32,49 @@ pub fn is_opening(condition: Option<&Condition>) -> bool {
 
 /// The solution on one facet.
 pub struct FacetFlow {
-    /// At the points of `GAUSS_3`.
-    pub velocity: [Vector; 3],
+    pub velocity: OnFacet<Vector>,
     /// The boundary term of the weak form, with the whole pressure.
-    pub traction: EndLoads,
-    /// The viscosity at those points where `traction` lacks viscosity * ∇uᵀ n, and else zero.
-    pub lacking: [f64; 3],
+    pub traction: CornerLoads,
+    /// The viscosity where `traction` lacks viscosity * ∇uᵀ n, and else zero.
+    pub lacking: OnFacet<f64>,
 }
 
 impl FacetFlow {
-    /// Where div u = 0, ∇uᵀ n is the derivative of u along the facet, turned by a right angle.
-    fn force(&self, facet: &Facet) -> EndLoads {
-        let ([first, middle, last], reach) = (self.velocity, GAUSS_3.positions[2] - 0.5);
-        let transposed = [0, 1, 2].map(|k| {
-            let slope =
-                ((last - first) / 2.0 + (last - middle * 2.0 + first) * (k as f64 - 1.0)) / reach;
-            Vector::new(-slope.y, slope.x) * (self.lacking[k] / facet.length)
-        });
-        let transposed = end_loads(facet, transposed);
-        [0, 1].map(|end| -self.traction[end] - transposed[end])
+    /// Where div u = 0, ∇uᵀ n is (∇uᵀ - div u) n, which has only derivatives along the facet.
+    fn force(&self, mesh: &Mesh, facet: &Facet) -> CornerLoads {
+        let (on, mut density) = (mesh.cell(facet.cell), [Vector::zeros(); FACET_POINTS]);
+        if self.lacking != [0.0; FACET_POINTS] && self.velocity != density {
+            let own = [0, 1, 2].map(|axis| facet.extension(self.velocity.map(|u| u[axis])));
+            for ((density, point), viscosity) in
+                density.iter_mut().zip(facet.rule()).zip(self.lacking)
+            {
+                let transposed =
+                    Tensor::from_columns(&own.map(|it| it.gradient(&on, facet.in_cell(point.at))));
+                *density =
+                    (transposed * facet.normal - facet.normal * transposed.trace()) * viscosity;
+            }
+        }
+        let transposed = corner_loads(facet, density);
+        [0, 1, 2].map(|corner| -self.traction[corner] - transposed[corner])
     }
 }
 
 impl<'a> FlowDomain<'a> {
     /// `parts` are those that the discretisation sees as connected. Also gives the integrals of
-    /// the source, less its hydrostatic part, against the `velocity` element.
-    pub fn new<const N: usize>(
+    /// the source, less its hydrostatic part, against the shapes of a velocity of `degree`.
+    pub fn new(
         mesh: &'a Mesh,
         problem: &'a Problem,
         conditions: &Conditions,
         parts: Parts,
-        velocity: (&Element<Scalar, N>, &[QuadraturePoint]),
-    ) -> Result<(Self, Remainder<N>)> {
+        degree: usize,
+    ) -> Result<(Self, Remainder)> {
         let mut restraints =
-            Restraints::new(conditions.joining(parts), &conditions.facets, CONSTANT);
+            Restraints::new(conditions.joining(parts), conditions.facets, CONSTANT);
         conditions
             .having(is_opening)
             .iter()
-            .for_each(|facet| restraints.hold(facet.cell(), |_| true));
+            .for_each(|facet| restraints.hold(facet.cell, |_| true));
         let enclosed = restraints.free_modes();
         let source = problem.components_of(SOURCE, mesh)?;
         let (hydrostatic, source) = Hydrostatic::split(
@@ -79,10 +83,10 @@ impl<'a> FlowDomain<'a> {
             conditions,
             problem.mean_or_zero(),
             &source,
-            velocity,
+            degree,
         )?;
 
-        let (velocities, doubts) = integrals::fit_vectors(&conditions.facets, |facet, axis| {
+        let (velocities, doubts) = integrals::fit_vectors(conditions.facets, |facet, axis| {
             given::data_of(conditions, facet, axis)
         })?;
         let passing = with_rates_and_jumps(conditions, velocities.clone())?;
@@ -91,8 +95,7 @@ impl<'a> FlowDomain<'a> {
             (Vector::x() * velocity.dot(&facet.normal), velocity.norm())
         };
         let doubt = doubts.iter().map(|doubt| doubt.amount).sum();
-        let mut warnings =
-            Balance::new(mesh, &conditions.facets, &enclosed, doubt, outflow).warnings(net_inflow);
+        let mut warnings = Balance::new(mesh, &enclosed, doubt, outflow).warnings(net_inflow);
         warnings.extend(doubts.iter().filter_map(|doubt| doubt.warning("the boundary velocity")));
         Ok((Self { mesh, problem, enclosed, velocities, hydrostatic, warnings }, source))
     }
@@ -101,20 +104,24 @@ impl<'a> FlowDomain<'a> {
     pub fn answers(
         &self,
         fields: &mut Fields,
-        facets: &[Facet],
         flows: &[FacetFlow],
         viscosity: f64,
     ) -> Result<Answers> {
+        let facets = self.mesh.facets();
         let speeds = fields.named("velocity").values.iter();
         let fastest = speeds.fold(0.0, |most, value| value.abs().max(most));
         let mut warnings = Vec::from_iter(self.hydrostatic.false_flow(viscosity, fastest));
-        let velocities: Vec<[Vector; 3]> = flows.iter().map(|flow| flow.velocity).collect();
+        let velocities: Vec<OnFacet<Vector>> = flows.iter().map(|flow| flow.velocity).collect();
         if self.problem.outputs.optional_fields.contains(&stream_function::FIELD.name) {
-            warnings.extend(stream_function::add(self.mesh, facets, &velocities, fastest, fields)?);
+            warnings.extend(stream_function::add(self.mesh, &velocities, fastest, fields)?);
         }
         Ok(Answers {
             fluxes: facets.iter().map(|facet| stream_function::flux(facet, &velocities)).collect(),
-            forces: flows.iter().zip(facets).map(|(flow, facet)| flow.force(facet)).collect(),
+            forces: flows
+                .iter()
+                .zip(facets)
+                .map(|(flow, facet)| flow.force(self.mesh, facet))
+                .collect(),
             warnings,
             ..Answers::default()
         })
@@ -124,18 +131,18 @@ impl<'a> FlowDomain<'a> {
 /// Adds to `velocities` all else that is known to carry fluid across the boundary.
 fn with_rates_and_jumps(
     conditions: &Conditions,
-    mut velocities: Vec<[Vector; 3]>,
-) -> Result<Vec<[Vector; 3]>> {
+    mut velocities: Vec<OnFacet<Vector>>,
+) -> Result<Vec<OnFacet<Vector>>> {
     for (_, rate, facets) in conditions.flow_rates() {
-        let speed = rate / facets.iter().map(|facet| facet.length).sum::<f64>();
-        facets.iter().for_each(|facet| velocities[facet.index] = [facet.normal * speed; 3]);
+        let speed = rate / facets.iter().map(|facet| facet.size).sum::<f64>();
+        facets
+            .iter()
+            .for_each(|facet| velocities[facet.index] = [facet.normal * speed; FACET_POINTS]);
     }
     for (facet, jump) in conditions.jumps(0) {
-        let [x, y] = [
-            facet.sample(&jump[0], GAUSS_3.positions)?,
-            facet.sample(&jump[1], GAUSS_3.positions)?,
-        ];
-        velocities[facet.index] = [0, 1, 2].map(|k| Vector::new(x[k], y[k]));
+        for (velocity, point) in velocities[facet.index].iter_mut().zip(facet.rule()) {
+            *velocity = facet.sample_vector(jump, point.at)?;
+        }
     }
     Ok(velocities)
 }

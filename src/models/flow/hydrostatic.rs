@@ -9,9 +9,10 @@
 use std::sync::Arc;
 
 use crate::fem::modes::FreeModes;
-use crate::fem::quadrature::{DEGREE_2, GAUSS_3, QuadraturePoint};
-use crate::fem::{Doubt, Element, Facet, Piecewise, Scalar, Tensor, Triangle, Vector, integrals};
-use crate::mesh::{Mesh, Parts, Point, describe};
+use crate::fem::{
+    Doubt, Facet, OnFacet, Piecewise, Tensor, Vector, integrals, lagrange, quadrature,
+};
+use crate::mesh::{Mesh, Parts, simplex};
 use crate::problems::{Condition, Conditions};
 use crate::support::Result;
 
@@ -33,60 +34,62 @@ pub struct Hydrostatic {
     /// Where φ has its level on each part: the centroid of its openings if it has any, or else its own.
     origins: Vec<Vector>,
     levels: Vec<f64>,
-    /// The largest force on a triangle that its pressure cannot follow, and where that is.
-    unfollowed: (f64, Point),
+    /// The largest force on a cell that its pressure cannot follow, and where that is. In space
+    /// it is taken over the cell's width.
+    unfollowed: (f64, String),
 }
 
-/// What is left of a force: for each component, its integrals on each triangle, if any.
-pub struct Remainder<const N: usize> {
-    pub integrals: [Vec<[f64; N]>; 2],
+/// What is left of a force: for each component, its integrals on each cell, if any.
+pub struct Remainder {
+    pub integrals: Vec<Vec<f64>>,
     pub doubts: Vec<Doubt>,
 }
 
 impl Hydrostatic {
-    /// Splits `source`, and integrates what is left against the shapes of `element`.
-    pub fn split<const N: usize>(
+    /// Splits `source`, and integrates what is left against the Lagrange shapes of `degree`.
+    pub fn split(
         mesh: &Mesh,
         enclosed: &FreeModes,
         conditions: &Conditions,
         mean: f64,
         source: &[Piecewise],
-        (element, rule): (&Element<Scalar, N>, &[QuadraturePoint]),
-    ) -> Result<(Self, Remainder<N>)> {
-        let triangles = || (0..mesh.triangles().len()).map(|index| Triangle::new(mesh, index));
+        degree: usize,
+    ) -> Result<(Self, Remainder)> {
+        let (dimension, count) = (mesh.dimension(), lagrange::node_count(mesh.dimension(), degree));
+        let middle = simplex::centre(dimension - 1);
         let (parts, bodies) = (enclosed.parts.clone(), &enclosed.bodies);
-        let part_of = |triangle: usize| enclosed.part_of(triangle);
+        let part_of = |cell: usize| enclosed.part_of(cell);
         let (mut outlets, mut levels) =
             (vec![Centroid::default(); parts.count], vec![mean; parts.count]);
-        for facet in &conditions.facets {
+        for facet in conditions.facets {
             let pressure = match conditions.of(facet) {
-                Some(Condition::Pressure(pressure)) => facet.sample(pressure, [0.5])?[0],
-                Some(Condition::Load(load)) => -Vector::new(
-                    facet.sample(&load[0], [0.5])?[0],
-                    facet.sample(&load[1], [0.5])?[0],
-                )
-                .dot(&facet.normal),
+                Some(Condition::Pressure(pressure)) => facet.sample(pressure, [middle])?[0],
+                Some(Condition::Load(load)) => {
+                    -facet.sample_vector(load, middle)?.dot(&facet.normal)
+                }
                 _ => continue,
             };
-            let part = part_of(facet.cell());
+            let part = part_of(facet.cell);
             let is_first = outlets[part].weight == 0.0;
-            outlets[part].add(facet.point(0.5), facet.length);
-            let share = facet.length / outlets[part].weight;
+            outlets[part].add(facet.centre(), facet.size);
+            let share = facet.size / outlets[part].weight;
             levels[part] =
                 if is_first { pressure } else { levels[part] + (pressure - levels[part]) * share };
         }
 
         let mut forces = vec![Vector::zeros(); parts.count];
-        let mut remainder = Remainder { integrals: [Vec::new(), Vec::new()], doubts: Vec::new() };
+        let mut remainder =
+            Remainder { integrals: vec![Vec::new(); dimension], doubts: Vec::new() };
         for (axis, component) in source.iter().enumerate() {
             if let Some(value) = component.constant() {
                 forces.iter_mut().for_each(|force| force[axis] = value);
                 continue;
             }
-            let (integrals, doubt) = integrals::of_source(mesh, element, rule, component)?;
-            for (triangle, integrals) in integrals.iter().enumerate() {
-                let part = part_of(triangle);
-                forces[part][axis] += integrals.iter().sum::<f64>() / bodies[part].area;
+            let (integrals, doubt) =
+                integrals::of_source(mesh, degree, (2 + 2 * degree).min(4), component)?;
+            for (cell, integrals) in integrals.chunks(count).enumerate() {
+                let part = part_of(cell);
+                forces[part][axis] += integrals.iter().sum::<f64>() / bodies[part].size;
             }
             remainder.integrals[axis] = integrals;
             remainder.doubts.push(doubt);
@@ -95,8 +98,7 @@ impl Hydrostatic {
         let mut periods: Vec<Vec<Vector>> = vec![Vec::new(); parts.count];
         for (_, matched) in &conditions.periodic {
             for pair in &matched.pairs {
-                let (part, shift) =
-                    (part_of(conditions.facets[pair[0]].cell()), Vector::from(matched.shift));
+                let (part, shift) = (part_of(conditions.facets[pair[0]].cell), matched.shift);
                 let across =
                     periods[part].iter().fold(shift, |rest, along| rest - along * rest.dot(along));
                 if across.norm() > 1e-6 * shift.norm() {
@@ -109,14 +111,19 @@ impl Hydrostatic {
         }
         for ((force, outlet), body) in forces.iter_mut().zip(&outlets).zip(bodies.iter()) {
             if outlet.variance_along(force)
-                > DRIVING * force.dot(&(body.inertia * *force)) / body.area
+                > DRIVING * force.dot(&(body.inertia * *force)) / body.size
             {
                 *force = Vector::zeros();
             }
         }
 
-        let first = Triangle::new(mesh, 0);
-        let means = element.tabulate(&first, &DEGREE_2).integrate(|v, _| v.value / first.area);
+        let mean = |node: usize| -> f64 {
+            let points = quadrature::rule(dimension, 2).iter();
+            points
+                .map(|point| point.weight * lagrange::values(dimension, degree, point.at)[node])
+                .sum()
+        };
+        let means: Vec<f64> = (0..count).map(mean).collect();
         for (axis, integrals) in remainder.integrals.iter_mut().enumerate() {
             // What was not integrated is uniform, and is added only where it was left in.
             let unseen = f64::from(integrals.is_empty());
@@ -124,27 +131,32 @@ impl Hydrostatic {
             if (0..parts.count).all(|part| uniform(part) == 0.0) {
                 continue;
             }
-            integrals.resize(mesh.triangles().len(), [0.0; N]);
-            for (on, integrals) in triangles().zip(integrals) {
-                let total = uniform(part_of(on.index)) * on.area;
-                integrals.iter_mut().zip(means).for_each(|(rest, mean)| *rest += total * mean);
+            integrals.resize(mesh.cell_count() * count, 0.0);
+            for (on, integrals) in mesh.cells().zip(integrals.chunks_mut(count)) {
+                let total = uniform(part_of(on.index)) * on.size;
+                integrals.iter_mut().zip(&means).for_each(|(rest, mean)| *rest += total * mean);
             }
         }
-        let mut unfollowed = (0.0, [0.0; 2]);
-        for (on, integrals) in remainder.integrals.iter().flat_map(|all| triangles().zip(all)) {
-            // A linear pressure follows the force's mean on a triangle, and a constant one nothing.
-            let followed = if N == 1 { 0.0 } else { integrals.iter().sum() };
-            let rest = integrals.iter().zip(means).map(|(sum, mean)| (sum - followed * mean).abs());
+        let mut unfollowed = (0.0, Vector::zeros());
+        for (on, integrals) in
+            remainder.integrals.iter().flat_map(|all| mesh.cells().zip(all.chunks(count)))
+        {
+            // A linear pressure follows the force's mean on a cell, and a constant one nothing.
+            let followed = if degree == 0 { 0.0 } else { integrals.iter().sum() };
+            let rest =
+                integrals.iter().zip(&means).map(|(sum, mean)| (sum - followed * mean).abs());
             let rounding =
-                1e-13 * (followed.abs() + mean_forces[part_of(on.index)].norm() * on.area);
-            let rest = rest.sum::<f64>() - rounding;
+                1e-13 * (followed.abs() + mean_forces[part_of(on.index)].norm() * on.size);
+            let rest =
+                (rest.sum::<f64>() - rounding) / if dimension == 2 { 1.0 } else { on.size.cbrt() };
             if rest > unfollowed.0 {
-                unfollowed = (rest, on.point([1.0 / 3.0; 3]).into());
+                unfollowed = (rest, on.point(simplex::centre(dimension)));
             }
         }
         let origin = |part: usize| {
             if outlets[part].weight > 0.0 { outlets[part].at } else { bodies[part].centroid }
         };
+        let unfollowed = (unfollowed.0, mesh.describe(unfollowed.1));
         let origins = (0..parts.count).map(origin).collect();
         Ok((Self { parts, forces, origins, levels, unfollowed }, remainder))
     }
@@ -159,27 +171,25 @@ impl Hydrostatic {
                  that can stir up a false speed of about {speed:.1e}, and the largest found is \
                  {fastest:.1e}. Refine the mesh, or leave out of `source` what is a gradient, such \
                  as the weight of a stratified fluid, since that changes only the pressure",
-                describe(self.unfollowed.1)
+                self.unfollowed.1
             )
         })
     }
 
-    /// φ at a point of a triangle.
+    /// φ at a point of a cell.
     #[inline]
-    pub fn at(&self, triangle: usize, point: Vector) -> f64 {
-        let part = self.parts.of_triangle[triangle] as usize;
+    pub fn at(&self, cell: usize, point: Vector) -> f64 {
+        let part = self.parts.of_cell[cell] as usize;
         self.levels[part] + self.forces[part].dot(&(point - self.origins[part]))
     }
 
-    pub fn level(&self, triangle: usize) -> f64 {
-        self.levels[self.parts.of_triangle[triangle] as usize]
+    pub fn level(&self, cell: usize) -> f64 {
+        self.levels[self.parts.of_cell[cell] as usize]
     }
 
-    /// φ n at the points of `GAUSS_3`.
-    pub fn load_on(&self, facet: &Facet) -> [Vector; 3] {
-        GAUSS_3
-            .positions
-            .map(|position| facet.normal * self.at(facet.cell(), facet.point(position)))
+    /// φ n
+    pub fn load_on(&self, facet: &Facet) -> OnFacet<Vector> {
+        facet.at_points(|at| facet.normal * self.at(facet.cell, facet.point(at)))
     }
 }
 

@@ -1,17 +1,18 @@
 //! Incompressible flow: Stokes and Navier-Stokes, by Taylor-Hood or by dual-mixed elements.
 
+mod boundary_values;
 mod domain;
 mod dual_mixed;
 mod hydrostatic;
 mod stream_function;
 mod taylor_hood;
 
-use crate::fem::{DIMENSION, FieldKind, Rank, Shown};
+use crate::fem::{FieldKind, Rank, Shown};
 use crate::problems::Model;
 use crate::problems::declaration::{
     Allowed, CoefficientKey, ConditionKey, ConditionKind, PERIODIC, SLIP,
 };
-use dual_mixed::{DualMixed, ORDER_0, ORDER_1};
+use dual_mixed::{DualMixed, Order};
 use taylor_hood::TaylorHood;
 
 const VISCOSITY: CoefficientKey = CoefficientKey {
@@ -32,7 +33,7 @@ const CONDITIONS: &[ConditionKey] = &[
 
 pub const STOKES: Model = Model {
     kind: "stokes",
-    coefficients: &[VISCOSITY, CoefficientKey::source(DIMENSION)],
+    coefficients: &[VISCOSITY, CoefficientKey::source(Rank::Vector)],
     choices: &[],
     orders: None,
     conditions: CONDITIONS,
@@ -40,25 +41,33 @@ pub const STOKES: Model = Model {
     fields: &[
         FieldKind::continuous("velocity", Rank::Vector, Shown::AlongLines),
         FieldKind::continuous("pressure", Rank::Scalar, Shown::AlongLines),
-        FieldKind::discontinuous("vorticity", Rank::Scalar, Shown::InPictures),
+        FieldKind::discontinuous("vorticity", Rank::Axial, Shown::InPictures),
     ],
     solved_fields: 2,
     optional_fields: &[stream_function::FIELD],
     takes_constraints: true,
     is_nonlinear: false,
-    memory: |_| [3_300.0, 235.0],
-    discretise: |mesh, problem| Ok(Box::new(TaylorHood::new(mesh, problem)?)),
+    is_plane_only: false,
+    memory: |dimension, _| [[3_300.0, 235.0], [8_000.0, 4_000.0]][dimension - 2],
+    discretise: |mesh, problem| match mesh.dimension() {
+        2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(mesh, problem)?)),
+        _ => Ok(Box::new(TaylorHood::<10, 4, 14>::new(mesh, problem)?)),
+    },
 };
 
-pub const NAVIER_STOKES: Model =
-    Model { kind: "navier-stokes", is_nonlinear: true, memory: |_| [8_000.0, 560.0], ..STOKES };
+pub const NAVIER_STOKES: Model = Model {
+    kind: "navier-stokes",
+    is_nonlinear: true,
+    memory: |dimension, _| [[8_000.0, 560.0], [25_000.0, 8_000.0]][dimension - 2],
+    ..STOKES
+};
 
 pub const DUAL_MIXED_STOKES: Model = Model {
     kind: "dual-mixed-stokes",
     // The stress holds the plain gradient, which is right only for a uniform viscosity.
     coefficients: &[
         CoefficientKey { may_vary: false, ..VISCOSITY },
-        CoefficientKey::source(DIMENSION),
+        CoefficientKey::source(Rank::Vector),
     ],
     orders: Some((0..=1, 0)),
     conditions: CONDITIONS.split_at(3).0,
@@ -70,10 +79,11 @@ pub const DUAL_MIXED_STOKES: Model = Model {
         FieldKind::discontinuous("velocity_gradient", Rank::Tensor, Shown::InPictures),
     ],
     takes_constraints: false,
-    memory: |order| [[4_000.0, 60.0], [18_000.0, 190.0]][order],
+    is_plane_only: true,
+    memory: |_, order| [[4_000.0, 60.0], [18_000.0, 190.0]][order],
     discretise: |mesh, problem| match problem.order {
-        0 => Ok(Box::new(DualMixed::new(ORDER_0, mesh, problem)?)),
-        _ => Ok(Box::new(DualMixed::new(ORDER_1, mesh, problem)?)),
+        0 => Ok(Box::new(DualMixed::new(Order::lowest(), mesh, problem)?)),
+        _ => Ok(Box::new(DualMixed::new(Order::first(), mesh, problem)?)),
     },
     ..STOKES
 };
@@ -81,6 +91,6 @@ pub const DUAL_MIXED_STOKES: Model = Model {
 pub const DUAL_MIXED_NAVIER_STOKES: Model = Model {
     kind: "dual-mixed-navier-stokes",
     is_nonlinear: true,
-    memory: |order| [[7_000.0, 200.0], [44_000.0, 400.0]][order],
+    memory: |_, order| [[7_000.0, 200.0], [44_000.0, 400.0]][order],
     ..DUAL_MIXED_STOKES
 };

@@ -4,27 +4,27 @@
 //! `(∇ψ, ∇φ) = (u, curl φ)`. On an outline ψ is the flux summed along it, and on a hole it is
 //! left free, so that it finds the level that the flow around the hole gives it.
 
-use crate::fem::lagrange::P2;
-use crate::fem::quadrature::{DEGREE_2, DEGREE_4, GAUSS_3};
+use crate::fem::lagrange::element;
+use crate::fem::quadrature::fixed_rule;
 use crate::fem::{
-    Assembler, Facet, FieldKind, Fields, LocalMatrix, Rank, Shown, Space, Ties, Triangle, Vector,
-    in_batches, integrate, load,
+    Assembler, Cell, Facet, FieldKind, Fields, LocalMatrix, OnFacet, Rank, Shown, Space, Ties,
+    Vector, in_batches, integrate, load,
 };
-use crate::mesh::{Mesh, describe};
+use crate::mesh::Mesh;
 use crate::nullspace::{Options, Solver};
 use crate::problems::given;
 use crate::support::Result;
 
 pub const FIELD: FieldKind =
-    FieldKind::continuous("stream_function", Rank::Scalar, Shown::InPictures);
+    FieldKind::continuous("stream_function", Rank::Scalar, Shown::InPictures).in_plane();
 
 const PSI: usize = 0;
 
-/// The velocity on each facet, at the points of `GAUSS_3`.
-type Traces = [[Vector; 3]];
+/// The velocity on each facet.
+type Traces = [OnFacet<Vector>];
 
 pub fn flux(facet: &Facet, traces: &Traces) -> f64 {
-    facet.length * GAUSS_3.mean(|point| traces[facet.index][point].dot(&facet.normal))
+    facet.integral(|point| traces[facet.index][point].dot(&facet.normal))
 }
 
 /// A hole is tight if its net flux is under this share of the integral of the speed around it.
@@ -33,13 +33,13 @@ const TIGHT: f64 = 1e-3;
 /// Adds the field, or returns a warning that says why there is none.
 pub fn add(
     mesh: &Mesh,
-    facets: &[Facet],
     traces: &Traces,
     fastest: f64,
     fields: &mut Fields,
 ) -> Result<Option<String>> {
-    let as_facets =
-        |contour: Vec<usize>| Vec::from_iter(contour.into_iter().map(|facet| &facets[facet]));
+    let as_facets = |contour: Vec<usize>| {
+        Vec::from_iter(contour.into_iter().map(|facet| &mesh.facets()[facet]))
+    };
     let (outlines, holes): (Vec<Vec<&Facet>>, Vec<_>) = mesh
         .contours()
         .into_iter()
@@ -47,13 +47,13 @@ pub fn add(
         .partition(|contour| is_counter_clockwise(contour));
     let velocity = fields.named("velocity");
     if let Some(hole) = holes.iter().find(|hole| leaks(hole, traces, fastest)) {
-        let place = describe(hole[0].ends[0].into());
+        let place = mesh.describe(hole[0].corners()[0]);
         return Ok(Some(format!(
             "the flow has no stream function, since there is a net flux through the hole at {place}"
         )));
     }
 
-    let (space, mut ties) = (Space::new(mesh, &[P2.layout])?, Ties::default());
+    let (space, mut ties) = (Space::new(mesh, &[element::<6>().layout])?, Ties::default());
     let levels = outlines.iter().flat_map(|outline| levels(outline, traces));
     let levels =
         levels.flat_map(|(facet, values)| space.on_facet(PSI, facet).map(|it| it.1).zip(values));
@@ -61,16 +61,18 @@ pub fn add(
         .into_iter()
         .for_each(|(coefficient, value)| _ = ties.give(coefficient, value));
     let mut load = vec![0.0; space.coefficients];
-    let against_curl = |on: &Triangle| {
-        let u = DEGREE_4.map(|point| fields.vector(velocity, on.index, point.at));
-        P2.tabulate(on, &DEGREE_4).integrate(|phi, at| u[at].perp(&phi.gradient))
+    let (rule, exact) = (fixed_rule::<6>(2, 4), fixed_rule::<3>(2, 2));
+    let against_curl = |on: &Cell| {
+        let u = rule.map(|point| fields.row(velocity, 0, on.index, point.at));
+        element::<6>().tabulate(on, &rule).integrate(|phi, at| u[at].cross(&phi.gradient).z)
     };
-    let batches = in_batches(mesh, |batch| Ok(batch.iter().map(against_curl).collect::<Vec<_>>()))?;
-    load::add_on_triangles(&mut load, &space, PSI, batches.into_iter().flatten());
+    let batches =
+        in_batches(mesh, |batch| Ok(batch.iter().flat_map(against_curl).collect::<Vec<_>>()))?;
+    load::add_on_cells(&mut load, &space, PSI, &batches.concat());
 
     let assembler = Assembler::new(space, &ties, load, Vec::new());
-    let system = assembler.symmetric(&|on: &Triangle, local: &mut LocalMatrix| {
-        let shapes = P2.tabulate(on, &DEGREE_2);
+    let system = assembler.symmetric(&|on: &Cell, local: &mut LocalMatrix| {
+        let shapes = element::<6>().tabulate(on, &exact);
         let stiffness = integrate(&shapes, &shapes, |psi, phi, _| psi.gradient.dot(&phi.gradient));
         local.add(PSI, PSI, stiffness);
     })?;
@@ -83,17 +85,17 @@ pub fn add(
 
 /// The two sides of a thin wall enclose no area but rounding error, and are a hole.
 fn is_counter_clockwise(contour: &[&Facet]) -> bool {
-    let origin = contour[0].ends[0];
-    let twice_area = |facet: &&Facet| (facet.ends[0] - origin).perp(&(facet.ends[1] - origin));
-    let perimeter: f64 = contour.iter().map(|facet| facet.length).sum();
+    let origin = contour[0].corners()[0];
+    let twice_area =
+        |facet: &&Facet| (facet.corners()[0] - origin).cross(&(facet.corners()[1] - origin)).z;
+    let perimeter: f64 = contour.iter().map(|facet| facet.size).sum();
     contour.iter().map(twice_area).sum::<f64>() > 1e-13 * perimeter * perimeter
 }
 
 fn leaks(hole: &[&Facet], traces: &Traces, fastest: f64) -> bool {
     let net: f64 = hole.iter().map(|facet| flux(facet, traces)).sum();
     let tolerated = |facet: &&Facet| {
-        let speed = GAUSS_3.mean(|point| traces[facet.index][point].norm());
-        facet.length * TIGHT * (speed + TIGHT * fastest)
+        TIGHT * facet.integral(|point| traces[facet.index][point].norm() + TIGHT * fastest)
     };
     net.abs() > hole.iter().map(tolerated).sum()
 }
@@ -108,9 +110,9 @@ fn levels<'a>(outline: &[&'a Facet], traces: &Traces) -> Vec<(&'a Facet, [f64; 3
     let level = |(&facet, flux): (&&'a Facet, f64)| {
         let start = end;
         end += flux - excess * flux.abs();
-        let [first, _, last] = traces[facet.index];
-        let rise = (last - first) / (GAUSS_3.positions[2] - GAUSS_3.positions[0]);
-        let sag = rise.dot(&facet.normal) * facet.length / 8.0;
+        let moment =
+            |k: usize| traces[facet.index][k].dot(&facet.normal) * (facet.rule()[k].at[1] - 0.5);
+        let sag = 1.5 * facet.integral(moment);
         (facet, [start, end, (start + end) / 2.0 - sag])
     };
     outline.iter().zip(fluxes).map(level).collect()

@@ -25,8 +25,8 @@ fn stream_function() -> Outputs {
 
 #[track_caller]
 fn assert_field(solved: &Solved, name: &str, tolerance: f64, exact: impl Fn(f64, f64) -> f64) {
-    for (&[x, y], &value) in solved.fields.points.iter().zip(&solved.fields.named(name).values) {
-        assert_near(value, exact(x, y), tolerance);
+    for (at, &value) in solved.fields.points.iter().zip(&solved.fields.named(name).values) {
+        assert_near(value, exact(at.x, at.y), tolerance);
     }
 }
 
@@ -41,8 +41,8 @@ fn channel_flow_has_its_forces_fluxes_and_fields() {
         let solved = run_with(&mesh, poiseuille(elements, 0.5), outputs);
         assert_eq!((solved.system.border_rows, solved.warnings.len()), (0, 0));
         let forces = [[0.5, -0.5], [0.0, 0.0], [0.5, 0.5], [-1.0, 0.0]];
-        for ((_, found, _), exact) in solved.answers.forces.iter().zip(forces) {
-            (0..2).for_each(|axis| assert_near(found[axis], exact[axis], tolerance));
+        for (found, exact) in solved.answers.forces.iter().zip(forces) {
+            (0..2).for_each(|axis| assert_near(found.force[axis], exact[axis], tolerance));
         }
         for (&(_, found), exact) in solved.answers.fluxes.iter().zip([0.0, 1.0, 0.0, -1.0]) {
             assert_near(found, exact / 6.0, 1e-12);
@@ -66,8 +66,8 @@ fn a_force_is_that_of_the_true_stress() {
         let shear = following(elements, 2.0, [data(|_, y| y), constant(0.0)]);
         let solved = run_with(&square(4), shear, all_forces());
         let forces = [[2.0, 0.0], [0.0, -2.0], [-2.0, 0.0], [0.0, 2.0]];
-        for ((_, found, _), exact) in solved.answers.forces.iter().zip(forces) {
-            (0..2).for_each(|axis| assert_near(found[axis], exact[axis], 1e-10));
+        for (found, exact) in solved.answers.forces.iter().zip(forces) {
+            (0..2).for_each(|axis| assert_near(found.force[axis], exact[axis], 1e-10));
         }
     }
 }
@@ -81,7 +81,7 @@ fn navier_stokes_forces_leave_out_the_momentum_that_passes_through() {
         [(TaylorHood, 12, 2e-3), (DualMixed0, 24, 5e-2), (DualMixed1, 16, 2e-3)]
     {
         let solved = run_with(&square(cells), kovasznay(elements), all_forces());
-        assert_near(solved.answers.forces[3].1[0], exact, tolerance);
+        assert_near(solved.answers.forces[3].force[0], exact, tolerance);
     }
 }
 
@@ -119,7 +119,7 @@ fn the_stream_function_finds_the_level_of_a_hole() {
         let solved = run_with(&mesh, vortices(elements, 1.0, 1.0), stream_function());
         let lowest =
             mesh.vertices().iter().min_by(|a, b| (a[1], a[0]).partial_cmp(&(b[1], b[0])).unwrap());
-        let level = lowest.map(|&[x, y]| psi(x, y)).unwrap();
+        let level = lowest.map(|at| psi(at.x, at.y)).unwrap();
         assert_field(&solved, "stream_function", tolerance, |x, y| psi(x, y) - level);
     }
 }
@@ -144,7 +144,7 @@ fn flow_out_of_a_hole_has_no_stream_function() {
     let spring = [data(|x, y| x / (x * x + y * y)), data(|x, y| y / (x * x + y * y))];
     let flow = following(TaylorHood, 1.0, spring);
     let solved = run_with(&mesh::ring(0.2).unwrap(), flow, stream_function());
-    assert!(solved.fields.get("stream_function").is_none());
+    assert!(solved.fields.fields.iter().all(|field| field.kind.name != "stream_function"));
     assert!(matches!(&solved.warnings[..], [only] if only.contains("net flux through the hole")));
 }
 
@@ -154,7 +154,10 @@ fn a_line_skips_holes_and_a_probe_in_one_is_refused() {
     let plane = data(|x, y| x + 2.0 * y);
     let conditions = everywhere(valued(plane));
     let poisson = Poisson { source: constant(0.0), conditions, exact: None };
-    let lines = vec![(named("a"), Line { from: [-0.9, 0.0], to: [0.9, 0.1], points: 3 })];
+    let lines = vec![(
+        named("a"),
+        Line { from: [-0.9, 0.0, 0.0].into(), to: [0.9, 0.1, 0.0].into(), points: 3 },
+    )];
     let solved = run_with(&mesh, poisson.clone(), Outputs { lines, ..Outputs::default() });
     assert_eq!(solved.answers.lines[0].len(), 2);
     for (sample, exact) in solved.answers.lines[0].iter().zip([-0.9, 1.1]) {

@@ -52,15 +52,15 @@ struct Closure<F> {
 impl<F: Fn(Point, Point) -> f64 + Send + Sync> Function for Closure<F> {
     fn evaluate(&self, at: Points<'_>, values: &mut [f64]) -> Result<()> {
         for (k, value) in values.iter_mut().enumerate() {
-            let normal = at.normals.map_or([f64::NAN; 2], |[nx, ny]| [nx[k], ny[k]]);
-            *value = (self.value)([at.x[k], at.y[k]], normal);
+            let normal = at.normal.map_or([f64::NAN; 2], |normal| [normal.x, normal.y]);
+            *value = (self.value)([at.coordinates[0][k], at.coordinates[1][k]], normal);
         }
         Ok(())
     }
 
-    fn gradient(&self, at: Points<'_>, by_x: &mut [f64], by_y: &mut [f64]) -> Result<()> {
+    fn gradient(&self, at: Points<'_>, [by_x, by_y, _]: [&mut [f64]; 3]) -> Result<()> {
         let (f, step) = (|x, y| (self.value)([x, y], [f64::NAN; 2]), self.step);
-        for (k, (&x, &y)) in at.x.iter().zip(at.y).enumerate() {
+        for (k, (&x, &y)) in at.coordinates[0].iter().zip(at.coordinates[1]).enumerate() {
             by_x[k] = (f(x + step, y) - f(x - step, y)) / (2.0 * step);
             by_y[k] = (f(x, y + step) - f(x, y - step)) / (2.0 * step);
         }
@@ -119,7 +119,7 @@ pub fn outflow() -> Condition {
 
 /// Probes at `points`, and the forces on the boundaries of these `names`.
 pub fn asking(points: &[Point], names: &[&str]) -> Outputs {
-    let probes = points.iter().map(|&point| (point, named("").place)).collect();
+    let probes = points.iter().map(|&[x, y]| ([x, y, 0.0].into(), named("").place)).collect();
     Outputs { probes, forces: names.iter().map(|name| named(name)).collect(), ..Outputs::default() }
 }
 
@@ -203,6 +203,7 @@ fn problem(
         model,
         place: named("").place,
         order,
+        fields: model.fields_in(2),
         choices: Vec::new(),
         coefficients: coefficients.into_iter().map(uniform).collect(),
         mean: None,
@@ -302,12 +303,12 @@ pub fn copies(mesh: &Mesh, maps: &[&dyn Fn(Point) -> Point]) -> Mesh {
                 points.len() - 1
             }) + 1
         };
-        let numbers: Vec<usize> = mesh.vertices().iter().map(&mut number).collect();
+        let numbers: Vec<usize> = mesh.vertices().iter().map(|at| number(&[at.x, at.y])).collect();
         let mut add = |kind: usize, vertices: &[u32]| {
             let nodes: Vec<_> = vertices.iter().map(|&v| numbers[v as usize].to_string()).collect();
             elements.push(format!("{kind} 2 {0} {0} {1}", copy + 1, nodes.join(" ")));
         };
-        mesh.boundary_edges().iter().for_each(|edge| add(1, &edge.vertices));
+        mesh.facets().iter().for_each(|edge| add(1, edge.vertices()));
         mesh.triangles().iter().for_each(|corners| add(2, corners));
     }
     let mut text = format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", points.len());

@@ -43,8 +43,8 @@ fn the_warning_names_the_part_at_fault() {
 
 /// A uniform source in the ring, and `share` of the flux through its circle that would balance it.
 fn cooled_ring(mesh: &Mesh, share: f64) -> Poisson {
-    let inner = &mesh.boundaries()[mesh.find_boundary("inner").unwrap()].edges;
-    let points = inner.iter().map(|&edge| mesh.ends(&mesh.boundary_edges()[edge as usize])[0]);
+    let inner = &mesh.boundaries()[mesh.find_boundary("inner").unwrap()].facets;
+    let points = inner.iter().map(|&edge| mesh.facets()[edge as usize].ends()[0]);
     let [a, b] = points.fold([0.0; 2], |[a, b], [x, y]| [x.abs().max(a), y.abs().max(b)]);
     let flux = with_flux(constant(-share * (1.0 - a * b) / 2.0));
     Poisson { source: constant(1.0), conditions: on([("outer", flux)]), exact: None }

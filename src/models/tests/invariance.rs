@@ -74,8 +74,8 @@ fn gravity_gives_an_open_tank_its_pressure_and_its_weight() {
         let solved = run_with(&mesh, heavy, outputs);
         assert_same_velocity(&solved, 1.0, &run(&mesh, weightless));
         assert_near(flow_at(&solved.answers.probes[0]).1, 19.0, 1e-9);
-        assert_near(solved.answers.forces[0].1[1], -60.0, 1e-9);
-        assert_near(solved.answers.forces[1].1[0], 45.0, 1e-9);
+        assert_near(solved.answers.forces[0].force[1], -60.0, 1e-9);
+        assert_near(solved.answers.forces[1].force[0], 45.0, 1e-9);
     }
 }
 
@@ -88,8 +88,8 @@ fn gravity_drains_a_tank_through_an_outlet_in_its_side() {
         let outputs = asking(&[[0.9, 0.2]], &["all"]);
         let solved = run_with(&mesh, heavy, outputs);
         let tolerance = if elements == FlowElements::TaylorHood { 1e-12 } else { 0.02 };
-        assert_near(solved.answers.forces[4].1[0], 0.0, tolerance);
-        assert_near(solved.answers.forces[4].1[1], -1.0, tolerance);
+        assert_near(solved.answers.forces[4].force[0], 0.0, tolerance);
+        assert_near(solved.answers.forces[4].force[1], -1.0, tolerance);
         flow_at(&solved.answers.probes[0]).0[0]
     });
     assert!(flows[0] > 0.0);
@@ -106,7 +106,7 @@ fn a_force_between_two_outflows_still_drives_the_flow() {
         let outputs = asking(&[], &["bottom"]);
         let solved = run_with(&mesh, flow, outputs);
         assert_near(solved.answers.fluxes[1].1, 1.0, tolerance);
-        assert_near(solved.answers.forces[0].1[0], 6.0, tolerance);
+        assert_near(solved.answers.forces[0].force[0], 6.0, tolerance);
     }
 }
 

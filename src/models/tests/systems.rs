@@ -2,8 +2,7 @@
 
 use super::cases::FlowElements::{DualMixed0, DualMixed1, TaylorHood};
 use super::cases::*;
-use crate::fem::quadrature::DEGREE_4;
-use crate::fem::{Facet, Triangle};
+use crate::fem::quadrature::rule;
 use crate::mesh::{self, Mesh};
 use crate::nullspace::{Basis, Factorization, Method, Options};
 use crate::problems::{Solved, solve};
@@ -102,11 +101,12 @@ fn every_method_basis_and_factorization_agrees() {
 
 /// The integral of `u` or the pressure, and of its size, over a range of triangles.
 fn integrals(mesh: &Mesh, solved: &Solved, triangles: impl Iterator<Item = usize>) -> (f64, f64) {
-    let field = solved.fields.get("u").or(solved.fields.get("pressure")).unwrap();
+    let field = solved.fields.fields.iter().find(|field| field.kind.components() == 1).unwrap();
     let terms = triangles.flat_map(|triangle| {
-        let area = Triangle::new(mesh, triangle).area;
-        DEGREE_4
-            .map(|point| area * point.weight * solved.fields.value(field, 0, triangle, point.at))
+        let area = mesh.cell(triangle).size;
+        rule(2, 4).iter().map(move |point| {
+            area * point.weight * solved.fields.value(field, 0, triangle, point.at)
+        })
     });
     terms.fold((0.0, 0.0), |(net, gross), term| (net + term, gross + term.abs()))
 }
@@ -119,9 +119,8 @@ fn two_parts_get_two_rows_and_mean_zero_on_each() {
         let solved = run(&mesh, problem);
         assert_eq!((solved.system.border_rows, solved.multipliers.len()), (2, 2));
         for on_left in [true, false] {
-            let inside = |&triangle: &usize| (mesh.corners(triangle)[0][0] < 0.5) == on_left;
-            let (net, gross) =
-                integrals(&mesh, &solved, (0..mesh.triangles().len()).filter(inside));
+            let inside = |&triangle: &usize| (mesh.cell(triangle).corners[0].x < 0.5) == on_left;
+            let (net, gross) = integrals(&mesh, &solved, (0..mesh.cell_count()).filter(inside));
             assert!(net.abs() < 1e-12 * gross, "{net:e} of {gross:e}");
         }
         // The exact means differ between the parts by far more than this.
@@ -155,13 +154,13 @@ fn normal_stress_is_continuous_across_every_edge() {
         let fields = run(&mesh, vortices(elements, 1.0, 1.0)).fields;
         // Outward tractions at two points of each edge, summed over its triangles.
         let mut jumps = vec![[0.0; 4]; mesh.edges().len()];
-        for (triangle, edges) in mesh.triangle_edges().iter().enumerate() {
-            let on = Triangle::new(&mesh, triangle);
-            for (side, &edge) in edges.iter().enumerate() {
+        for triangle in 0..mesh.cell_count() {
+            let on = mesh.cell(triangle);
+            for (side, &edge) in mesh.edges_of(triangle).iter().enumerate() {
                 let (next, apex) = ((side + 1) % 3, (side + 2) % 3);
                 let normal = -on.gradients[apex].normalize();
                 for (slot, jump) in jumps[edge as usize].iter_mut().enumerate() {
-                    let (mut at, lower) = ([0.0; 3], [0.1, 0.7][slot / 2]);
+                    let (mut at, lower) = ([0.0; 4], [0.1, 0.7][slot / 2]);
                     at[side] =
                         if on.vertices[side] < on.vertices[next] { lower } else { 1.0 - lower };
                     at[next] = 1.0 - at[side];
@@ -172,6 +171,6 @@ fn normal_stress_is_continuous_across_every_edge() {
         }
         let size = |jump: &[f64; 4]| jump.iter().map(|part| part.abs()).sum::<f64>();
         let broken = (0..jumps.len() as u32).filter(|&edge| size(&jumps[edge as usize]) > 1e-12);
-        assert!(broken.eq(Facet::all(&mesh).iter().map(|side| side.edge.edge)));
+        assert!(broken.eq(mesh.facets().iter().map(|facet| mesh.edges_of(facet.cell)[facet.side])));
     }
 }

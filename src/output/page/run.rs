@@ -8,6 +8,7 @@ use super::html::{self, COLOURS, Key};
 use super::{Sparsity, picture};
 use crate::fem::Fields;
 use crate::mesh::Mesh;
+use crate::mesh::simplex::nouns;
 use crate::output::format::{count, duration, scientific, short};
 use crate::output::report::{PicardReport, Report, Seconds};
 use crate::output::tables;
@@ -44,7 +45,7 @@ pub fn write_run(out: &mut dyn Write, page: &RunPage) -> io::Result<()> {
 
 fn headlines(report: &Report) -> String {
     let figures = [
-        report.mesh.as_ref().map(|mesh| ("triangles", count(mesh.triangles))),
+        report.mesh.as_ref().map(|mesh| (nouns(mesh.dimension).cells, count(mesh.cells))),
         report.system.as_ref().map(|system| ("unknowns", count(system.unknowns))),
         report.picard.as_ref().map(|picard| ("linear solves", count(picard.iterations))),
         report.seconds.map(|seconds| ("solve time", duration(seconds.solve))),

@@ -105,7 +105,12 @@ impl Pattern {
         };
         let shades = (0..SHADES).map(|at| blend(0x5b9fd0, 0x0b2c4d, f64::from(at) / 15.0));
         let palette = [0xffffff].into_iter().chain(shades).chain([COLOURS[1]]).collect();
-        Image { width: side, pixels: (0..side * side).map(shade).collect(), palette }
+        Image {
+            width: side,
+            pixels: (0..side * side).map(shade).collect(),
+            palette,
+            opacities: Vec::new(),
+        }
     }
 
     fn figure(&self, name: &str, nonzeros: Option<usize>) -> io::Result<String> {

@@ -53,7 +53,7 @@ fn a_sliver_of_a_domain_at_rest_still_makes_a_page() {
         PicardReport { iterations: 1, converged: true, history: vec![0.0], viscosities: vec![1.0] };
     let report = Report { picard: Some(picard), ..Report::default() };
     let page = run_page(&report, &mesh, &vertex_field(&mesh, "velocity", |_| [0.0; 2]));
-    for words in ["y is stretched 99.9 times.", "From 0 to 0.", "no value above zero"] {
+    for words in ["The height is stretched 99.9 times.", "From 0 to 0.", "no value above zero"] {
         assert!(page.contains(words), "{words}");
     }
 }

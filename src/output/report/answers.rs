@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 use serde::ser::SerializeMap;
 
-use crate::fem::{DIMENSION, Rank};
+use crate::fem::Rank;
 use crate::problems::{FieldError, Measured, Sample};
 
 /// Whatever does not apply is left out of the JSON.
@@ -15,9 +15,9 @@ pub struct AnswersReport {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub probes: Vec<Sample>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub forces: IndexMap<String, [f64; 2]>,
+    pub forces: IndexMap<String, Vec<f64>>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub torques: IndexMap<String, f64>,
+    pub torques: IndexMap<String, Torque>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub fluxes: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
@@ -33,6 +33,20 @@ pub struct ConstraintReport {
     pub multiplier: f64,
 }
 
+/// A number in the plane, and a list in space.
+#[derive(Clone, Debug)]
+pub struct Torque(pub Vec<f64>);
+
+impl Serialize for Torque {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let [only] = self.0[..] {
+            only.serialize(serializer)
+        } else {
+            self.0.serialize(serializer)
+        }
+    }
+}
+
 impl From<&Measured> for AnswersReport {
     fn from(measured: &Measured) -> Self {
         let norms = |error: &FieldError| (error.field, Norms { l2: error.l2, h1: error.h1 });
@@ -41,11 +55,11 @@ impl From<&Measured> for AnswersReport {
         Self {
             errors: measured.errors.iter().map(norms).collect(),
             probes: measured.probes.clone(),
-            forces: measured.forces.iter().map(|(name, force, _)| (name.clone(), *force)).collect(),
+            forces: measured.forces.iter().map(|it| (it.name.clone(), it.force.clone())).collect(),
             torques: measured
                 .forces
                 .iter()
-                .map(|(name, _, torque)| (name.clone(), *torque))
+                .map(|it| (it.name.clone(), Torque(it.torque.clone())))
                 .collect(),
             fluxes: measured.fluxes.iter().cloned().collect(),
             electrodes: measured.electrodes.iter().cloned().collect(),
@@ -69,11 +83,14 @@ impl AnswersReport {
                 .components()
                 .for_each(|(name, value)| add(&format!("probes.{number}"), &name, value));
         }
-        for ((name, &[x, y]), &torque) in self.forces.iter().zip(self.torques.values()) {
-            [("x", x), ("y", y)]
-                .into_iter()
-                .for_each(|(axis, value)| add("forces", &format!("{name}.{axis}"), value));
-            add("torques", name, torque);
+        for ((name, force), Torque(torque)) in self.forces.iter().zip(self.torques.values()) {
+            for (group, values) in [("forces", force), ("torques", torque)] {
+                let axes = if values.len() == 1 { [""; 3] } else { [".x", ".y", ".z"] };
+                values
+                    .iter()
+                    .zip(axes)
+                    .for_each(|(&value, axis)| add(group, &format!("{name}{axis}"), value));
+            }
         }
         self.fluxes.iter().for_each(|(name, &value)| add("fluxes", name, value));
         self.constraints.iter().for_each(|(name, it)| add("constraints", name, it.multiplier));
@@ -104,10 +121,12 @@ impl Serialize for Sample {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("at", &self.at)?;
         for (kind, values) in &self.values {
-            match kind.rank {
-                Rank::Scalar => map.serialize_entry(kind.name, &values[0]),
-                Rank::Vector => map.serialize_entry(kind.name, values),
-                Rank::Tensor => map.serialize_entry(kind.name, values.as_chunks::<DIMENSION>().0),
+            match (kind.rank, &values[..]) {
+                (_, [only]) => map.serialize_entry(kind.name, only),
+                (Rank::Tensor, _) => {
+                    map.serialize_entry(kind.name, &Vec::from_iter(values.chunks(kind.dimension)))
+                }
+                _ => map.serialize_entry(kind.name, values),
             }?;
         }
         map.end()

@@ -4,6 +4,8 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::{Errors, Norms};
+use crate::mesh::Summary;
+use crate::mesh::simplex::nouns;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Convergence {
@@ -17,7 +19,9 @@ pub struct Convergence {
 pub struct Level {
     /// The mesh size.
     pub h: f64,
-    pub triangles: usize,
+    /// Their number, under the name of their shape.
+    #[serde(flatten)]
+    pub cells: IndexMap<&'static str, usize>,
     pub unknowns: usize,
     pub errors: Errors,
     /// The observed order of each error, against the level before.
@@ -38,6 +42,11 @@ pub struct Measure {
 }
 
 impl Convergence {
+    /// What the cells are called.
+    pub fn shapes(&self) -> &'static str {
+        self.levels.iter().flat_map(|level| level.cells.keys()).next().copied().unwrap_or_default()
+    }
+
     pub fn measures(&self) -> Vec<Measure> {
         let mut measures = Vec::new();
         for (&field, norms) in self.levels.iter().take(1).flat_map(|level| &level.errors) {
@@ -56,13 +65,13 @@ impl Convergence {
     /// Adds the next finer level, and works out its orders.
     pub fn push(
         &mut self,
-        h: f64,
-        triangles: usize,
+        mesh: &Summary,
         unknowns: usize,
         errors: Errors,
         answers: IndexMap<String, f64>,
     ) {
-        let mut orders = Errors::new();
+        let (h, mut orders) = (mesh.spacing(), Errors::new());
+        let cells = IndexMap::from([(nouns(mesh.dimension).cells, mesh.cells)]);
         if let Some(coarse) = self.levels.last() {
             let order = |(before, now): (f64, f64)| (before / now).ln() / (coarse.h / h).ln();
             for (&field, now) in &errors {
@@ -71,6 +80,6 @@ impl Convergence {
                 orders.insert(field, Norms { l2: order((before.l2, now.l2)), h1 });
             }
         }
-        self.levels.push(Level { h, triangles, unknowns, errors, orders, answers });
+        self.levels.push(Level { h, cells, unknowns, errors, orders, answers });
     }
 }

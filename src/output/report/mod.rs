@@ -13,7 +13,7 @@ pub use answers::{AnswersReport, Errors, Norms};
 pub use comparison::{Comparison, ComparisonRow, Measured, Outcome, Way};
 pub use convergence::{Convergence, Measure};
 pub use paper::{Paper, PaperTable, Symbolic};
-pub use run::{MeshReport, PicardReport, Report, Seconds, SolveReport, SystemReport};
+pub use run::{PicardReport, Report, Seconds, SolveReport, SystemReport};
 
 /// Writes any report as indented JSON with a final newline.
 pub fn write_json(out: &mut dyn Write, report: &impl serde::Serialize) -> io::Result<()> {

@@ -60,6 +60,7 @@ impl From<&Error> for ErrorReport {
             ErrorKind::Inaccurate => "inaccurate",
             ErrorKind::NotConverged => "not-converged",
             ErrorKind::OutOfMemory => "out-of-memory",
+            ErrorKind::Mumps => "mumps",
             _ => "output",
         };
         let (file, line) = error.place();

@@ -1,10 +1,13 @@
 //! The report of `run`, of which `solve`, `export` and `mesh` give parts.
 
 use indexmap::IndexMap;
+use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize};
 
 use super::answers::AnswersReport;
 use super::provenance::{ErrorReport, Inputs};
+use crate::mesh::Summary;
+use crate::mesh::simplex::nouns;
 use crate::nullspace::{Basis, Condition, Eliminate, Factorization, Method, Statistics};
 use crate::problems::PicardStep;
 
@@ -15,7 +18,7 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<ErrorReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub mesh: Option<MeshReport>,
+    pub mesh: Option<Summary>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub system: Option<SystemReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -37,22 +40,19 @@ pub struct Report {
     pub inputs: Option<Inputs>,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub struct MeshReport {
-    pub vertices: usize,
-    pub triangles: usize,
-    pub area: f64,
-    pub parts: usize,
-    /// In degrees.
-    pub min_angle: f64,
-    /// The number of edges of each boundary.
-    pub boundaries: IndexMap<String, usize>,
-    /// The same of each labelled line inside the domain that has no condition.
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub inner_lines: IndexMap<String, usize>,
-    /// The number of triangles of each region.
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub regions: IndexMap<String, usize>,
+impl Serialize for Summary {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (mut map, nouns) = (serializer.serialize_map(None)?, nouns(self.dimension));
+        map.serialize_entry("vertices", &self.vertices)?;
+        map.serialize_entry(nouns.cells, &self.cells)?;
+        map.serialize_entry(nouns.size, &self.size)?;
+        map.serialize_entry("parts", &self.parts)?;
+        map.serialize_entry("min_angle", &self.min_angle)?;
+        for (key, _, groups) in self.groups().into_iter().filter(|it| !it.2.is_empty()) {
+            map.serialize_entry(key, &groups.iter().cloned().collect::<IndexMap<_, _>>())?;
+        }
+        map.end()
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -68,6 +68,9 @@ pub struct SystemReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inflation: Option<f64>,
     pub factor_nonzeros: usize,
+    /// The peak of the MUMPS process that needed most.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rank_bytes: Option<u64>,
 }
 
 impl From<&Statistics> for SystemReport {
@@ -82,6 +85,7 @@ impl From<&Statistics> for SystemReport {
             reduced_nonzeros,
             inflation: reduced_nonzeros.map(|reduced| reduced as f64 / nonzeros as f64),
             factor_nonzeros: statistics.factor_nonzeros,
+            rank_bytes: statistics.rank_bytes,
         }
     }
 }

@@ -18,7 +18,7 @@ pub struct Gain {
 /// Those that the rows asked for can tell.
 pub fn gains(comparison: &Comparison) -> impl Iterator<Item = Gain> {
     let mut prestructuring = Vec::new();
-    for factorization in [Factorization::Lu, Factorization::Multifrontal] {
+    for factorization in [Factorization::Lu, Factorization::Multifrontal, Factorization::Mumps] {
         for basis in [Basis::Tree, Basis::Chain].map(Some) {
             let fixed = factorization_name(factorization);
             let subject = format!("{fixed}, {} against direct", method_name(basis));

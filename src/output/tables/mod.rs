@@ -54,6 +54,7 @@ pub fn method_name(basis: Option<Basis>) -> &'static str {
 pub fn factorization_name(factorization: Factorization) -> &'static str {
     match factorization {
         Factorization::Lu => "general LU",
+        Factorization::Mumps => "MUMPS",
         _ => "multifrontal",
     }
 }

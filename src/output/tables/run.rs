@@ -1,11 +1,14 @@
 //! The facts and answers of one run.
 
 use super::{Table, factorization_name, method_name, or_blank};
+use crate::mesh::Summary;
+use crate::mesh::simplex::nouns;
 use crate::nullspace::Eliminate;
 use crate::output::format::{count, counted, duration, point, scientific, short};
-use crate::output::report::{MeshReport, Report, Seconds, SolveReport, SystemReport};
+use crate::output::report::{Report, Seconds, SolveReport, SystemReport};
 
 use crate::problems::Sample;
+use crate::support::memory::readable;
 
 /// A list in a line of text stops after this many entries. The JSON has them all.
 const LONGEST_LIST: usize = 12;
@@ -39,24 +42,24 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
     facts
 }
 
-fn mesh_facts(mesh: &MeshReport) -> Vec<(&'static str, String)> {
+fn mesh_facts(mesh: &Summary) -> Vec<(&'static str, String)> {
+    let nouns = nouns(mesh.dimension);
     let sizes = format!(
-        "{} vertices, {}, {}, area {}, smallest angle {:.1} degrees",
+        "{} vertices, {}, {}, {} {}, smallest angle {:.1} degrees",
         count(mesh.vertices),
-        counted(mesh.triangles, "triangle"),
+        counted(mesh.cells, nouns.cell),
         counted(mesh.parts, "part"),
-        short(mesh.area, 6),
+        nouns.size,
+        short(mesh.size, 6),
         mesh.min_angle
     );
     let mut facts = vec![("mesh", sizes)];
-    let groups = [
-        ("boundaries", &mesh.boundaries, "edge"),
-        ("inner lines", &mesh.inner_lines, "edge"),
-        ("regions", &mesh.regions, "triangle"),
-    ];
-    for (label, lines, unit) in groups {
-        let entries = lines.iter().map(|(name, &size)| format!("{name} ({})", counted(size, unit)));
-        facts.extend((!lines.is_empty()).then(|| (label, list(entries))));
+    let labels =
+        ["boundaries", if mesh.dimension == 2 { "inner lines" } else { "inner faces" }, "regions"];
+    for (label, (_, unit, groups)) in labels.into_iter().zip(mesh.groups()) {
+        let entries =
+            groups.iter().map(|(name, size)| format!("{name} ({})", counted(*size, unit)));
+        facts.extend((!groups.is_empty()).then(|| (label, list(entries))));
     }
     facts
 }
@@ -77,7 +80,8 @@ fn system_facts(system: &SystemReport) -> Vec<(&'static str, String)> {
     if let Some((reduced, inflation)) = system.reduced_nonzeros.zip(system.inflation) {
         facts.push(("reduced", format!("{} nonzeros, inflation {inflation:.2}", count(reduced))));
     }
-    facts.push(("factor", counted(system.factor_nonzeros, "nonzero")));
+    let ranks = system.rank_bytes.map(|bytes| format!(", at most {} on a rank", readable(bytes)));
+    facts.push(("factor", counted(system.factor_nonzeros, "nonzero") + &ranks.unwrap_or_default()));
     facts
 }
 
@@ -137,13 +141,18 @@ pub fn answers(Report { answers, .. }: &Report) -> Vec<(&'static str, Table)> {
         errors.push([field.to_string(), scientific(norms.l2, 5), h1]);
     }
     let forces = answers.forces.iter().zip(answers.torques.values());
-    let forces = forces.map(|((name, &[x, y]), &torque)| (name.clone(), vec![x, y, torque]));
+    let forces =
+        forces.map(|((name, force), torque)| (name.clone(), [&force[..], &torque.0].concat()));
+    let force_header: &[&str] = match answers.forces.values().next().map(Vec::len) {
+        Some(3) => &["force on", "x", "y", "z", "torque x", "torque y", "torque z"],
+        _ => &["force on", "x", "y", "torque"],
+    };
     let single = |(name, &value): (&String, &f64)| (name.clone(), vec![value]);
     let multipliers = answers.constraints.iter().map(|(name, it)| single((name, &it.multiplier)));
     let tables = [
         ("Errors", errors),
         ("Probes", probes(&answers.probes)),
-        ("Forces", numbers(&["force on", "x", "y", "torque"], forces)),
+        ("Forces", numbers(force_header, forces)),
         ("Fluxes", numbers(&["flux through", "outward"], answers.fluxes.iter().map(single))),
         ("Electrodes", numbers(&["electrode", "value"], answers.electrodes.iter().map(single))),
         ("Integrals", numbers(&["integral", "value"], answers.integrals.iter().map(single))),
@@ -161,7 +170,7 @@ fn numbers(header: &[&str], rows: impl Iterator<Item = (String, Vec<f64>)>) -> T
 }
 
 fn probes(probes: &[Sample]) -> Table {
-    let row = |probe: &Sample| (point(probe.at), probe.components().map(|it| it.1).collect());
+    let row = |probe: &Sample| (point(&probe.at), probe.components().map(|it| it.1).collect());
     let mut table = numbers(&["probe at"], probes.iter().map(row));
     table.header.extend(
         probes.iter().take(1).flat_map(Sample::components).map(|it| it.0.replace('_', " ")),

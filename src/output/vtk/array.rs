@@ -7,8 +7,6 @@ use base64::engine::general_purpose;
 use bytemuck::cast_slice;
 use vtkio::xml::ScalarType;
 
-use crate::fem::Rank;
-
 /// Bytes encoded at a time: a multiple of 3, and few enough to stay in the cache.
 const BATCH: usize = 3 << 16;
 
@@ -26,8 +24,8 @@ pub struct Array<'a> {
 }
 
 enum Values<'a> {
-    /// Pieces that follow each other as they are.
-    Plain(Vec<&'a [u8]>),
+    /// The number of components, and pieces that follow each other as they are.
+    Plain(u32, Vec<&'a [u8]>),
     /// Plane vectors, which get a zero third component.
     Vectors(&'a [[f64; 2]]),
     /// Plane tensors, which get a zero third row and column.
@@ -35,28 +33,29 @@ enum Values<'a> {
 }
 
 impl<'a> Array<'a> {
-    pub fn real(name: &'a str, rank: Rank, values: &'a [f64]) -> Self {
-        let values = match rank {
-            Rank::Scalar => Values::Plain(vec![cast_slice(values)]),
-            Rank::Vector => Values::Vectors(cast_slice(values)),
-            Rank::Tensor => Values::Tensors(cast_slice(values)),
+    /// With so many `components` at each point.
+    pub fn real(name: &'a str, components: usize, values: &'a [f64]) -> Self {
+        let values = match components {
+            2 => Values::Vectors(cast_slice(values)),
+            4 => Values::Tensors(cast_slice(values)),
+            _ => Values::Plain(components as u32, vec![cast_slice(values)]),
         };
         Self { name, scalar_type: ScalarType::Float64, values }
     }
 
     /// The mesh's size limit keeps indices under 2³¹, and VTK uses signed ones without a copy.
     pub fn indices(name: &'a str, pieces: Vec<&'a [u32]>) -> Self {
-        let values = Values::Plain(pieces.into_iter().map(cast_slice).collect());
+        let values = Values::Plain(1, pieces.into_iter().map(cast_slice).collect());
         Self { name, scalar_type: ScalarType::Int32, values }
     }
 
     pub fn bytes(name: &'a str, bytes: &'a [u8]) -> Self {
-        Self { name, scalar_type: ScalarType::UInt8, values: Values::Plain(vec![bytes]) }
+        Self { name, scalar_type: ScalarType::UInt8, values: Values::Plain(1, vec![bytes]) }
     }
 
     pub fn components(&self) -> u32 {
         match self.values {
-            Values::Plain(_) => 1,
+            Values::Plain(components, _) => components,
             Values::Vectors(_) => 3,
             Values::Tensors(_) => 9,
         }
@@ -66,7 +65,7 @@ impl<'a> Array<'a> {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut stream = Base64Stream { out, waiting: Vec::new(), text: Vec::new() };
         match &self.values {
-            Values::Plain(pieces) => {
+            Values::Plain(_, pieces) => {
                 stream.begin(pieces.iter().map(|piece| piece.len()).sum());
                 for batch in pieces.iter().flat_map(|piece| piece.chunks(BATCH)) {
                     stream.push(batch)?;

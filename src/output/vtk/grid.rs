@@ -10,13 +10,13 @@ use vtkio::model::CellType;
 use vtkio::xml::{AttributeData, Data, DataArray};
 
 use super::array::Array;
-use crate::fem::Rank;
+use crate::mesh::Vector;
 use crate::output::format::escaped;
 
 const MARK: &str = "@values@";
 
 pub struct Grid<'a> {
-    pub points: &'a [[f64; 2]],
+    pub points: &'a [Vector],
     pub blocks: Vec<Block<'a>>,
     pub point_data: Vec<Array<'a>>,
     pub cell_data: Vec<Array<'a>>,
@@ -24,11 +24,23 @@ pub struct Grid<'a> {
     pub labels: Vec<(String, u32)>,
 }
 
-/// Cells of one shape.
+/// Simplices of one shape.
 pub struct Block<'a> {
-    pub shape: CellType,
+    pub dimension: usize,
     pub nodes_per_cell: usize,
     pub nodes: &'a [u32],
+}
+
+impl Block<'_> {
+    fn shape(&self) -> CellType {
+        match (self.dimension, self.nodes_per_cell) {
+            (1, _) => CellType::Line,
+            (2, 3) => CellType::Triangle,
+            (2, _) => CellType::QuadraticTriangle,
+            (_, 4) => CellType::Tetra,
+            _ => CellType::QuadraticTetra,
+        }
+    }
 }
 
 /// vtkio's own `Piece` can only be filled with values.
@@ -75,9 +87,9 @@ impl Grid<'_> {
             let start = offsets.last().copied().unwrap_or(0);
             let cells = 1..block.nodes.len() / block.nodes_per_cell + 1;
             offsets.extend(cells.map(|cell| start + (cell * block.nodes_per_cell) as u32));
-            shapes.resize(offsets.len(), block.shape as u8);
+            shapes.resize(offsets.len(), block.shape() as u8);
         }
-        let points = [Array::real("Points", Rank::Vector, self.points.as_flattened())];
+        let points = [Array::real("Points", 3, bytemuck::cast_slice(self.points))];
         let cells = [
             Array::indices("connectivity", self.blocks.iter().map(|block| block.nodes).collect()),
             Array::indices("offsets", vec![&offsets]),

@@ -8,10 +8,8 @@ mod tests;
 
 use std::io::{self, Write};
 
-use vtkio::model::CellType;
-
 use super::format::escaped;
-use crate::fem::{Fields, Rank};
+use crate::fem::Fields;
 use crate::mesh::Mesh;
 use array::Array;
 use grid::{Block, Grid};
@@ -32,18 +30,17 @@ fn write_labelled(
     fields: &Fields,
     mut labels: Vec<(String, u32)>,
 ) -> io::Result<()> {
-    let nodes_per_cell = fields.nodes_per_triangle;
-    let shape = if nodes_per_cell == 6 { CellType::QuadraticTriangle } else { CellType::Triangle };
+    let (dimension, nodes_per_cell) = (mesh.dimension(), fields.nodes_per_cell);
     let averaged = averaged::scalars(mesh, fields);
-    let averaged = averaged.iter().map(|(name, values)| Array::real(name, Rank::Scalar, values));
+    let averaged = averaged.iter().map(|(name, values)| Array::real(name, 1, values));
     let exact = fields
         .fields
         .iter()
-        .map(|field| Array::real(field.kind.name, field.kind.rank, &field.values));
+        .map(|field| Array::real(field.kind.name, field.kind.components(), &field.values));
     let regions = regions(mesh, &mut labels);
     let grid = Grid {
         points: &fields.points,
-        blocks: vec![Block { shape, nodes_per_cell, nodes: &fields.triangles }],
+        blocks: vec![Block { dimension, nodes_per_cell, nodes: &fields.cells }],
         point_data: averaged.chain(exact).collect(),
         cell_data: regions.iter().map(|numbers| Array::indices("region", vec![numbers])).collect(),
         labels,
@@ -51,33 +48,33 @@ fn write_labelled(
     grid.write(out)
 }
 
-/// The number of each triangle's region, if there are any, whose names join `labels`.
+/// The number of each cell's region, if there are any, whose names join `labels`.
 fn regions(mesh: &Mesh, labels: &mut Vec<(String, u32)>) -> Option<Vec<u32>> {
     labels.extend(mesh.regions().iter().map(|region| format!("region_{}", region.name)).zip(1..));
     (!mesh.regions().is_empty()).then(|| mesh.smallest_regions())
 }
 
-/// A `.vtu` file of the triangles, and a line for each edge of each boundary. The cell array
-/// `boundary` is 0 on triangles and counts the boundaries from 1; the field data names them.
+/// A `.vtu` file of the cells, and then the facets of each boundary. The cell array
+/// `boundary` is 0 on the former and counts the boundaries from 1; the field data names them.
 pub fn write_mesh(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
-    let mut numbers = vec![0; mesh.triangles().len()];
-    let (mut ends, mut labels) = (Vec::new(), Vec::new());
+    let mut numbers = vec![0; mesh.cell_count()];
+    let (mut corners, mut labels) = (Vec::new(), Vec::new());
     for (number, boundary) in (1..).zip(mesh.boundaries()) {
         labels.push((boundary.name.clone(), number));
-        for &edge in &boundary.edges {
-            ends.extend(mesh.boundary_edges()[edge as usize].vertices);
+        for &facet in &boundary.facets {
+            corners.extend(mesh.facets()[facet as usize].vertices());
             numbers.push(number);
         }
     }
-    let corners = mesh.triangles().as_flattened();
+    let dimension = mesh.dimension();
     let mut regions = regions(mesh, &mut labels);
     regions.iter_mut().for_each(|regions| regions.resize(numbers.len(), 0));
     let regions = regions.iter().map(|numbers| Array::indices("region", vec![numbers]));
     let grid = Grid {
         points: mesh.vertices(),
         blocks: vec![
-            Block { shape: CellType::Triangle, nodes_per_cell: 3, nodes: corners },
-            Block { shape: CellType::Line, nodes_per_cell: 2, nodes: &ends },
+            Block { dimension, nodes_per_cell: dimension + 1, nodes: mesh.connectivity() },
+            Block { dimension: dimension - 1, nodes_per_cell: dimension, nodes: &corners },
         ],
         point_data: Vec::new(),
         cell_data: [Array::indices("boundary", vec![&numbers])]

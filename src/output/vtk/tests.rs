@@ -1,7 +1,8 @@
 use base64::Engine;
 
 use super::*;
-use crate::fem::{FieldKind, Nodes, Shown};
+use crate::fem::lagrange::Polynomial;
+use crate::fem::{FieldKind, Nodes, Rank, Shown};
 use crate::mesh::square;
 use crate::output::samples::vertex_field;
 
@@ -27,9 +28,9 @@ fn every_bit_survives_whatever_the_length_and_the_batches() {
         let mesh = square(cells, [-1.0, 2.0], [0.0, 0.7]).unwrap();
         let fields = vertex_field(&mesh, "stress", |[x, y]| [x, y, x * y, 1.0 / 3.0]);
         let text = text_of(|out| write_fields(out, &mesh, &fields));
-        let points = mesh.vertices().iter();
-        let wide: Vec<_> = points.clone().map(|&[x, y]| [x, y, 0.0]).collect();
-        let tensors = points.map(|&[x, y]| [x, y, 0.0, x * y, 1.0 / 3.0, 0.0, 0.0, 0.0, 0.0]);
+        let points = mesh.vertices().iter().map(|at| [at.x, at.y]);
+        let wide: Vec<_> = points.clone().map(|[x, y]| [x, y, 0.0]).collect();
+        let tensors = points.map(|[x, y]| [x, y, 0.0, x * y, 1.0 / 3.0, 0.0, 0.0, 0.0, 0.0]);
         assert_eq!(array::<[f64; 3]>(&text, "Points"), wide);
         assert_eq!(array::<[f64; 9]>(&text, "stress"), tensors.collect::<Vec<_>>());
         assert_eq!(array::<[u32; 3]>(&text, "connectivity"), mesh.triangles());
@@ -41,14 +42,15 @@ fn every_bit_survives_whatever_the_length_and_the_batches() {
 #[test]
 fn a_jump_is_kept_beside_its_average() {
     let mesh = square(1, [0.0, 1.0], [0.0, 1.0]).unwrap();
-    let nodes = Nodes { per_triangle: 3, are_shared: false, materials: Vec::new() };
+    let nodes = Nodes { degree: 1, are_shared: false, materials: Vec::new() };
     let kind = FieldKind::discontinuous("pressure", Rank::Scalar, Shown::InFiles);
-    let fields =
-        Fields::new(&mesh, &nodes, &[kind], &|on, values| values[0] = [[1.0, 3.0][on.index]; 6]);
+    let fields = Fields::new(&mesh, &nodes, &[kind], &|on, values| {
+        values[0] = Polynomial::from_fn(3, |_| [1.0, 3.0][on.index])
+    });
     let text = text_of(|out| write_fields(out, &mesh, &fields));
     let pressure = array::<f64>(&text, "pressure");
     assert_eq!(pressure, [1.0, 1.0, 1.0, 3.0, 3.0, 3.0]);
-    let on_diagonal = fields.points.iter().map(|[x, y]| x == y);
+    let on_diagonal = fields.points.iter().map(|at| at.x == at.y);
     let expected = on_diagonal.zip(pressure).map(|(shared, own)| if shared { 2.0 } else { own });
     assert_eq!(array::<f64>(&text, "averaged_pressure"), expected.collect::<Vec<_>>());
 }

@@ -30,13 +30,15 @@ pub struct Variant(pub Factorization, pub Option<Basis>);
 
 impl Variant {
     /// A direct row comes before the rows that are measured against it.
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 8] = [
         Self(Factorization::Lu, None),
         Self(Factorization::Lu, Some(Basis::Chain)),
         Self(Factorization::Lu, Some(Basis::Tree)),
         Self(Factorization::Multifrontal, None),
         Self(Factorization::Multifrontal, Some(Basis::Chain)),
         Self(Factorization::Multifrontal, Some(Basis::Tree)),
+        Self(Factorization::Mumps, None),
+        Self(Factorization::Mumps, Some(Basis::Tree)),
     ];
 
     pub fn name(self) -> &'static str {
@@ -44,6 +46,8 @@ impl Variant {
             Self(Factorization::Lu, None) => "lu-direct",
             Self(Factorization::Lu, Some(Basis::Chain)) => "lu-chain",
             Self(Factorization::Lu, Some(_)) => "lu-tree",
+            Self(Factorization::Mumps, None) => "mumps-direct",
+            Self(Factorization::Mumps, Some(_)) => "mumps-tree",
             Self(_, None) => "multifrontal-direct",
             Self(_, Some(Basis::Chain)) => "multifrontal-chain",
             Self(_, Some(_)) => "multifrontal-tree",
@@ -61,6 +65,7 @@ impl Variant {
 /// Collects the rows of a comparison.
 pub struct Bench {
     variants: Vec<Variant>,
+    is_chosen: bool,
     time_limit: Duration,
     /// Each variant that ran out of time, with the number of entries of M on which it did.
     timed_out: Vec<(Variant, usize)>,
@@ -68,11 +73,17 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// Measures the `chosen` variants, or all if there are none.
+    /// Measures the `chosen` variants. If there are none, all: those of MUMPS if the options ask for it.
     pub fn new(chosen: &[Variant], time_limit: Duration) -> Self {
         let mut variants = Variant::ALL.to_vec();
         variants.retain(|variant| chosen.is_empty() || chosen.contains(variant));
-        Self { variants, time_limit, timed_out: Vec::new(), comparison: Comparison::default() }
+        Self {
+            variants,
+            is_chosen: !chosen.is_empty(),
+            time_limit,
+            timed_out: Vec::new(),
+            comparison: Comparison::default(),
+        }
     }
 
     pub fn finish(self) -> Comparison {
@@ -85,9 +96,7 @@ impl Bench {
         let mut plans = sized.collect::<Result<Vec<_>>>()?;
         plans.extend(sizes.is_empty().then(|| (None, case.mesh.clone())));
         // A size that cannot fit is refused before the others take their time.
-        plans
-            .iter()
-            .try_for_each(|(_, plan)| plan.check(|triangles| case.ensure_room(triangles)))?;
+        plans.iter().try_for_each(|(_, plan)| plan.check(|size| case.ensure_room(size)))?;
         for (size, plan) in plans {
             let label = size.map(|size| format!("size {size}: ")).unwrap_or_default();
             let status = |doing: &str| status(&format!("{label}{doing}"));
@@ -127,7 +136,14 @@ impl Bench {
     ) -> Result<()> {
         let mut direct: Option<Answer> = None;
         let (mut any_solved, mut fault) = (false, None);
-        for variant in self.variants.clone() {
+        let Options { factorization, ranks, .. } = subject.options;
+        let with_mumps = self.is_chosen || factorization == Factorization::Mumps || ranks > 1;
+        for variant in self
+            .variants
+            .clone()
+            .into_iter()
+            .filter(|it| with_mumps || it.0 != Factorization::Mumps)
+        {
             status(variant.name());
             let options = variant.applied_to(subject.options);
             let Variant(factorization, basis) = variant;
@@ -184,7 +200,8 @@ impl Bench {
         }
         let forecast = worker::forecast(subject, options, self.time_limit)?;
         memory::ensure_fits(forecast.bytes, "the factorization")?;
-        let seconds = forecast.flops / (FLOPS_PER_THREAD * rayon::current_num_threads() as f64);
+        let seconds = forecast.flops
+            / (FLOPS_PER_THREAD * (rayon::current_num_threads() * options.ranks) as f64);
         if seconds > self.time_limit.as_secs_f64() {
             let flops = forecast.flops;
             return Err(Failure::Skipped(format!(

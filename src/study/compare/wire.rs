@@ -13,7 +13,7 @@ use crate::sparse::{Cells, SparseMatrix};
 
 #[derive(Serialize, Deserialize)]
 struct Header {
-    options: (Method, Basis, Factorization, Eliminate, f64),
+    options: (Method, Basis, Factorization, Eliminate, f64, usize, bool),
     column_count: usize,
     outline: Outline,
 }
@@ -23,25 +23,29 @@ struct Header {
 enum Outline {
     Unknown,
     Bordered { border_rows: usize },
-    Assembled { per_cell: usize, border_rows: usize, symmetric: bool },
+    Assembled { per_cell: Option<usize>, border_rows: usize, symmetric: bool },
 }
 
 pub fn write_subject(out: &mut dyn Write, subject: &Subject, options: &Options) -> io::Result<()> {
-    let Options { method, basis, factorization, eliminate, dense_factor, .. } = *options;
+    let Options {
+        method, basis, factorization, eliminate, dense_factor, ranks, out_of_core, ..
+    } = *options;
     let outline = match subject.structure {
         Structure::Unknown => Outline::Unknown,
         Structure::Bordered { border_rows } => Outline::Bordered { border_rows },
-        Structure::Assembled { ref cells, border_rows, symmetric } => {
-            Outline::Assembled { per_cell: cells.per_cell, border_rows, symmetric }
-        }
+        Structure::Assembled { ref cells, border_rows, symmetric } => Outline::Assembled {
+            per_cell: cells.as_ref().map(|it| it.per_cell),
+            border_rows,
+            symmetric,
+        },
     };
-    let options = (method, basis, factorization, eliminate, dense_factor);
+    let options = (method, basis, factorization, eliminate, dense_factor, ranks, out_of_core);
     write_json(out, &Header { options, column_count: subject.columns.len(), outline })?;
     write_numbers(out, subject.matrix.starts())?;
     write_numbers(out, subject.matrix.rows())?;
     write_numbers(out, subject.matrix.values())?;
     subject.columns.iter().try_for_each(|column| write_numbers(out, column))?;
-    if let Structure::Assembled { cells, .. } = &subject.structure {
+    if let Structure::Assembled { cells: Some(cells), .. } = &subject.structure {
         write_numbers(out, &cells.points)?;
         write_numbers(out, &cells.corners)?;
         write_numbers(out, &cells.unknowns)?;
@@ -58,6 +62,8 @@ pub fn read_subject(input: &mut dyn Read) -> io::Result<Subject> {
         options.factorization,
         options.eliminate,
         options.dense_factor,
+        options.ranks,
+        options.out_of_core,
     ) = sent;
     let starts: Vec<u32> = read_numbers(input)?;
     let (rows, values) = (read_numbers(input)?, read_numbers(input)?);
@@ -67,9 +73,11 @@ pub fn read_subject(input: &mut dyn Read) -> io::Result<Subject> {
         Outline::Unknown => Structure::Unknown,
         Outline::Bordered { border_rows } => Structure::Bordered { border_rows },
         Outline::Assembled { per_cell, border_rows, symmetric } => {
-            let (points, corners) = (read_numbers(input)?, read_numbers(input)?);
-            let cells = Cells { points, corners, unknowns: read_numbers(input)?, per_cell };
-            Structure::Assembled { cells: Arc::new(cells), border_rows, symmetric }
+            let cells = |per_cell| -> io::Result<_> {
+                let (points, corners) = (read_numbers(input)?, read_numbers(input)?);
+                Ok(Arc::new(Cells { points, corners, unknowns: read_numbers(input)?, per_cell }))
+            };
+            Structure::Assembled { cells: per_cell.map(cells).transpose()?, border_rows, symmetric }
         }
     };
     Ok(Subject { matrix, columns, structure, options })

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{Subject, wire};
 use crate::nullspace::{self, Options};
 use crate::output::report::Measured;
-use crate::sparse::Cost;
+use crate::sparse::{Cost, mumps};
 use crate::study::matrix::{Timed, solve_timed};
 use crate::support::{Error, ErrorKind, memory};
 
@@ -37,8 +37,13 @@ pub enum Failure {
 }
 
 /// The kinds of error that a solve gives, in the order by which a reply numbers them.
-const KINDS: [ErrorKind; 4] =
-    [ErrorKind::Inaccurate, ErrorKind::Singular, ErrorKind::OutOfMemory, ErrorKind::BadInput];
+const KINDS: [ErrorKind; 5] = [
+    ErrorKind::Inaccurate,
+    ErrorKind::Singular,
+    ErrorKind::OutOfMemory,
+    ErrorKind::BadInput,
+    ErrorKind::Mumps,
+];
 
 /// What a worker is asked for. Even the symbolic work of a forecast can take very long, and it
 /// has a process of its own so as to leave no trace in the solve's time or memory.
@@ -150,7 +155,11 @@ pub fn serve() -> io::Result<()> {
             let cost = nullspace::forecast(subject.matrix, subject.structure, &subject.options);
             write_reply(cost.map(|cost| (cost.bytes, cost.flops)), &x)
         }
-        Task::Solve => write_reply(measure(subject, &mut x), &x),
+        Task::Solve => {
+            let figures = measure(subject, &mut x);
+            mumps::shut_down();
+            write_reply(figures, &x)
+        }
     }
 }
 

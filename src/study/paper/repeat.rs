@@ -99,7 +99,7 @@ fn edge_length(case: &Case, triangles: f64) -> Result<f64> {
     let mut length = 0.02;
     for _ in 0..3 {
         let (trial, _) = case.mesh.with_size(length)?.build(|_| Ok(()))?;
-        length *= (trial.triangles().len() as f64 / triangles).sqrt();
+        length *= (trial.cell_count() as f64 / triangles).sqrt();
     }
     Ok((length * 1e6).round() / 1e6)
 }

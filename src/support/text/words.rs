@@ -109,10 +109,12 @@ impl<'a> Words<'a> {
     #[inline]
     pub fn integers<const N: usize>(&mut self, what: &str) -> Result<[i64; N]> {
         let mut values = [0; N];
-        for value in &mut values {
-            *value = self.integer(what)?;
-        }
-        Ok(values)
+        self.fill(&mut values, what).map(|()| values)
+    }
+
+    #[inline]
+    pub fn fill(&mut self, values: &mut [i64], what: &str) -> Result<()> {
+        values.iter_mut().try_for_each(|value| self.integer(what).map(|read| *value = read))
     }
 
     /// A number of items still to come. Each takes at least a byte, which bounds every loop.

@@ -87,7 +87,10 @@ fn bordered_grid(side: u32, rows: &[&dyn Fn(f64, f64) -> f64]) -> (Arc<SparseMat
         }
     }
     let size = size as usize + rows.len();
-    let structure =
-        Structure::Assembled { cells: Arc::new(cells), border_rows: rows.len(), symmetric: true };
+    let structure = Structure::Assembled {
+        cells: Some(Arc::new(cells)),
+        border_rows: rows.len(),
+        symmetric: true,
+    };
     (Arc::new(SparseMatrix::from_triplets(size, size, &triplets)), structure)
 }

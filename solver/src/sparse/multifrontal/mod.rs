@@ -57,11 +57,6 @@ impl Multifrontal {
         self.symbolic.symmetric = matrix.is_symmetric();
         numeric::factor(matrix, &self.symbolic, &self.arena, &mut self.factors)
     }
-
-    /// The distinct entries of the analysed matrix, in both triangles.
-    pub fn matrix_nonzeros(&self) -> usize {
-        self.symbolic.matrix_nonzeros()
-    }
 }
 
 impl Factors for Multifrontal {
@@ -75,6 +70,10 @@ impl Factors for Multifrontal {
 
     fn nonzeros(&self) -> usize {
         self.factors.iter().map(Stored::nonzeros).sum()
+    }
+
+    fn matrix_nonzeros(&self) -> Option<usize> {
+        Some(self.symbolic.matrix_nonzeros())
     }
 
     fn smallest_pivot(&self) -> Option<f64> {

@@ -28,10 +28,8 @@ struct Reader<'a> {
     values: Values<'a>,
     version: Version,
     listing: Listing,
-    /// The line elements of each curve of the geometry.
-    segments_of_curves: BTreeMap<i64, Vec<[i64; 2]>>,
-    /// The places in the listing of each surface's triangles.
-    triangles_of_surfaces: BTreeMap<i64, Vec<u32>>,
+    /// For each dimension, the places in the listing of each entity's elements.
+    of_entities: [BTreeMap<i64, Vec<u32>>; 4],
     /// The physical groups of each entity, by its dimension and tag, in version 4.
     groups: HashMap<(usize, i64), Vec<i64>>,
     /// The geometry's entity that each entity of a partition is part of, or 0 for a cut.
@@ -57,8 +55,7 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Listing> {
         values: Values { words: Words::new(bytes, b'#'), binary: None },
         version: Version::One,
         listing: Listing::default(),
-        segments_of_curves: BTreeMap::new(),
-        triangles_of_surfaces: BTreeMap::new(),
+        of_entities: Default::default(),
         groups: HashMap::new(),
         parents: HashMap::new(),
         partitions: Partitions::default(),
@@ -73,7 +70,10 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Listing> {
             Err(Error::bad_input(format!("at byte {offset}: {}", error.cause())))
         }
         Err(error) => Err(error),
-        Ok(()) => reader.partitions.ensure_whole(path).and_then(|()| reader.finish()),
+        Ok(()) => reader
+            .partitions
+            .ensure_whole(reader.listing.dimension(), path)
+            .and_then(|()| reader.finish()),
     }
 }
 
@@ -155,11 +155,10 @@ impl Reader<'_> {
             };
             let line = decode_line(words.line());
             let name = line.trim().trim_matches('"').trim().replace(char::is_control, " ");
-            if (dimension == 2 || !self.names_have_dimensions) && !name.is_empty() {
-                self.listing.region_names.insert(tag, name.clone());
-            }
-            if dimension == 1 && !name.is_empty() {
-                self.listing.names.insert(tag, name);
+            for (own, elements) in (0..).zip(&mut self.listing.elements) {
+                if (own == dimension || !self.names_have_dimensions) && !name.is_empty() {
+                    elements.names.insert(tag, name.clone());
+                }
             }
         }
         Ok(())
@@ -192,7 +191,7 @@ impl Reader<'_> {
         [group, entity]: [i64; 2],
         read: impl Fn(&mut Values, &str) -> Result<i64>,
     ) -> Result<()> {
-        let mut corners = [0; 3];
+        let mut corners = [0; 4];
         for node in 0..kind.node_count {
             let number = read(&mut self.values, "an element's node")?;
             if let Some(corner) = corners.get_mut(node) {
@@ -200,82 +199,71 @@ impl Reader<'_> {
             }
         }
         self.has_groups |= group != 0;
-        if kind.dimension == 2 {
-            let place = self.listing.triangles.len() as u32;
-            self.triangles_of_surfaces.entry(entity).or_default().push(place);
-            self.listing.add_triangle(corners, (group != 0).then_some(group.abs()));
-            self.listing.has_higher_order |= kind.node_count > 3;
-        } else if kind.dimension == 1 {
-            let ends = [corners[0], corners[1]];
-            self.listing.add_segment(group.abs(), ends);
-            self.segments_of_curves.entry(entity).or_default().push(ends);
+        if kind.dimension > 0 {
+            let place =
+                self.listing.add(&corners[..=kind.dimension], (group != 0).then_some(group.abs()));
+            self.of_entities[kind.dimension].entry(entity).or_default().push(place);
+            self.listing.has_higher_order |=
+                kind.dimension > 1 && kind.node_count > kind.dimension + 1;
         }
         Ok(())
     }
 
-    /// Labels triangles by physical group, or by surface in a file that has no groups of surfaces.
-    fn label_triangles(&mut self) -> Result<()> {
-        let Self { listing, triangles_of_surfaces, groups, parents, .. } = self;
-        let mut copies = 0;
-        for (&surface, triangles) in &*triangles_of_surfaces {
-            for group in groups.get(&(2, surface)).into_iter().flatten() {
-                copies += triangles.len();
-                if copies > 1_000_000 + 30 * listing.triangles.len() {
-                    return Err(Error::bad_input(
-                        "the surfaces are in too many physical groups at once",
-                    ));
-                }
-                listing.regions.entry(group.abs()).or_default().extend(triangles);
-            }
-        }
-        if listing.regions.is_empty() {
-            listing.region_names.clear();
-            for (surface, triangles) in std::mem::take(triangles_of_surfaces) {
-                let surface = parents.get(&(2, surface)).copied().unwrap_or(surface);
-                listing.regions.entry(surface).or_default().extend(triangles);
-            }
-            if listing.regions.len() == 1 {
-                listing.regions.clear();
+    /// Labels the elements of one dimension by the physical groups of their entities.
+    fn label_by_group(&mut self, dimension: usize) -> Result<()> {
+        let mut copies_left =
+            1_000_000 + 10 * self.listing.elements[self.listing.dimension()].corners.len();
+        for (&entity, places) in &self.of_entities[dimension] {
+            for group in self.groups.get(&(dimension, entity)).into_iter().flatten() {
+                copies_left = copies_left.checked_sub(places.len()).ok_or_else(|| {
+                    Error::bad_input("the entities are in too many physical groups at once")
+                })?;
+                self.listing.elements[dimension]
+                    .labelled
+                    .entry(group.abs())
+                    .or_default()
+                    .extend(places);
             }
         }
         Ok(())
     }
 
-    /// Labels edges by physical group, or by curve in a file that has no groups of curves.
+    /// Labels the elements of a dimension that has no groups by their entities, and says whether it did.
+    /// With `spares_names`, no entity answers to the number by which the user knows a group.
+    fn label_by_entity(&mut self, dimension: usize, spares_names: bool) -> bool {
+        let elements = &mut self.listing.elements[dimension];
+        if !elements.labelled.is_empty() {
+            return false;
+        }
+        let names = std::mem::take(&mut elements.names);
+        for (&entity, places) in &self.of_entities[dimension] {
+            let entity = self.parents.get(&(dimension, entity)).copied().unwrap_or(entity);
+            if !(spares_names && names.contains_key(&entity)) {
+                elements.labelled.entry(entity).or_default().extend(places);
+            }
+        }
+        true
+    }
+
     fn finish(mut self) -> Result<Listing> {
-        self.label_triangles()?;
-        let Self { listing, segments_of_curves, groups, .. } = &mut self;
-        if listing.triangles.is_empty() && !segments_of_curves.is_empty() {
+        let dimension = self.listing.dimension();
+        if self.of_entities[dimension].is_empty() && !self.of_entities[1].is_empty() {
             return Err(Error::bad_input(
                 "the file has lines but no triangles; Gmsh saves only what is in a physical group \
                  once there is one, so add a Physical Surface, and mesh with `gmsh -2`",
             ));
         }
-        let groups_of = |curve: &i64| groups.get(&(1, *curve)).map_or(&[][..], Vec::as_slice);
-        let copies = segments_of_curves.iter().map(|(at, all)| all.len() * groups_of(at).len());
-        if copies.sum::<usize>() > 1_000_000 + 30 * listing.triangles.len() {
-            return Err(Error::bad_input("the curves are in too many physical groups at once"));
+        self.label_by_group(dimension)?;
+        if self.label_by_entity(dimension, false)
+            && self.listing.elements[dimension].labelled.len() == 1
+        {
+            self.listing.elements[dimension].labelled.clear();
         }
-        for (curve, segments) in &*segments_of_curves {
-            for group in groups_of(curve) {
-                segments.iter().for_each(|&ends| listing.add_segment(group.abs(), ends));
-            }
-        }
+        self.label_by_group(dimension - 1)?;
         let emptied = self.emptied_groups();
-        let Self { mut listing, segments_of_curves, parents, .. } = self;
-        if listing.segments.is_empty() {
-            // A curve must not answer to the number by which the user knows an emptied group.
-            let groups = std::mem::take(&mut listing.names);
-            let is_taken = |curve: i64| emptied.is_some() && groups.contains_key(&curve);
-            for (curve, segments) in segments_of_curves {
-                let curve = parents.get(&(1, curve)).copied().unwrap_or(curve);
-                if !is_taken(curve) {
-                    segments.into_iter().for_each(|ends| listing.add_segment(curve, ends));
-                }
-            }
-        }
-        listing.warnings.extend(emptied);
-        Ok(listing)
+        self.label_by_entity(dimension - 1, emptied.is_some());
+        self.listing.warnings.extend(emptied);
+        Ok(self.listing)
     }
 }
 

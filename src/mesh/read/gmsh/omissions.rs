@@ -6,6 +6,7 @@ use std::path::Path;
 use super::values::Values;
 use super::{Reader, Version};
 use crate::mesh::geometry::describe;
+use crate::mesh::simplex::{Nouns, nouns};
 use crate::support::{Error, Result};
 
 /// The partitions that a file mentions.
@@ -13,16 +14,18 @@ use crate::support::{Error, Result};
 pub struct Partitions {
     /// Format 4 gives their number.
     pub count: Option<i64>,
-    /// Those whose surfaces or triangles are in the file.
-    pub present: BTreeSet<i64>,
-    /// Whether a triangle of format 2 borders on another partition.
+    /// For each dimension, those whose entities or elements are in the file.
+    pub present: [BTreeSet<i64>; 4],
+    /// Whether an element of format 2 borders on another partition.
     pub has_neighbours: bool,
 }
 
 impl Partitions {
     /// Refuses one file of a mesh that was saved as a file for each partition.
-    pub fn ensure_whole(&self, path: &Path) -> Result<()> {
-        let [only] = *Vec::from_iter(self.present.iter().copied()) else { return Ok(()) };
+    pub fn ensure_whole(&self, dimension: usize, path: &Path) -> Result<()> {
+        let [only] = *Vec::from_iter(self.present[dimension].iter().copied()) else {
+            return Ok(());
+        };
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let of_many = match self.count {
             Some(count @ 2..) => format!("{count}"),
@@ -37,10 +40,12 @@ impl Partitions {
 }
 
 impl Reader<'_> {
-    /// Warns of named groups of curves that hold no edges.
+    /// Warns of named groups that should hold facets, but hold none.
     pub(super) fn emptied_groups(&self) -> Option<String> {
-        let Self { listing, .. } = self;
-        let emptied = listing.names.iter().filter(|(tag, _)| !listing.segments.contains_key(tag));
+        let Nouns { facet, entities: [entity, _], .. } = nouns(self.listing.dimension());
+        let (sides, entity) =
+            (&self.listing.elements[self.listing.dimension() - 1], entity.to_lowercase());
+        let emptied = sides.names.iter().filter(|(tag, _)| !sides.labelled.contains_key(tag));
         let names: Vec<_> =
             emptied.take(10).map(|(tag, name)| format!("`{name}` ({tag})")).collect();
         let names = names.join(", ");
@@ -48,13 +53,13 @@ impl Reader<'_> {
             let colon = if names.is_empty() { "" } else { ": " };
             return Some(format!(
                 "the physical groups hold no elements{colon}{names}. Gmsh's \"save all\" does this \
-                 in format 2, so boundary numbers are those of the geometry's curves. Save the mesh \
+                 in format 2, so boundary numbers are those of the geometry's {entity}s. Save the mesh \
                  without -save_all or Mesh.SaveAll, or in format 4.1"
             ));
         }
         (!names.is_empty() && self.names_have_dimensions).then(|| {
             format!(
-                "some physical curves hold no edges, and are ignored: {names}. Check the curves' \
+                "some physical {entity}s hold no {facet}s, and are ignored: {names}. Check their \
                  numbers in the geometry, which a Boolean operation may have changed"
             )
         })
@@ -65,28 +70,31 @@ impl Reader<'_> {
         let is_binary = matches!(self.version, Version::FourZero | Version::FourOne);
         let mut values =
             Values { words: self.values.words, binary: self.values.binary.filter(|_| is_binary) };
-        let curves = match first_linked_curves(&mut values, self.version) {
+        let dimension = self.listing.dimension();
+        let entity = nouns(dimension).entities[0].to_lowercase();
+        let links = match first_link(&mut values, self.version, dimension as i64 - 1) {
             Ok(None) => return,
-            Ok(Some(([curve, other], nodes))) => {
+            Ok(Some(([tag, other], nodes))) => {
                 let place = |node: i64| {
                     let found = self.listing.nodes.iter().find(|listed| listed.0 == node);
-                    let at =
-                        |&(_, [x, y, _]): &(i64, [f64; 3])| format!(" at {}", describe([x, y]));
-                    found.map(at).unwrap_or_default()
+                    found
+                        .map(|node| format!(" at {}", describe(&node.1[..dimension])))
+                        .unwrap_or_default()
                 };
                 let [here, there] = nodes.map(place);
-                format!("curve {curve}{here} periodic with curve {other}{there}")
+                format!("{entity} {tag}{here} periodic with {entity} {other}{there}")
             }
-            Err(_) => "some curves periodic".into(),
+            Err(_) => format!("some {entity}s periodic"),
         };
-        self.listing.periodic_curves = Some(curves);
+        self.listing.periodic_links = Some(links);
     }
 }
 
-/// The tags of two periodic curves, and a node on each.
-fn first_linked_curves(
+/// The tags of two periodic entities of the `wanted` dimension, and a node on each.
+fn first_link(
     values: &mut Values,
     version: Version,
+    wanted: i64,
 ) -> Result<Option<([i64; 2], [i64; 2])>> {
     const WHAT: &str = "a periodic link";
     values.start_data();
@@ -103,7 +111,7 @@ fn first_linked_curves(
         for _ in 0..values.count(WHAT)? {
             nodes = [values.size(WHAT)?, values.size(WHAT)?];
         }
-        if dimension == 1 {
+        if dimension == wanted {
             return Ok(Some((tags, nodes)));
         }
     }

@@ -70,8 +70,8 @@ impl Reader<'_> {
             }
         }
         let [group, entity, touched, partition] = tags;
-        if kind.dimension == 2 && touched > 0 && partition > 0 {
-            self.partitions.present.insert(partition);
+        if kind.dimension >= 2 && touched > 0 && partition > 0 {
+            self.partitions.present[kind.dimension].insert(partition);
             self.partitions.has_neighbours |= touched > 1;
         }
         self.element(kind, [group, entity], |values, what| values.int(what))

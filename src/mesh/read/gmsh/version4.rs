@@ -5,7 +5,7 @@ use super::{Reader, Version};
 use crate::support::Result;
 
 impl Reader<'_> {
-    /// Keeps the physical groups of the curves and surfaces.
+    /// Keeps the physical groups of every entity.
     pub(super) fn entities(&mut self, are_partitioned: bool) -> Result<()> {
         self.values.start_data();
         if are_partitioned {
@@ -41,9 +41,7 @@ impl Reader<'_> {
             let (parent, partitions) = (values.int("a parent's tag")?, values.tags("a partition")?);
             let is_cut = parent_dimension != dimension as i64;
             self.parents.insert((dimension, tag), if is_cut { 0 } else { parent });
-            if dimension == 2 {
-                self.partitions.present.extend(partitions);
-            }
+            self.partitions.present[dimension].extend(partitions);
         }
         values.skip_reals(if dimension == 0 && self.version == Version::FourOne {
             3
@@ -54,7 +52,7 @@ impl Reader<'_> {
         if dimension > 0 {
             values.tags("a bounding entity")?;
         }
-        // A cut between partitions is a curve that carries the groups of its surface.
+        // A cut between partitions carries the groups of what it cuts.
         if parent_dimension == dimension as i64 {
             self.groups.insert((dimension, tag), groups);
         }

@@ -1,11 +1,15 @@
 //! The fields of a dual-mixed solution, and its velocity and traction on the boundary.
 
 use super::{DualMixed, GRADIENT_ENTRIES, STRESS, VELOCITY};
-use crate::fem::lagrange::NODES;
-use crate::fem::quadrature::{DEGREE_2, GAUSS_3};
-use crate::fem::{Barycentric, Facet, Fields, NodalValues, Triangle, Vector};
+use crate::fem::lagrange::{self, Polynomial};
+use crate::fem::quadrature::rule;
+use crate::fem::{Barycentric, Cell, FACET_POINTS, Facet, Fields, Vector};
 use crate::models::flow::domain::{FacetFlow, is_opening};
-use crate::problems::{State, end_loads};
+use crate::problems::{State, corner_loads};
+
+fn in_plane(component: impl Fn(usize) -> f64) -> Vector {
+    Vector::new(component(0), component(1), 0.0)
+}
 
 impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
     /// `means` are those of [`Self::mean_squared_speeds`].
@@ -13,12 +17,14 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
         &self,
         coefficients: &[f64],
         means: Option<&[f64]>,
-        on: &Triangle,
-        values: &mut [NodalValues],
+        on: &Cell,
+        values: &mut [Polynomial],
     ) {
         let space = &self.discrete.assembler.space;
         let weights: [[f64; S]; 2] = STRESS.map(|row| space.gather(coefficients, row, on.index));
-        for (node, at) in NODES.into_iter().enumerate().take(self.order.nodes_per_triangle) {
+        let (count, mut nodal) = (lagrange::node_count(2, self.order.degree + 1), [[0.0; 12]; 6]);
+        for (node, nodal) in nodal[..count].iter_mut().enumerate() {
+            let at = lagrange::node(2, node);
             let [u, v] = self.discontinuous(coefficients, VELOCITY, on, at);
             let entries = self.discontinuous(coefficients, [0, 1, 2], on, at);
             let g = GRADIENT_ENTRIES.map(|(field, _, _, sign)| sign * entries[field]);
@@ -32,8 +38,10 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
             let inertia = means
                 .map_or(0.0, |means| u * u + v * v - means[self.domain.enclosed.part_of(on.index)]);
             let pressure = -(s[0] + s[3]) / 2.0 - inertia / 4.0;
-            let all = [u, v, pressure, g[2] - g[1], s[0], s[1], s[2], s[3], g[0], g[1], g[2], g[3]];
-            values.iter_mut().zip(all).for_each(|(component, value)| component[node] = value);
+            *nodal = [u, v, pressure, g[2] - g[1], s[0], s[1], s[2], s[3], g[0], g[1], g[2], g[3]];
+        }
+        for (component, value) in values.iter_mut().enumerate() {
+            *value = Polynomial::from_fn(count, |node| nodal[node][component]);
         }
     }
 
@@ -42,7 +50,7 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
         &self,
         coefficients: &[f64],
         fields: [usize; C],
-        on: &Triangle,
+        on: &Cell,
         at: Barycentric,
     ) -> [f64; C] {
         let shapes = (self.order.discontinuous.shapes)(on, at);
@@ -58,13 +66,13 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
         let (mesh, enclosed) = (self.domain.mesh, &self.domain.enclosed);
         let mut means =
             self.domain.problem.model.is_nonlinear.then(|| vec![0.0; enclosed.parts.count])?;
-        for triangle in 0..mesh.triangles().len() {
+        for triangle in 0..mesh.cell_count() {
             let part = enclosed.part_of(triangle);
-            let on = Triangle::new(mesh, triangle);
-            for point in DEGREE_2 {
+            let on = mesh.cell(triangle);
+            for point in rule(2, 2) {
                 let [u, v] = self.discontinuous(coefficients, VELOCITY, &on, point.at);
                 means[part] +=
-                    on.area / enclosed.bodies[part].area * point.weight * (u * u + v * v);
+                    on.size / enclosed.bodies[part].size * point.weight * (u * u + v * v);
             }
         }
         Some(means)
@@ -75,11 +83,12 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
         let (means, stress) =
             (self.mean_squared_speeds(state.coefficients), fields.named("stress"));
         let on_facet = |facet: &Facet| {
-            let (triangle, normal, lacking) = (facet.cell(), facet.normal, [self.viscosity; 3]);
+            let (triangle, normal, lacking) =
+                (facet.cell, facet.normal, [self.viscosity; FACET_POINTS]);
             if is_opening(self.conditions.of(facet)) {
                 let velocity =
-                    GAUSS_3.positions.map(|at| self.at_opening(state.reactions, fields, facet, at));
-                let traction = end_loads(
+                    facet.at_points(|at| self.at_opening(state.reactions, fields, facet, at));
+                let traction = corner_loads(
                     facet,
                     self.pressures[facet.index].map(|pressure| -normal * pressure),
                 );
@@ -87,16 +96,15 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
             }
             let velocity = self.domain.velocities[facet.index];
             let mean = means.as_ref().map(|means| means[self.domain.enclosed.part_of(triangle)]);
-            let density = [0, 1, 2].map(|point| {
-                let (at, u) = (facet.barycentric(GAUSS_3.positions[point]), velocity[point]);
+            let density = std::array::from_fn(|point| {
+                let (at, u) = (facet.in_cell(facet.rule()[point].at), velocity[point]);
                 // Takes the momentum out of S, and shifts the pressure as its field was.
                 let inertia = mean.map_or(Vector::zeros(), |mean| {
                     u * (u.dot(&normal) / 2.0) - normal * (mean / 4.0)
                 });
-                Vector::from_fn(|row, _| fields.row(stress, row, triangle, at).dot(&normal))
-                    + inertia
+                in_plane(|row| fields.row(stress, row, triangle, at).dot(&normal)) + inertia
             });
-            FacetFlow { velocity, traction: end_loads(facet, density), lacking }
+            FacetFlow { velocity, traction: corner_loads(facet, density), lacking }
         };
         self.conditions.facets.iter().map(on_facet).collect()
     }
@@ -108,11 +116,11 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
         reactions: &[f64],
         fields: &Fields,
         facet: &Facet,
-        position: f64,
+        position: Barycentric,
     ) -> Vector {
         let space = &self.discrete.assembler.space;
-        let (on, at) = (facet.triangle(space.mesh), facet.barycentric(position));
-        Vector::from_fn(|row, _| {
+        let (on, at) = (space.mesh.cell(facet.cell), facet.in_cell(position));
+        in_plane(|row| {
             let duals = self.order.duals(space, row, facet, position).into_iter();
             let fitted: f64 = duals.map(|(number, dual)| -reactions[number] * dual).sum();
             if P > 1 {
@@ -120,7 +128,7 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
             }
             // One moment gives no slope, but G does.
             let gradient = fields.row(fields.named("velocity_gradient"), row, on.index, at);
-            fitted + gradient.dot(&(facet.ends[1] - facet.ends[0])) * (position - 0.5)
+            fitted + gradient.dot(&(facet.point(position) - facet.centre()))
         })
     }
 }

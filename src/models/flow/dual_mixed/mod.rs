@@ -17,12 +17,12 @@ mod answers;
 
 use super::domain::{FlowDomain, VISCOSITY, is_opening};
 use crate::fem::lagrange::{P0, P1_DISCONTINUOUS};
-use crate::fem::quadrature::{DEGREE_1, DEGREE_2, DEGREE_4, GAUSS_3, QuadraturePoint, Rule};
+use crate::fem::quadrature::{Rule, fixed_rule, rule};
 use crate::fem::raviart_thomas::{RT0, RT1};
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
-    Assembler, Element, Evaluator, Facet, Fields, Flux, LocalMatrix, Nodes, Scalar, Space, Tensor,
-    Ties, Triangle, integrals, integrate, load,
+    Assembler, Barycentric, Cell, Element, Evaluator, Facet, Fields, Flux, LocalMatrix, Nodes,
+    OnFacet, Scalar, Space, Tensor, Ties, integrals, integrate, load,
 };
 use crate::mesh::Mesh;
 use crate::problems::given::Given;
@@ -49,40 +49,37 @@ pub struct Order<const P: usize, const S: usize, const Q: usize> {
     stress: Element<Flux, S>,
     /// Exact for every term of the weak form.
     rule: Rule<Q>,
-    source_rule: &'static [QuadraturePoint],
-    /// As many as a stress shape function needs to be drawn exactly.
-    nodes_per_triangle: usize,
-    error_rule: &'static [QuadraturePoint],
+    degree: usize,
 }
 
-pub const ORDER_0: Order<1, 3, 1> = Order {
-    discontinuous: P0,
-    stress: RT0,
-    rule: DEGREE_1,
-    source_rule: &DEGREE_2,
-    nodes_per_triangle: 3,
-    error_rule: &DEGREE_2,
-};
+impl Order<1, 3, 1> {
+    pub fn lowest() -> Self {
+        Self { discontinuous: P0, stress: RT0, rule: fixed_rule(2, 1), degree: 0 }
+    }
+}
 
-pub const ORDER_1: Order<3, 8, 6> = Order {
-    discontinuous: P1_DISCONTINUOUS,
-    stress: RT1,
-    rule: DEGREE_4,
-    source_rule: &DEGREE_4,
-    nodes_per_triangle: 6,
-    error_rule: &DEGREE_4,
-};
+impl Order<3, 8, 6> {
+    pub fn first() -> Self {
+        Self { discontinuous: P1_DISCONTINUOUS, stress: RT1, rule: fixed_rule(2, 4), degree: 1 }
+    }
+}
 
 impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
     /// At a position on an opening, the functions whose moments with a row of S n are its
     /// given coefficients, each with that coefficient's number.
-    fn duals(&self, space: &Space, row: usize, facet: &Facet, position: f64) -> Vec<(usize, f64)> {
-        let shapes = (self.stress.shapes)(&facet.triangle(space.mesh), facet.barycentric(position));
+    fn duals(
+        &self,
+        space: &Space,
+        row: usize,
+        facet: &Facet,
+        position: Barycentric,
+    ) -> Vec<(usize, f64)> {
+        let shapes = (self.stress.shapes)(&space.mesh.cell(facet.cell), facet.in_cell(position));
         let trace = |shape: usize| shapes[shape].value.dot(&facet.normal);
         let count = self.stress.layout.edge as f64;
         let sign: f64 = space.on_facet(STRESS[row], facet).map(|(shape, _)| trace(shape)).sum();
         let dual = |(shape, number): (usize, usize)| {
-            (number, count * ((count + 1.0) * trace(shape) - sign) / facet.length)
+            (number, count * ((count + 1.0) * trace(shape) - sign) / facet.size)
         };
         space.on_facet(STRESS[row], facet).map(dual).collect()
     }
@@ -93,8 +90,8 @@ pub struct DualMixed<'a, const P: usize, const S: usize, const Q: usize> {
     domain: FlowDomain<'a>,
     conditions: Conditions<'a>,
     viscosity: f64,
-    /// The given pressure on each facet, at the points of `GAUSS_3`.
-    pressures: Vec<[f64; 3]>,
+    /// The given pressure on each facet.
+    pressures: Vec<OnFacet<f64>>,
     discrete: Discrete<'a>,
 }
 
@@ -103,7 +100,7 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         &self.discrete
     }
 
-    fn on_cell(&self, on: &Triangle, about: Option<Linearisation>, local: &mut LocalMatrix) {
+    fn on_cell(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix) {
         let viscosity = about.map_or(self.viscosity, |about| about.viscosity);
         let scalar = self.order.discontinuous.tabulate(on, &self.order.rule);
         let stress = self.order.stress.tabulate(on, &self.order.rule);
@@ -125,7 +122,7 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         let Some(Linearisation { wind, newton, .. }) = about else { return };
         let coefficients =
             |field: usize| self.discrete.assembler.space.gather(wind, field, on.index);
-        let w = scalar.vectors(VELOCITY.map(coefficients));
+        let w = scalar.vectors(&VELOCITY.map(coefficients));
         let weighted = |weight: &dyn Fn(usize) -> f64| {
             let weights: [f64; Q] = std::array::from_fn(weight);
             integrate(&scalar, &scalar, |trial, test, at| weights[at] * trial.value * test.value)
@@ -174,16 +171,15 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
 
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
         let flows = self.on_facets(state, fields);
-        self.domain.answers(fields, &self.conditions.facets, &flows, self.viscosity)
+        self.domain.answers(fields, &flows, self.viscosity)
     }
 }
 
 impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> {
     pub fn new(order: Order<P, S, Q>, mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
         let conditions = Conditions::new(mesh, &problem.boundaries)?;
-        let velocity = (&order.discontinuous, order.source_rule);
         let (domain, source) =
-            FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_edge(), velocity)?;
+            FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_side(), order.degree)?;
         check_openings(&domain, &conditions)?;
         let mut layouts = [order.discontinuous.layout; 7];
         layouts[STRESS[0]..].fill(order.stress.layout);
@@ -191,7 +187,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
 
         // At an opening S n = -pressure n, so here it is the stress that is given.
         let (pressures, doubt) =
-            integrals::fit_on_facets(&conditions.facets, |facet| match conditions.of(facet)? {
+            integrals::fit_on_facets(conditions.facets, |facet| match conditions.of(facet)? {
                 Condition::Pressure(pressure) => Some(pressure),
                 _ => None,
             })?;
@@ -200,10 +196,9 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             for (point, hydrostatic) in domain.hydrostatic.load_on(facet).into_iter().enumerate() {
                 let traction = hydrostatic - facet.normal * pressures[facet.index][point];
                 for row in 0..2 {
-                    for (number, dual) in order.duals(&space, row, facet, GAUSS_3.positions[point])
-                    {
+                    for (number, dual) in order.duals(&space, row, facet, facet.rule()[point].at) {
                         *given.entry(number).or_default() +=
-                            facet.length * GAUSS_3.weights[point] * dual * traction[row];
+                            facet.size * facet.rule()[point].weight * dual * traction[row];
                     }
                 }
             }
@@ -212,11 +207,11 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
 
         let mut load = zeros(space.coefficients);
         for (field, source) in VELOCITY.into_iter().zip(source.integrals) {
-            load::add_on_triangles(&mut load, &space, field, source);
+            load::add_on_cells(&mut load, &space, field, &source);
         }
         for facet in conditions.having(|condition| !is_opening(condition)) {
             let (shapes, velocity) = (
-                order.stress.tabulate_facet(&facet.triangle(mesh), facet),
+                order.stress.tabulate_facet(&mesh.cell(facet.cell), facet),
                 domain.velocities[facet.index],
             );
             for (row, field) in STRESS.into_iter().enumerate() {
@@ -227,11 +222,11 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
                     .for_each(|(shape, number)| load[number] -= integrals[shape]);
             }
         }
-        let traces = domain.enclosed.rows(&space, |sums, on, _| {
+        let traces = domain.enclosed.rows(&space, |sums, on, _, _| {
             let stress = order.stress.tabulate(on, &order.rule);
             let integrals = [0, 1].map(|row| stress.integrate(|t, _| t.value[row]));
             sums.add_cell(
-                &space.of_triangle(on.index)[space.span(STRESS[0]).start..],
+                &space.of_cell(on.index)[space.span(STRESS[0]).start..],
                 integrals.as_flattened(),
             );
         });
@@ -247,7 +242,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
         warnings.extend(source.doubts.iter().filter_map(|doubt| doubt.warning("the source")));
         warnings.extend(doubt.warning("the boundary load"));
         warnings.extend(problem.unused_mean().filter(|_| domain.enclosed.modes.is_empty()));
-        let rule = order.error_rule;
+        let rule = rule(2, 2 + 2 * order.degree);
         let norms = vec![
             Norm {
                 rule,
@@ -257,11 +252,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             },
             Norm { rule, gradient_rule: None, gradient_field: None, free: domain.enclosed.clone() },
         ];
-        let nodes = Nodes {
-            per_triangle: order.nodes_per_triangle,
-            are_shared: false,
-            materials: Vec::new(),
-        };
+        let nodes = Nodes { degree: order.degree + 1, are_shared: false, materials: Vec::new() };
         let assembler = Assembler::new(space, &ties, load, constraints);
         let discrete = Discrete {
             assembler,
@@ -288,11 +279,11 @@ fn check_openings(domain: &FlowDomain, conditions: &Conditions) -> Result<()> {
         ));
     }
     let mut restraints =
-        Restraints::new((*domain.enclosed.parts).clone(), &conditions.facets, CONSTANT);
+        Restraints::new((*domain.enclosed.parts).clone(), conditions.facets, CONSTANT);
     conditions
         .having(|it| !is_opening(it))
         .iter()
-        .for_each(|facet| restraints.hold(facet.cell(), |_| true));
+        .for_each(|facet| restraints.hold(facet.cell, |_| true));
     let Some(adrift) = restraints.free_modes().modes.pop() else { return Ok(()) };
     Err(Error::bad_input(format!(
         "every boundary{} is open, which fixes the velocity only up to a constant; give one a `velocity`, \
@@ -304,5 +295,5 @@ fn check_openings(domain: &FlowDomain, conditions: &Conditions) -> Result<()> {
 /// The G whose one field is one.
 fn unit_gradient(field: usize) -> Tensor {
     let entries = GRADIENT_ENTRIES.map(|(of, _, _, sign)| if of == field { sign } else { 0.0 });
-    Tensor::from_row_slice(&entries)
+    Tensor::new(entries[0], entries[1], 0.0, entries[2], entries[3], 0.0, 0.0, 0.0, 0.0)
 }

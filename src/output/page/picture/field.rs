@@ -4,6 +4,7 @@ use std::io;
 
 use super::colour_bar::ColourBar;
 use super::cover::{Cover, Spot};
+use super::scene::Kind;
 use super::{Image, Picture, streamlines};
 use crate::fem::{Field, Fields, Rank};
 use crate::output::format::short;
@@ -25,7 +26,7 @@ impl<'a> FieldPicture<'a> {
         let columns = (SAMPLE_STRIDE / 2..cover.view.width).step_by(SAMPLE_STRIDE);
         let spots = rows.flat_map(|row| columns.clone().filter_map(move |at| cover.spot(at, row)));
         let samples: Vec<_> = spots.map(|spot| shown_at(fields, field, &spot)).collect();
-        let at_nodes = field.values.chunks_exact(field.kind.rank.components()).map(shown);
+        let at_nodes = field.values.chunks_exact(field.kind.components()).map(shown);
         let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
         let extremes = at_nodes.chain(samples.iter().copied()).fold([f64::MAX, f64::MIN], widen);
         Self { fields, field, extremes, bar: ColourBar::new(extremes, samples) }
@@ -34,24 +35,29 @@ impl<'a> FieldPicture<'a> {
 
 impl Picture for FieldPicture<'_> {
     fn shade(&self, first: &Spot, pixels: &mut [u8]) {
-        match self.field.kind.rank {
-            Rank::Scalar => self.shade_of::<1>(first, pixels),
-            Rank::Vector => self.shade_of::<2>(first, pixels),
-            Rank::Tensor => self.shade_of::<4>(first, pixels),
+        match self.field.kind.components() {
+            1 => self.shade_of::<1>(first, pixels),
+            2 => self.shade_of::<2>(first, pixels),
+            3 => self.shade_of::<3>(first, pixels),
+            4 => self.shade_of::<4>(first, pixels),
+            _ => self.shade_of::<9>(first, pixels),
         }
     }
 
     fn figure(&self, cover: &Cover, pixels: Vec<u8>) -> io::Result<String> {
         let name = self.field.kind.name.replace('_', " ");
-        let (title, drawing) = match self.field.kind.rank {
-            Rank::Scalar => (name, String::new()),
-            Rank::Tensor => (format!("{name}: Frobenius norm"), String::new()),
-            Rank::Vector => {
-                let vector = |spot: &Spot| interpolate(self.fields, self.field, spot);
+        let (title, drawing) = match (self.field.kind.rank, &cover.scene.kind) {
+            _ if self.field.kind.components() == 1 => (name, String::new()),
+            (Rank::Tensor, _) => (format!("{name}: Frobenius norm"), String::new()),
+            (_, Kind::Plane) => {
+                let vector = |spot: &Spot| {
+                    self.fields.row(self.field, 0, spot.cell(), spot.in_cell(0)).xy().into()
+                };
                 (format!("{name}: magnitude and streamlines"), streamlines::svg(cover, &vector))
             }
+            _ => (format!("{name}: magnitude"), String::new()),
         };
-        self.framed(cover, pixels, &title, &drawing)
+        self.framed(cover, pixels, &cover.scene.title(&title), &drawing)
     }
 }
 
@@ -59,9 +65,9 @@ impl FieldPicture<'_> {
     /// Along a row each component is a parabola, which three pixels fix.
     fn shade_of<const N: usize>(&self, first: &Spot, pixels: &mut [u8]) {
         let (mut values, mut slopes, mut bends) = ([0.0; N], [0.0; N], [0.0; N]);
-        let places = [0, 1, 2].map(first.rightward());
+        let places = [first.in_cell(0), first.in_cell(1), first.in_cell(2)];
         for component in 0..N {
-            let polynomial = self.fields.on(self.field, component, first.triangle);
+            let polynomial = self.fields.on(self.field, component, first.cell());
             values[component] = polynomial.value(places[0]);
             if pixels.len() > 1 {
                 let (a, b) = (values[component], polynomial.value(places[1]));
@@ -86,10 +92,15 @@ impl FieldPicture<'_> {
         title: &str,
         drawing: &str,
     ) -> io::Result<String> {
-        let image = Image { width: cover.view.width, pixels, palette: ColourBar::palette() };
+        let image = Image {
+            width: cover.view.width,
+            pixels,
+            palette: ColourBar::palette(),
+            opacities: Vec::new(),
+        };
         let [least, most] = self.extremes.map(|value| short(value, 4));
         let clipped = if self.bar.clipped { " The colours stop short of these peaks." } else { "" };
-        let html = cover.view.frame(&image.html("field", title)?, drawing)
+        let html = cover.frame(&image.html("field", title)?, drawing)
             + &self.bar.html()
             + &html::note(&format!("From {least} to {most}.{clipped}"));
         Ok(html::figure(title, &html))
@@ -104,16 +115,8 @@ fn shown(components: &[f64]) -> f64 {
     }
 }
 
-#[inline]
 fn shown_at(fields: &Fields, field: &Field, spot: &Spot) -> f64 {
-    match field.kind.rank {
-        Rank::Scalar => shown(&interpolate::<1>(fields, field, spot)),
-        Rank::Vector => shown(&interpolate::<2>(fields, field, spot)),
-        Rank::Tensor => shown(&interpolate::<4>(fields, field, spot)),
-    }
-}
-
-#[inline]
-fn interpolate<const N: usize>(fields: &Fields, field: &Field, spot: &Spot) -> [f64; N] {
-    std::array::from_fn(|component| fields.value(field, component, spot.triangle, spot.barycentric))
+    let (mut values, count) = ([0.0; 9], field.kind.components());
+    (0..count).for_each(|k| values[k] = fields.value(field, k, spot.cell(), spot.in_cell(0)));
+    shown(&values[..count])
 }

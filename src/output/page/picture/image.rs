@@ -11,6 +11,8 @@ pub struct Image {
     pub pixels: Vec<u8>,
     /// At most 256 colours, each 0xRRGGBB.
     pub palette: Vec<u32>,
+    /// One for each colour, or none if all are opaque.
+    pub opacities: Vec<u8>,
 }
 
 impl Image {
@@ -21,6 +23,9 @@ impl Image {
         encoder.set_color(png::ColorType::Indexed);
         let channels = self.palette.iter().flat_map(|rgb| rgb.to_be_bytes().into_iter().skip(1));
         encoder.set_palette(channels.collect::<Vec<_>>());
+        if !self.opacities.is_empty() {
+            encoder.set_trns(&self.opacities);
+        }
         encoder.set_compression(png::Compression::Fastest);
         let mut writer = encoder.write_header()?;
         writer.write_image_data(&self.pixels)?;

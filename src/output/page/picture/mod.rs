@@ -5,7 +5,10 @@ mod cover;
 mod deformed;
 mod field;
 mod image;
+mod relief;
+mod scene;
 mod streamlines;
+mod surfaces;
 mod view;
 mod wireframe;
 
@@ -13,12 +16,13 @@ use std::io;
 
 use rayon::prelude::*;
 
-use crate::fem::{Fields, Shown};
+use crate::fem::{Field, Fields, Shown};
 use crate::mesh::Mesh;
 pub use colour_bar::round_values;
 use cover::Cover;
 use field::FieldPicture;
 pub use image::{Image, blend};
+use scene::Scene;
 use wireframe::Wireframe;
 
 /// Figures, as HTML.
@@ -36,18 +40,41 @@ trait Picture: Sync {
 }
 
 pub fn draw(mesh: &Mesh, fields: &Fields) -> io::Result<Pictures> {
-    let cover = Cover::new(mesh);
     let shown = fields.fields.iter().filter(|field| field.kind.shown >= Shown::InPictures);
-    let (deforming, flat): (Vec<_>, Vec<_>) = shown.partition(|field| field.kind.deforms);
-    let deformed = deforming.into_par_iter().map(|field| deformed::figure(mesh, fields, field));
-    let of_fields = flat.into_par_iter().map(|field| FieldPicture::new(&cover, fields, field));
-    let of_fields: Vec<_> = of_fields.collect();
-    let mut pictures: Vec<&dyn Picture> = of_fields.iter().map(|picture| picture as _).collect();
-    let wireframe = Wireframe::new(mesh);
-    pictures.push(&wireframe);
-    let painted = cover.paint(&pictures).into_par_iter().zip(&pictures);
-    let figures = painted.map(|(pixels, picture)| picture.figure(&cover, pixels));
-    let mut fields = deformed.chain(figures).collect::<io::Result<Vec<_>>>()?;
-    let mesh = fields.pop().unwrap_or_default();
-    Ok(Pictures { fields, mesh })
+    let is_solid = mesh.dimension() == 3;
+    let mut scenes = vec![Scene::outside(mesh, mesh.vertices())];
+    scenes.extend(is_solid.then(|| Scene::cut(mesh)));
+    let covers = scenes
+        .into_par_iter()
+        .map(|scene| Cover::new(scene, &[]))
+        .collect::<io::Result<Vec<_>>>()?;
+
+    // For each cover, a figure of each field and then one of the mesh.
+    let figures_on = |(index, cover): (usize, &Cover)| {
+        let is_deformed = |field: &Field| field.kind.deforms && index == 0;
+        let shown: Vec<&Field> = shown.clone().collect();
+        let flat = shown.par_iter().filter(|field| !is_deformed(field));
+        let flat: Vec<_> = flat.map(|field| FieldPicture::new(cover, fields, field)).collect();
+        let (wireframe, mut pictures) = (Wireframe::new(mesh, cover), Vec::<&dyn Picture>::new());
+        pictures.extend(flat.iter().map(|picture| picture as &dyn Picture));
+        pictures.push(&wireframe);
+        let painted = cover.paint(&pictures).into_par_iter().zip(&pictures);
+        let mut figures =
+            painted.map(|(pixels, it)| it.figure(cover, pixels)).collect::<io::Result<Vec<_>>>()?;
+        for (at, field) in shown.iter().enumerate().filter(|it| is_deformed(it.1)) {
+            figures.insert(at, deformed::figure(mesh, fields, field)?);
+        }
+        Ok(figures)
+    };
+    let mut figures =
+        covers.par_iter().enumerate().map(figures_on).collect::<io::Result<Vec<_>>>()?;
+    let mut of_mesh: Vec<String> = figures.iter_mut().filter_map(Vec::pop).collect();
+    if is_solid {
+        let cover = Cover::new(Scene::surface(mesh, mesh.vertices(), -1.0), &[])?;
+        let wireframe = Wireframe::new(mesh, &cover);
+        of_mesh.insert(1, wireframe.figure(&cover, cover.paint(&[&wireframe]).swap_remove(0))?);
+    }
+    let by_field =
+        (0..shown.count()).flat_map(|field| figures.iter().map(move |all| all[field].clone()));
+    Ok(Pictures { fields: by_field.collect(), mesh: of_mesh.concat() })
 }

@@ -160,16 +160,16 @@ fn distance_squared(a: Point, b: Point) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::output::page::picture::scene::Scene;
     use crate::output::samples::vertex_field;
 
     fn lines_of(velocity: impl Fn(Point) -> [f64; 2]) -> Vec<Vec<Point>> {
         let mesh = crate::mesh::square(8, [-1.0, 1.0], [-1.0, 1.0]).unwrap();
         let fields = vertex_field(&mesh, "velocity", velocity);
         let at = |spot: &Spot| {
-            [0, 1]
-                .map(|axis| fields.value(&fields.fields[0], axis, spot.triangle, spot.barycentric))
+            fields.row(&fields.fields[0], 0, spot.cell(), spot.in_cell(0)).xy().into()
         };
-        trace_all(&Cover::new(&mesh), &at)
+        trace_all(&Cover::new(Scene::outside(&mesh, mesh.vertices()), &[]).unwrap(), &at)
     }
 
     #[test]

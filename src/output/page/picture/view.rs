@@ -35,17 +35,22 @@ impl View {
         [(x - self.bounds[0][0]) * self.scale[0], (y - self.bounds[1][1]) * self.scale[1]]
     }
 
-    /// An image of this view under an SVG drawing in pixels, with the coordinates of its corners.
-    pub fn frame(&self, image_html: &str, drawing_html: &str) -> String {
+    /// Images of this view under an SVG drawing in pixels, with the coordinates of its corners unless
+    /// it `is_oblique`.
+    pub fn frame(&self, image_html: &str, drawing_html: &str, is_oblique: bool) -> String {
         let Self { width, height, bounds: [low, high], scale } = *self;
         let aspect = width as f64 / height as f64;
         let [x, y] = [0, 1].map(|axis| {
+            if is_oblique {
+                return String::new();
+            }
             let [low, high] = [low[axis], high[axis]];
             // A small domain far from the origin needs more digits.
             let digits = 3 + (low.abs().max(high.abs()) / (high - low)).log10().ceil() as usize;
             format!("<span>{}</span><span>{}</span>", short(low, digits), short(high, digits))
         });
         let class = if aspect > WIDE { "map wide" } else { "map" };
+        let class = if is_oblique { format!("{class} solid") } else { class.to_owned() };
         let mut frame = format!(
             "<div class=\"{class}\" style=\"max-width:{:.0}px\"><div class=\"y\">{y}</div>\
              <div class=\"layers\">{image_html}<svg viewBox=\"0 0 {width} {height}\">\
@@ -54,7 +59,8 @@ impl View {
         );
         let stretch = -scale[1] / scale[0];
         if (stretch - 1.0).abs() > 0.02 {
-            let (axis, times) = if stretch > 1.0 { ("y", stretch) } else { ("x", 1.0 / stretch) };
+            let (axis, times) =
+                if stretch > 1.0 { ("The height", stretch) } else { ("The width", 1.0 / stretch) };
             frame += &html::note(&format!("{axis} is stretched {} times.", short(times, 3)));
         }
         frame

@@ -88,7 +88,9 @@ fn a_shuffled_cube_or_torus_costs_less_than_when_cut_by_planes() {
         let by_planes = Ordering { order, tree: tree_of(&forest) };
         assert_separates(&by_planes, &matrix);
 
-        let flops = |ordering| Direct::multifrontal(&matrix, ordering).factors().cost().flops;
+        let flops = |ordering| {
+            Direct::frontal(&matrix, ordering, crate::sparse::Frontal::Own).factors().cost().flops
+        };
         let ratio = flops(ordered(&matrix)) / flops(by_planes);
         assert!(ratio < 1.0, "{sides:?}: {ratio}");
     }

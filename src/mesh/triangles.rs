@@ -5,12 +5,14 @@
 
 use rayon::prelude::*;
 
+use super::simplex::face_of;
+use super::topology::{Connections, Overlap};
 use crate::sparse::NONE;
 
-pub struct Edges {
+struct Edges {
     /// The lower and the higher vertex of each edge.
-    pub ends: Vec<[u32; 2]>,
-    pub of_triangles: Vec<[u32; 3]>,
+    ends: Vec<[u32; 2]>,
+    of_triangles: Vec<[u32; 3]>,
     /// Where the upward sides of each vertex start in `ends`, and then where the rest start.
     starts: Vec<u32>,
 }
@@ -21,11 +23,35 @@ pub fn side_of(triangle: [u32; 3], side: usize) -> [u32; 2] {
     [triangle[side], triangle[(side + 1) % 3]]
 }
 
+/// The lone sides are listed by ascending edge.
+pub fn connect(vertex_count: usize, triangles: &[[u32; 3]]) -> Result<Connections, Overlap> {
+    const BOTH_WAYS: u8 = 3;
+    let Edges { ends, of_triangles, .. } = Edges::new(vertex_count, triangles);
+    let cell_edges = of_triangles.into_flattened();
+    let mut walked = vec![0u8; ends.len()];
+    for (&triangle, edges) in triangles.iter().zip(cell_edges.chunks_exact(3)) {
+        for (side, &edge) in edges.iter().enumerate() {
+            let [from, to] = side_of(triangle, side);
+            let direction = 1 + u8::from(from < to);
+            if walked[edge as usize] & direction != 0 {
+                let sharing = cell_edges.iter().filter(|&&other| other == edge).count();
+                return Err(Overlap(face_of(ends[edge as usize]), sharing));
+            }
+            walked[edge as usize] |= direction;
+        }
+    }
+    let lone = cell_edges.iter().enumerate().filter(|it| walked[*it.1 as usize] != BOTH_WAYS);
+    let mut lone_sides: Vec<[usize; 2]> = lone.map(|(at, _)| [at / 3, at % 3]).collect();
+    lone_sides.sort_unstable_by_key(|&[triangle, side]| cell_edges[3 * triangle + side]);
+    Ok(Connections { edges: ends, cell_edges, lone_sides })
+}
+
 impl Edges {
-    pub fn new(vertex_count: usize, triangles: &[[u32; 3]]) -> Self {
+    fn new(vertex_count: usize, triangles: &[[u32; 3]]) -> Self {
         let mut edges = Self::upward(vertex_count, triangles);
         let number = |&triangle: &[u32; 3]| {
-            [0, 1, 2].map(|side| edges.find_upward(side_of(triangle, side)).unwrap_or(NONE))
+            let find = |side: usize| edges.find_upward(side_of(triangle, side)).unwrap_or(NONE);
+            [find(0), find(1), find(2)]
         };
         let mut of_triangles: Vec<[u32; 3]> = triangles.par_iter().map(number).collect();
 
@@ -73,7 +99,7 @@ impl Edges {
         Self { ends, of_triangles: Vec::new(), starts }
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_upward(&self, ends: [u32; 2]) -> Option<u32> {
         let [low, high] = ascending(ends);
         let (start, end) = (self.starts[low as usize], self.starts[low as usize + 1]);
@@ -84,15 +110,6 @@ impl Edges {
             bucket.iter().position(|edge| edge[1] == high)
         };
         Some(start + at? as u32)
-    }
-
-    /// The edge that joins two vertices, if one does.
-    pub fn find(&self, ends: [u32; 2]) -> Option<u32> {
-        self.find_upward(ends).or_else(|| {
-            let first = self.starts[self.starts.len() - 1];
-            let at = self.ends[first as usize..].binary_search(&ascending(ends)).ok()?;
-            Some(first + at as u32)
-        })
     }
 }
 

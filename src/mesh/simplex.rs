@@ -1,0 +1,98 @@
+//! How the corners, edges and sides of a segment, a triangle and a tetrahedron are numbered.
+
+use crate::sparse::NONE;
+
+/// A point or a direction. In the plane, z is zero.
+pub type Vector = nalgebra::Vector3<f64>;
+
+/// A point of a simplex, as the weights of its corners, and then zeros.
+pub type Barycentric = [f64; 4];
+
+/// The vertices of a cell's side. In the plane the third is `NONE`.
+pub type Face = [u32; 3];
+
+/// In VTK's order. A segment has the first, and a triangle the first three.
+pub const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
+
+#[inline(always)]
+pub fn edges(dimension: usize) -> &'static [[usize; 2]] {
+    &EDGES[..dimension * (dimension + 1) / 2]
+}
+
+/// The place in [`EDGES`] of the edge between two corners.
+pub fn edge_between(a: usize, b: usize) -> usize {
+    EDGES.iter().position(|&edge| edge == [a, b] || edge == [b, a]).expect("the corners differ")
+}
+
+/// The corners of each side, in the order that makes its normal point outward.
+#[inline(always)]
+pub fn sides(dimension: usize) -> &'static [&'static [usize]] {
+    match dimension {
+        2 => &[&[0, 1], &[1, 2], &[2, 0]],
+        _ => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[0, 3, 2]],
+    }
+}
+
+#[inline]
+pub fn face_of(vertices: impl IntoIterator<Item = u32>) -> Face {
+    let mut face = [NONE; 3];
+    face.iter_mut().zip(vertices).for_each(|(slot, vertex)| *slot = vertex);
+    face
+}
+
+#[inline]
+pub fn side_of(cell: &[u32], side: usize) -> Face {
+    face_of(sides(cell.len() - 1)[side].iter().map(|&corner| cell[corner]))
+}
+
+pub fn vertices_of(face: &Face) -> &[u32] {
+    &face[..2 + usize::from(face[2] != NONE)]
+}
+
+/// The same for both cells that share a face.
+#[inline]
+pub fn sorted([a, b, c]: Face) -> Face {
+    let (low, high) = (a.min(b), a.max(b));
+    [low.min(c), low.max(high.min(c)), high.max(c)]
+}
+
+/// The simplices into which halving every edge cuts one. Each of their corners lies midway between
+/// two of the parent's. A tetrahedron's inner four share the line from edge 01 to edge 23.
+#[rustfmt::skip]
+pub fn children(dimension: usize) -> &'static [&'static [[usize; 2]]] {
+    match dimension {
+        1 => &[&[[0, 0], [0, 1]], &[[0, 1], [1, 1]]],
+        2 => &[
+            &[[0, 0], [0, 1], [0, 2]], &[[0, 1], [1, 1], [1, 2]],
+            &[[0, 2], [1, 2], [2, 2]], &[[1, 2], [0, 2], [0, 1]],
+        ],
+        _ => &[
+            &[[0, 0], [0, 1], [0, 2], [0, 3]], &[[0, 1], [1, 1], [1, 2], [1, 3]],
+            &[[0, 2], [1, 2], [2, 2], [2, 3]], &[[0, 3], [1, 3], [2, 3], [3, 3]],
+            &[[0, 1], [2, 3], [1, 2], [0, 2]], &[[0, 1], [2, 3], [0, 2], [0, 3]],
+            &[[0, 1], [2, 3], [0, 3], [1, 3]], &[[0, 1], [2, 3], [1, 3], [1, 2]],
+        ],
+    }
+}
+
+pub fn centre(dimension: usize) -> Barycentric {
+    std::array::from_fn(|corner| f64::from(corner <= dimension) / (dimension + 1) as f64)
+}
+
+/// What messages and reports call the parts of a mesh.
+pub struct Nouns {
+    pub cell: &'static str,
+    pub cells: &'static str,
+    pub facet: &'static str,
+    pub size: &'static str,
+    /// A Gmsh entity that holds facets, and one that holds cells.
+    pub entities: [&'static str; 2],
+}
+
+pub fn nouns(dimension: usize) -> Nouns {
+    let [cell, cells, facet, size, lower, upper] = match dimension {
+        2 => ["triangle", "triangles", "edge", "area", "Curve", "Surface"],
+        _ => ["tetrahedron", "tetrahedra", "face", "volume", "Surface", "Volume"],
+    };
+    Nouns { cell, cells, facet, size, entities: [lower, upper] }
+}
