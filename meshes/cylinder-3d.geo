@@ -2,7 +2,7 @@
 //
 //   gmsh -3 meshes/cylinder-3d.geo
 SetFactory("OpenCASCADE");
-DefineConstant[ near = 0.01, far = 0.07 ];
+DefineConstant[ near = 0.012, far = 0.1 ];
 
 Box(1) = {0, 0, 0, 2.5, 0.41, 0.41};
 Cylinder(2) = {0.5, 0.2, 0, 0, 0, 0.41, 0.05};

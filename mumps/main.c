@@ -193,7 +193,9 @@ static void answer(void) {
     getrusage(RUSAGE_SELF, &usage);
     int64_t peak = 1024 * (int64_t)usage.ru_maxrss, entries = mumps.INFOG(29);
     /* MUMPS gives a count that is too large for it in millions, with a minus sign. */
-    Reply reply = {.status = mumps.INFOG(1), .detail = mumps.INFOG(2)};
+    Reply reply = {0};
+    reply.status = mumps.INFOG(1);
+    reply.detail = mumps.INFOG(2);
     reply.factor_entries = entries < 0 ? -1000000 * entries : entries;
     MPI_Reduce(&peak, &reply.peak_bytes, 1, MPI_INT64_T, MPI_MAX, 0, MPI_COMM_WORLD);
     if (rank == 0) send(&reply, 1, sizeof reply);

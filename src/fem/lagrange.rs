@@ -242,8 +242,11 @@ pub struct Polynomial {
 impl Polynomial {
     #[inline(always)]
     pub fn from_fn(count: usize, mut value: impl FnMut(usize) -> f64) -> Self {
+        // A loop of fixed length unrolls, and leaves the nodes in registers.
         let mut nodes = [0.0; MOST_NODES];
-        nodes[..count].iter_mut().enumerate().for_each(|(node, slot)| *slot = value(node));
+        for (node, slot) in nodes.iter_mut().enumerate() {
+            *slot = if node < count { value(node) } else { 0.0 };
+        }
         Self { nodes, count }
     }
 

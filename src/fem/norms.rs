@@ -31,8 +31,14 @@ impl<'a> Difference<'a> {
         computed: impl Fn(usize, usize) -> Polynomial + Sync,
     ) -> Result<f64> {
         // A rough fit comes first, so that a large offset costs the small error no digits.
-        if !self.free.modes.is_empty() {
-            self.fit(rule_of(self.mesh.dimension(), self.exact.len().min(2)), &computed)?;
+        // For one constant, one point will do.
+        let rough = rule_of(self.mesh.dimension(), self.exact.len().min(2));
+        if let ([exact], [offset], [_]) = (self.exact, &mut self.offsets[..], &self.free.modes[..])
+        {
+            let sample = Samples::new(&[self.mesh.cell(0)], rough).values(exact)?[0];
+            offset.constant.x = computed(0, 0).value(rough[0].at) - sample;
+        } else if !self.free.modes.is_empty() {
+            self.fit(rough, &computed)?;
         }
         self.fit(rule, &computed)
     }
@@ -106,14 +112,15 @@ impl<'a> Difference<'a> {
             let (samples, mut sum) = (Samples::new(cells, rule), 0.0);
             for (component, exact) in self.exact.iter().enumerate() {
                 let [x, y, z] = samples.gradients(exact)?;
-                let mut exact = (0..x.len()).map(|at| Vector::new(x[at], y[at], z[at]));
-                for on in cells {
+                let [x, y, z] = [&x, &y, &z].map(|slopes| slopes.chunks_exact(rule.len()));
+                for (on, ((x, y), z)) in cells.iter().zip(x.zip(y).zip(z)) {
                     let offset = self.offsets[self.free.part_of(on.index)]
                         .gradient
                         .row(component)
                         .transpose();
                     let computed = computed(component, on.index);
-                    for (point, exact) in rule.iter().zip(&mut exact) {
+                    for (point, ((&x, &y), &z)) in rule.iter().zip(x.iter().zip(y).zip(z)) {
+                        let exact = Vector::new(x, y, z);
                         sum += on.size
                             * point.weight
                             * (computed(on, point.at) - exact - offset).norm_squared();

@@ -27,8 +27,7 @@ pub fn in_batches_into<Slot: Send, T: Send>(
     let share = slots.len() / mesh.cell_count();
     let batch = |cells: &mut Vec<Cell>, (batch, slots): (usize, &mut [Slot])| {
         let first = batch * CELLS_PER_BATCH;
-        cells.clear();
-        cells.extend((first..first + slots.len() / share).map(|index| mesh.cell(index)));
+        mesh.list_cells(first..first + slots.len() / share, cells);
         work(cells, slots)
     };
     let batches = slots.par_chunks_mut(CELLS_PER_BATCH * share).enumerate();

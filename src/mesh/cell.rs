@@ -1,5 +1,7 @@
 //! The geometry of one triangle or tetrahedron.
 
+use std::ops::Range;
+
 use super::simplex::{Barycentric, Vector};
 use super::topology::Mesh;
 
@@ -33,23 +35,40 @@ impl Cell {
 impl Mesh {
     #[inline(always)]
     pub fn cell(&self, index: usize) -> Cell {
-        let (all, zero) = (self.vertices_of(index), Vector::zeros());
-        let vertices = [all[0], all[1], all[2]];
-        let corner = |k: usize| self.vertices[all[k] as usize];
-        let (a, b, c) = (corner(0), corner(1), corner(2));
-        let (first, second) = (b - a, c - a);
-        if self.dimension == 2 {
-            let twice_area = first.x * second.y - first.y * second.x;
-            let scale = 1.0 / twice_area;
-            let across = |from: Vector, to: Vector| {
-                Vector::new((from.y - to.y) * scale, (to.x - from.x) * scale, 0.0)
-            };
-            let gradients = [across(b, c), across(c, a), across(a, b), zero];
-            let (corners, size) = ([a, b, c, zero], twice_area / 2.0);
-            return Cell { index, dimension: 2, corners, size, gradients, vertices };
+        if self.dimension == 2 { self.triangle(index) } else { self.tetrahedron(index) }
+    }
+
+    /// Writes each cell in place, which [`Self::cell`] cannot with its two ways out.
+    pub fn list_cells(&self, range: Range<usize>, cells: &mut Vec<Cell>) {
+        cells.clear();
+        match self.dimension {
+            2 => cells.extend(range.map(|index| self.triangle(index))),
+            _ => cells.extend(range.map(|index| self.tetrahedron(index))),
         }
-        let (d, base) = (corner(3), first.cross(&second));
-        let (third, determinant) = (d - a, base.dot(&(d - a)));
+    }
+
+    #[inline(always)]
+    fn triangle(&self, index: usize) -> Cell {
+        let (vertices, zero) = (self.cells.as_chunks::<3>().0[index], Vector::zeros());
+        let corner = |k: usize| self.vertices[vertices[k] as usize];
+        let (a, b, c) = (corner(0), corner(1), corner(2));
+        let twice_area = (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+        let scale = 1.0 / twice_area;
+        let across = |from: Vector, to: Vector| {
+            Vector::new((from.y - to.y) * scale, (to.x - from.x) * scale, 0.0)
+        };
+        let gradients = [across(b, c), across(c, a), across(a, b), zero];
+        let (corners, size) = ([a, b, c, zero], twice_area / 2.0);
+        Cell { index, dimension: 2, corners, size, gradients, vertices }
+    }
+
+    #[inline(always)]
+    fn tetrahedron(&self, index: usize) -> Cell {
+        let all = self.cells.as_chunks::<4>().0[index];
+        let corner = |k: usize| self.vertices[all[k] as usize];
+        let (a, b, c, d) = (corner(0), corner(1), corner(2), corner(3));
+        let (first, second, third) = (b - a, c - a, d - a);
+        let determinant = first.cross(&second).dot(&third);
         let across = |u: Vector, v: Vector| u.cross(&v) * (1.0 / determinant);
         let gradients = [
             across(d - b, c - b),
@@ -57,14 +76,8 @@ impl Mesh {
             across(third, first),
             across(first, second),
         ];
-        Cell {
-            index,
-            dimension: 3,
-            corners: [a, b, c, d],
-            size: determinant / 6.0,
-            gradients,
-            vertices,
-        }
+        let (size, vertices) = (determinant / 6.0, [all[0], all[1], all[2]]);
+        Cell { index, dimension: 3, corners: [a, b, c, d], size, gradients, vertices }
     }
 
     pub fn cells(&self) -> impl Iterator<Item = Cell> {

@@ -63,7 +63,7 @@ pub const MODEL: Model = Model {
     is_nonlinear: false,
     is_plane_only: false,
     memory: |dimension, order| {
-        [[[1_400.0, 34.0], [5_600.0, 115.0]], [[900.0, 200.0], [10_000.0, 4_000.0]]][dimension - 2]
+        [[[1_400.0, 34.0], [5_600.0, 115.0]], [[1_400.0, 350.0], [6_500.0, 7_000.0]]][dimension - 2]
             [order - 1]
     },
     discretise: |mesh, problem| match (mesh.dimension(), problem.order) {

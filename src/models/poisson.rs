@@ -52,7 +52,7 @@ pub const POISSON: Model = Model {
     is_nonlinear: false,
     is_plane_only: false,
     memory: |dimension, order| {
-        [[[340.0, 10.0], [1_500.0, 33.0]], [[150.0, 20.0], [1_500.0, 450.0]]][dimension - 2]
+        [[[340.0, 10.0], [1_500.0, 33.0]], [[420.0, 14.0], [2_000.0, 700.0]]][dimension - 2]
             [order - 1]
     },
     discretise: |mesh, problem| match (mesh.dimension(), problem.order) {

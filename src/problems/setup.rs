@@ -15,7 +15,8 @@ use crate::fem::modes::FreeModes;
 use crate::fem::quadrature::rule;
 use crate::fem::restraints::{Candidate, Restraints};
 use crate::fem::{
-    Assembler, Doubt, FACET_POINTS, Facet, Nodes, OnFacet, Space, Ties, Vector, integrals, load,
+    Assembler, Doubt, FACET_POINTS, Facet, Nodes, OnFacet, Space, Terms, Ties, Vector, integrals,
+    load,
 };
 use crate::mesh::Mesh;
 use crate::support::memory::zeros;
@@ -203,7 +204,7 @@ impl<'a> Setup<'a> {
         &mut self,
         candidates: &'static [Candidate],
         hold: impl FnOnce(&mut Restraints, &Tractions),
-        describe: impl Fn(&Imbalance) -> String,
+        describe: impl Fn(&Imbalance) -> String + Send,
     ) -> Result<()> {
         let (mesh, conditions) = (self.space.mesh, &self.tractions.conditions);
         let parts = || match (mesh.parts_by_vertex(), candidates.iter().any(Candidate::is_rotation))
@@ -233,10 +234,10 @@ impl<'a> Setup<'a> {
             let balance = Balance::new(mesh, &unloaded, self.doubt, density);
             balance.warnings_with(&self.problem.components_of(SOURCE, mesh)?, solved, describe)
         };
-        let warnings = judge()?;
-        self.warnings.splice(..0, warnings);
         let free = free.less_held_by(&sites, self.stated_rows(0));
-        self.add_rows(0, free);
+        let (warnings, moments) = rayon::join(judge, || free.moments(&self.space, self.fields[0]));
+        self.warnings.splice(..0, warnings?);
+        self.add_rows(0, free, moments);
         Ok(())
     }
 
@@ -248,26 +249,24 @@ impl<'a> Setup<'a> {
                 self.stated_rows(field),
             );
         }
-        self.add_rows(field, free);
+        let moments = free.moments(&self.space, self.fields[field]);
+        self.add_rows(field, free, moments);
     }
 
-    fn stated_rows(&self, field: usize) -> impl Iterator<Item = &crate::fem::Terms> {
+    fn stated_rows(&self, field: usize) -> impl Iterator<Item = &Terms> {
         self.rows.iter().filter(move |row| row.field == field).map(|row| &row.constraint.row)
     }
 
     /// They go before the stated rows.
-    fn add_rows(&mut self, field: usize, free: FreeModes) {
+    fn add_rows(&mut self, field: usize, free: FreeModes, moments: Vec<Terms>) {
         let mean =
             if self.fields[field].components == 1 { self.problem.mean_or_zero() } else { 0.0 };
         let first = self.rows.partition_point(|row| row.name.is_none());
-        let rows = free.modes.iter().zip(free.moments(&self.space, self.fields[field])).map(
-            |(mode, row)| {
-                let is_taken =
-                    self.rows[first..].iter().any(|row| row.multiplier.name == mode.name);
-                let name = format!("{}{}", if is_taken { "free_" } else { "" }, mode.name);
-                BorderRow::for_mode(&name, field, row, mean * mode.squared_norm)
-            },
-        );
+        let rows = free.modes.iter().zip(moments).map(|(mode, row)| {
+            let is_taken = self.rows[first..].iter().any(|row| row.multiplier.name == mode.name);
+            let name = format!("{}{}", if is_taken { "free_" } else { "" }, mode.name);
+            BorderRow::for_mode(&name, field, row, mean * mode.squared_norm)
+        });
         let rows: Vec<_> = rows.collect();
         self.rows.splice(first..first, rows);
         self.free.push(free);

@@ -177,10 +177,10 @@ fn the_supports_of_a_solid_leave_exactly_the_free_motions() {
 #[test]
 fn a_free_bar_bends_as_beam_theory_says_and_a_falling_one_is_warned_of() {
     let report = Folder::new().report(&["run", &config("free-beam"), "--set=output.page=false"]);
-    assert_near(number(&report, "/probes/0/stress/0/0") / 31.25e6, 1.0, 1e-9);
+    assert_near(number(&report, "/probes/0/stress/0/0") / 25e6, 1.0, 1e-9);
     assert_near(
         number(&report, "/integrals/energy"),
-        500.0 * 500.0 * 0.4 / (2.0 * 210e9 * 3.2e-7),
+        600.0 * 600.0 * 0.4 / (2.0 * 210e9 * 7.2e-7),
         1e-9,
     );
     let falling = format!(

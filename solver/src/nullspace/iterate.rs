@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::system::{System, largest_of};
+use super::system::{Structure, System, largest_of};
 use crate::memory::blank;
 use crate::sparse::GRAIN;
 
@@ -54,11 +54,15 @@ impl Iterate {
         let Self { rhs, x, residual, magnitudes } = self;
         let (row_scales, column_scales) = (system.scaling.rows(), system.scaling.columns());
         let [x, scaled_x] = largest_of(x.len(), |at| [x[at], x[at] / column_scales[at]]);
-        let floor = (NOISE_FLOOR * scaled_x).max(f64::MIN_POSITIVE);
+        // A field needs its digits against its largest value, and not where it passes through zero.
+        let is_field = matches!(system.structure, Structure::Assembled { .. });
+        let noise = (NOISE_FLOOR * scaled_x).max(f64::MIN_POSITIVE);
+        let floor =
+            |at: usize| if is_field { noise + scaled_x.min(x / column_scales[at]) } else { noise };
         let [residuals, scaled_residuals, rhs, scaled_rhs, componentwise] =
             largest_of(rhs.len(), |at| {
                 let (scale, scaled) = (row_scales[at], residual[at] * row_scales[at]);
-                let share = scaled / (magnitudes[at] * scale + floor);
+                let share = scaled / (magnitudes[at] * scale + floor(at));
                 [residual[at], scaled, rhs[at], rhs[at] * scale, share]
             });
         let ratio = |residual: f64, bound: f64| match residual {

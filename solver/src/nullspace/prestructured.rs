@@ -27,7 +27,7 @@ pub struct Prestructured {
 
 enum Reduced {
     /// Never stored, and factored along the tree that the basis follows.
-    Streamed(Engine),
+    Streamed(Box<Engine>),
     /// Stored, and ordered afresh.
     Formed(Box<Formed>),
 }
@@ -61,7 +61,9 @@ impl Prestructured {
         bases.rescale(system);
         let product = bases.product(&system.matrix);
         let reduced = match tree.zip(options.frontal()) {
-            Some((tree, frontal)) => Reduced::Streamed(Engine::analyse(&product, tree, frontal)),
+            Some((tree, frontal)) => {
+                Reduced::Streamed(Box::new(Engine::analyse(&product, tree, frontal)))
+            }
             None => Reduced::Formed(Box::new(Formed::analyse(&product, options.frontal())?)),
         };
         Ok(Self { border, bases, basis_seconds, row_projection, column_projection, reduced })

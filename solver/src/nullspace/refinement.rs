@@ -1,10 +1,14 @@
 //! Iterative refinement against the bordered system, for several right-hand sides at once.
 
+use rayon::prelude::*;
+
 use super::Solution;
 use super::iterate::{BackwardError, Iterate};
 use super::probe::{self, Probe};
 use super::route::Route;
 use super::system::System;
+use crate::memory::copy_of;
+use crate::sparse::GRAIN;
 use crate::{Error, ErrorKind, Result};
 
 /// Refinement stops at these backward errors, a few roundings.
@@ -25,27 +29,30 @@ struct Refining {
 
 impl Refining {
     /// What to correct next. A prestructured correction spreads the rounding of the large equations
-    /// over the small ones. So once only those are left, the residual is solved for on its own.
+    /// over the small ones. So the residual is solved for on its own.
     fn next(&mut self, system: &System, route: &Route) -> &mut Iterate {
-        if self.error.is_some_and(|error| error.normwise() <= CONVERGED)
-            && route.prestructured().is_some()
-        {
-            return self.correction.insert(route.start(system, self.iterate.residual.clone()));
+        let Some(method) = route.prestructured().filter(|_| self.error.is_some()) else {
+            return &mut self.iterate;
+        };
+        let mut residual = copy_of(&self.iterate.residual);
+        // A border row that holds to rounding spares the start a product with M.
+        for row in method.border.lines.rows.iter().map(|&row| row as usize) {
+            if residual[row].abs() <= f64::EPSILON * self.iterate.magnitudes[row] {
+                residual[row] = 0.0;
+            }
         }
-        &mut self.iterate
+        self.correction.insert(route.start(system, residual))
     }
 
     /// Goes on for as long as an error that is not yet small keeps halving.
     fn judge(&mut self, system: &System) {
         if let Some(correction) = self.correction.take() {
-            self.iterate.x.iter_mut().zip(correction.x).for_each(|(x, change)| *x += change);
+            let pairs = self.iterate.x.par_iter_mut().zip(&correction.x);
+            pairs.with_min_len(GRAIN).for_each(|(x, change)| *x += change);
             self.iterate.update_residual(system);
         }
         let error = self.iterate.backward_error(system);
-        // The first step that attends to the small equations is always worth taking.
-        let has_converged = |it: &BackwardError| it.normwise() <= CONVERGED;
-        let before =
-            self.error.replace(error).filter(|it| has_converged(it) || !has_converged(&error));
+        let before = self.error.replace(error);
         let is_falling = |measure: fn(&BackwardError) -> f64, goal: f64| {
             measure(&error) > goal && before.is_none_or(|it| 2.0 * measure(&error) <= measure(&it))
         };

@@ -10,6 +10,7 @@ mod scope;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod trigonometry;
 
 pub use scope::{Locus, Scope};
 

@@ -1,6 +1,6 @@
 //! The operations that formulas are made of, and how each acts on a batch of values.
 
-use wide::f64x4;
+use super::trigonometry;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
@@ -98,8 +98,8 @@ impl Operation {
                     *out = if condition.is_nan() { condition } else { chosen };
                 }
             }
-            Sin => periodic(a, out, f64x4::sin, f64::sin),
-            Cos => periodic(a, out, f64x4::cos, f64::cos),
+            Sin => trigonometry::sines(a, out),
+            Cos => trigonometry::cosines(a, out),
             Tan => unary(a, out, f64::tan),
             Asin => unary(a, out, f64::asin),
             Acos => unary(a, out, f64::acos),
@@ -135,19 +135,6 @@ fn unary(a: &[f64], out: &mut [f64], function: impl Fn(f64) -> f64) {
     for (out, &a) in out.iter_mut().zip(a) {
         *out = function(a);
     }
-}
-
-/// Four values at a time. That is accurate only for moderate angles, so others take the `scalar` way.
-#[inline(always)]
-fn periodic(a: &[f64], out: &mut [f64], vector: impl Fn(f64x4) -> f64x4, scalar: fn(f64) -> f64) {
-    if !a.iter().fold(true, |all, angle| all & (angle.abs() < 1e6)) {
-        return unary(a, out, scalar);
-    }
-    let ((fours, rest), (outs, rest_out)) = (a.as_chunks::<4>(), out.as_chunks_mut::<4>());
-    for (out, &angles) in outs.iter_mut().zip(fours) {
-        *out = vector(angles.into()).into();
-    }
-    unary(rest, rest_out, |angle| vector(f64x4::splat(angle)).to_array()[0]);
 }
 
 #[inline(always)]

@@ -48,7 +48,7 @@ pub const STOKES: Model = Model {
     takes_constraints: true,
     is_nonlinear: false,
     is_plane_only: false,
-    memory: |dimension, _| [[3_300.0, 235.0], [8_000.0, 4_000.0]][dimension - 2],
+    memory: |dimension, _| [[3_300.0, 235.0], [3_000.0, 4_200.0]][dimension - 2],
     discretise: |mesh, problem| match mesh.dimension() {
         2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(mesh, problem)?)),
         _ => Ok(Box::new(TaylorHood::<10, 4, 14>::new(mesh, problem)?)),
@@ -58,7 +58,7 @@ pub const STOKES: Model = Model {
 pub const NAVIER_STOKES: Model = Model {
     kind: "navier-stokes",
     is_nonlinear: true,
-    memory: |dimension, _| [[8_000.0, 560.0], [25_000.0, 8_000.0]][dimension - 2],
+    memory: |dimension, _| [[8_000.0, 560.0], [12_000.0, 9_500.0]][dimension - 2],
     ..STOKES
 };
 

@@ -103,7 +103,8 @@ impl<'a> Scene<'a> {
             };
             // Each crossing shares an end with the next but one, so that they make a strip.
             let edges = above.iter().flat_map(|&a| below.iter().map(move |&b| (a, b)));
-            for &corners in edges.map(crossing).collect::<Vec<_>>().array_windows() {
+            for corners in edges.map(crossing).collect::<Vec<_>>().windows(3) {
+                let corners = [corners[0], corners[1], corners[2]];
                 let points = corners.map(|at| mesh.cell(cell).point(at));
                 scene.push(
                     points.map(|it| Vector::new(it[right], it[up], 0.0)),
