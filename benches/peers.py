@@ -32,6 +32,9 @@ TITLES = {
     **{name: peer.title for name, peer in PEERS.items()},
 }
 
+DISSECTIONS = {"pardiso": "parallel METIS", "mumps": "SCOTCH", "umfpack": "METIS"}
+"""A minimum degree ordering may win on a small system, and then lose by far on the large one."""
+
 Results = dict[str, Result]
 
 
@@ -107,6 +110,8 @@ def measure(
     for name in filter(PEERS.__contains__, options.solvers):
         contender = Contender(name, folder, options.threads, options.time_limit)
         settings = replace(contender, folder=tuned_on).best_settings()
+        if tuned_on != folder and not isinstance(settings, str):
+            settings = {**settings, "ordering": DISSECTIONS[name]}
         trials.append(partial(peer_trial, contender, settings))
         if not isinstance(settings, str):
             symmetric = PEERS[name].has_symmetric_mode and stored.is_symmetric(folder)

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkFiltersCore import vtkContourFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
@@ -57,7 +56,8 @@ class Solution:
         self.shapes = np.array(shapes)
         points = array(self.grid.GetPoints().GetData())
         corners = points[self.nodes[:, : self.dimension + 1], : self.dimension]
-        self.weights = np.outer(np.linalg.det(corners[:, 1:] - corners[:, :1]), shares)
+        self.origins, self.arms = corners[:, 0], corners[:, 1:] - corners[:, :1]
+        self.weights = np.outer(np.linalg.det(self.arms), shares)
         self.at = self.spread(points)
 
     def spread(self, nodal: Array) -> Array:
@@ -73,15 +73,12 @@ class Solution:
 
     def candidates(self, name: str, at: list[float]) -> list[Array]:
         """The field at a point, from each cell that touches it."""
-        at = [*at, 0][:3]
-        distances = np.linalg.norm(self.at - np.reshape(at, (3, 1, 1)), axis=0).min(axis=1)
+        places = np.einsum("cj,cjk->ck", at - self.origins, np.linalg.inv(self.arms))
         found = []
-        for index in np.argsort(distances)[:48]:
-            weights, gap = [0.0] * self.nodes.shape[1], reference(0.0)
-            cell, place = self.grid.GetCell(index), [0.0] * 3
-            cell.EvaluatePosition(at, [0.0] * 3, reference(0), place, gap, weights)
-            if min(*place[: self.dimension], 1 - sum(place[: self.dimension])) > -1e-9:
-                found.append(weights @ array(self.data.GetArray(name))[self.nodes[index]])
+        for index in np.flatnonzero(np.minimum(places.min(1), 1 - places.sum(1)) > -1e-9):
+            weights = [0.0] * self.nodes.shape[1]
+            self.grid.GetCell(index).InterpolateFunctions([*places[index], 0][:3], weights)
+            found.append(weights @ array(self.data.GetArray(name))[self.nodes[index]])
         return found
 
 

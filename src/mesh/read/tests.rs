@@ -188,6 +188,14 @@ fn a_cut_file_is_refused_or_loses_no_triangle() {
 
 #[test]
 fn damaged_files_give_a_sound_mesh_or_an_error() {
+    // The test starts itself again under caps on memory and on time, so that no count is believed.
+    if cfg!(target_os = "linux") && std::env::var_os("IS_CAPPED").is_none() {
+        let mut capped = std::process::Command::new("sh");
+        capped.args(["-c", "ulimit -d 500000 && ulimit -t 120 && exec \"$0\" --exact \"$1\""]);
+        capped.arg(std::env::current_exe().unwrap()).arg(std::thread::current().name().unwrap());
+        let ran = capped.env("IS_CAPPED", "1").env("RAYON_NUM_THREADS", "1").output().unwrap();
+        return assert!(String::from_utf8_lossy(&ran.stdout).contains("1 passed"), "{ran:?}");
+    }
     let mut random = fastrand::Rng::with_seed(1);
     let check = |result: Read| {
         let Ok((mesh, _)) = result else { return };

@@ -114,9 +114,10 @@ pub fn table(table: &Table) -> String {
         body += "</tr>\n";
     }
     format!(
-        "<div class=\"scroll\"><table><thead><tr>{}</tr></thead>\n<tbody>{body}</tbody></table>\
+        "<div class=\"scroll{}\"><table><thead><tr>{}</tr></thead>\n<tbody>{body}</tbody></table>\
          </div>{}",
-        cells("th", &table.header),
+        if table.header.len() > 4 { " wide" } else { "" },
+ cells("th", &table.header),
         left_out(table.rows.len(), MOST_ROWS)
     )
 }
