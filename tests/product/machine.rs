@@ -108,3 +108,13 @@ fn a_folder_that_takes_no_files_is_refused_before_the_mesh_is_made() {
     let arguments = ["run", &config("cavity"), "--out=/proc/d", "--set=output.probes=[9, 9]"];
     Folder::new().fails(&arguments, 1, &["cannot write in this folder"]);
 }
+
+#[test]
+fn a_solid_whose_factor_cannot_fit_is_refused_with_the_way_out() {
+    let (folder, mut limited) = (Folder::new(), Command::new("sh"));
+    limited.current_dir(folder.path("")).args(["-c", "ulimit -v 2000000; exec \"$@\"", "sh"]);
+    limited.args([env!("CARGO_BIN_EXE_meanzero"), "run", &config("free-beam"), "--threads=2"]);
+    let output = limited.arg("--set=mesh.cells=24").output().unwrap();
+    assert_fails(&output, "needs about 7.5 GB");
+    assert_fails(&output, "solver.out_of_core");
+}

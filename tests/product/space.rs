@@ -236,7 +236,11 @@ fn every_file_that_gmsh_writes_gives_the_same_solid() {
 fn what_stays_in_the_plane_says_so() {
     let case = |rest: &str| format!("[mesh]\nkind = 'box'\ncells = 2\n{rest}");
     assert_refused(&case("[problem]\nkind = 'dual-mixed-stokes'"), "dual", &["two dimensions"]);
-    assert_refused(&case(&format!("{SOLID}plane = 'strain'")), "plane", &["problem.plane", "triangles"]);
+    assert_refused(
+        &case(&format!("{SOLID}plane = 'strain'")),
+        "plane",
+        &["problem.plane", "triangles"],
+    );
     assert_refused(&case("[problem]\nkind = 'stokes'\nsource = [0, 1]"), "source", &["three"]);
     assert_refused(
         &format!("{}[problem]\nkind = 'poisson'\nsource = 'z'", disc(0.5)),

@@ -117,7 +117,7 @@ pub fn table(table: &Table) -> String {
         "<div class=\"scroll{}\"><table><thead><tr>{}</tr></thead>\n<tbody>{body}</tbody></table>\
          </div>{}",
         if table.header.len() > 4 { " wide" } else { "" },
- cells("th", &table.header),
+        cells("th", &table.header),
         left_out(table.rows.len(), MOST_ROWS)
     )
 }
