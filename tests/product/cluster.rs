@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::harness::{Folder, assert_near, config, number};
+use crate::harness::{Folder, assert_near, config, number, only_warning};
 use crate::tools::mumps;
 
 const LAUNCHER: &str = "mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl tcp,self \
@@ -143,4 +143,12 @@ fn what_is_missing_is_named_with_its_package() {
     assert!(refusal(Some("absent"), "mpirun").contains("openmpi-bin"));
     assert!(refusal(Some("absent"), "/bin/false").contains("MUMPS did not start"));
     folder.fails(&["run", &case, "--set=solver.launcher=sh"], 2, &["launcher"]);
+}
+
+#[test]
+fn its_settings_do_not_pass_unseen_without_it() {
+    for flag in ["--ranks=2", "--set=solver.out_of_core=true"] {
+        let report = Folder::new().report(&["run", &config("poisson-square"), flag]);
+        assert!(only_warning(&report).contains("factorization = \"mumps\""));
+    }
 }

@@ -89,6 +89,14 @@ impl Options {
             Factorization::Lu => None,
         }
     }
+
+    /// The warning for settings that have no effect.
+    pub(super) fn ignored(&self) -> Option<String> {
+        let cause =
+            "`ranks` and `out_of_core` apply only to factorization = \"mumps\", and are ignored";
+        (self.factorization != Factorization::Mumps && (self.ranks > 1 || self.out_of_core))
+            .then(|| cause.to_owned())
+    }
 }
 
 impl Default for Options {

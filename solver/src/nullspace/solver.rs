@@ -182,7 +182,7 @@ impl Solver {
             probe: Probe::default(),
             constraints: None,
             options: *options,
-            warnings: Vec::new(),
+            warnings: Vec::from_iter(options.ignored()),
         };
         solver.analyse_and_factor().or_else(|error| solver.fall_back(error))?;
         Ok(solver)

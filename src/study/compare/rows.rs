@@ -58,6 +58,9 @@ impl Variant {
         let Self(factorization, basis) = self;
         options.method = if basis.is_some() { Method::Prestructured } else { Method::Direct };
         (options.basis, options.factorization) = (basis.unwrap_or_default(), factorization);
+        if factorization != Factorization::Mumps {
+            (options.ranks, options.out_of_core) = (1, false);
+        }
         options
     }
 }
