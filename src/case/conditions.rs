@@ -121,8 +121,8 @@ impl<'a> ModelReader<'a, '_> {
                 transfer: self.scalar(item, Locus::Boundary, Allowed::NotNegative)?,
                 ambient: companion.map_or_else(|| Ok(zero()), scalar)?,
             },
-            ConditionKind::Electrode => Condition::Electrode(self.scope.number(item)?),
-            ConditionKind::FlowRate => Condition::FlowRate(self.scope.number(item)?),
+            ConditionKind::Electrode => Condition::Electrode(self.scope.amount(item)?),
+            ConditionKind::FlowRate => Condition::FlowRate(self.scope.amount(item)?),
             ConditionKind::Slip => Condition::Slip,
             ConditionKind::Periodic => {
                 let other = named(item)?;

@@ -40,7 +40,9 @@ impl<'a> Scope<'a> {
                 None => drop(definitions.insert(key, problem.get(key).unwrap_or(default))),
             }
         }
-        Self::new(definitions, coefficients.keys().copied().collect())
+        let mut scope = Self::new(definitions, coefficients.keys().copied().collect())?;
+        scope.has_time = top.get("time").is_some();
+        Ok(scope)
     }
 
     /// A constant from `--set` that nothing uses is most likely misspelt.

@@ -30,9 +30,14 @@ impl ModelReader<'_, '_> {
                     Locus::Boundary,
                 )?,
             };
+            if let Some(item) =
+                table.get("weight").filter(|_| weight.iter().any(|it| it.uses_time()))
+            {
+                return Err(item.error("must not depend on time"));
+            }
             let target = match table.one_of(&["mean", "integral"])? {
-                Some(("mean", mean)) => Target::Mean(self.scope.number(mean)?),
-                Some((_, integral)) => Target::Integral(self.scope.number(integral)?),
+                Some(("mean", mean)) => Target::Mean(self.scope.amount(mean)?),
+                Some((_, integral)) => Target::Integral(self.scope.amount(integral)?),
                 None => return Err(item.error("give `mean` or `integral`")),
             };
             let (over, acts_on) = (table.read("over", named)?, table.read("acts_on", named)?);

@@ -12,6 +12,7 @@ pub const MESH: &[&str] =
 pub const SOLVER: &[&str] =
     &["method", "basis", "factorization", "eliminate", "dense_factor", "ranks", "out_of_core"];
 pub const PICARD: &[&str] = &["tolerance", "max_iterations", "acceleration", "continuation"];
+pub const TIME: &[&str] = &["start", "end", "step", "tolerance", "max_step"];
 pub const CONSTRAINT: &[&str] = &["field", "weight", "over", "mean", "integral", "acts_on"];
 
 pub fn coefficients(model: &Model) -> Keys {
@@ -39,9 +40,13 @@ pub fn exact(model: &Model) -> Keys {
     model.solved().iter().map(|field| field.name).collect()
 }
 
+pub fn initial(model: &Model) -> Keys {
+    vec![model.fields[0].name, "from"]
+}
+
 pub fn output(model: &Model) -> Keys {
     let mut keys =
-        vec!["directory", "probes", "lines", "integrals", "vtk", "page", "picard_series"];
+        vec!["directory", "probes", "lines", "integrals", "vtk", "page", "every", "picard_series"];
     keys.extend(["forces", "center", "walls"].into_iter().filter(|_| model.has_forces()));
     keys.extend(model.optional_fields.iter().map(|field| field.name));
     keys
@@ -55,7 +60,7 @@ pub fn of_any(table: fn(&Model) -> Keys) -> Keys {
 
 /// The tables at the top of a case file, as the manual heads them, with their keys where those say
 /// where a stray one belongs.
-pub fn tables() -> [(&'static str, Keys); 10] {
+pub fn tables() -> [(&'static str, Keys); 12] {
     [
         ("mesh", MESH.to_vec()),
         ("problem", of_any(problem)),
@@ -67,6 +72,8 @@ pub fn tables() -> [(&'static str, Keys); 10] {
         ("exact", Vec::new()),
         ("solver", SOLVER.to_vec()),
         ("picard", PICARD.to_vec()),
+        ("time", TIME.to_vec()),
+        ("initial", Vec::new()),
         ("output", of_any(output)),
     ]
 }

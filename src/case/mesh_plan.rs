@@ -17,6 +17,9 @@ const MAX_CELLS: usize = 1_000_000;
 /// One triangle refined more often than this passes the limit on a mesh's size.
 const MAX_REFINE: usize = 13;
 
+/// A flow on fewer cells is no guide to that on a finer mesh.
+const FEWEST_CELLS: f64 = 500.0;
+
 #[derive(Clone, Copy)]
 enum Kind {
     /// With its dimension.
@@ -183,6 +186,31 @@ impl MeshPlan {
         if let MeshSource::File { seconds, .. } = self.source { seconds } else { 0.0 }
     }
 
+    /// A plan with a quarter of the `cells` or fewer, if there is one that still has enough.
+    pub fn coarser(&self, cells: usize) -> Option<Self> {
+        let dimension =
+            if matches!(&self.source, MeshSource::Grid(axes) if axes.len() == 3) { 3 } else { 2 };
+        let leaves = |factor: f64| cells as f64 / factor.powi(dimension);
+        let factor = if leaves(3.0) >= 4.0 * FEWEST_CELLS { 3.0 } else { 2.0 };
+        let mut plan = Some(self.clone()).filter(|_| leaves(2.0) >= FEWEST_CELLS)?;
+        match &mut plan.source {
+            _ if self.refine > 0 => plan.refine -= 1,
+            MeshSource::Grid(axes) => {
+                axes.iter_mut().for_each(|axis| axis.cells = axis.cells.div_ceil(factor as usize));
+            }
+            MeshSource::Generated { domain, size } => {
+                let contours =
+                    domain.holes.iter_mut().chain(&mut domain.regions).chain([&mut domain.outline]);
+                contours
+                    .flat_map(|it| &mut it.sizes)
+                    .chain([size])
+                    .for_each(|size| *size *= factor);
+            }
+            MeshSource::File { .. } => return None,
+        }
+        Some(plan)
+    }
+
     /// This plan at one of `--sizes`. A grid's is the number of cells along x, and the rest follow.
     pub fn with_size(&self, size: f64) -> Result<Self> {
         let mut plan = self.clone();
@@ -222,13 +250,21 @@ fn axes(table: &CaseTable<'_>, scope: &Scope<'_>, dimension: usize) -> Result<Ve
     counts.into_iter().zip(["x", "y", "z"]).map(axis).collect()
 }
 
-/// A path from `--set` may also start in the current folder, as the shell completes it.
-fn find(item: &Item, folder: &Path) -> Result<PathBuf> {
+/// The file that `item` names, or else where it was looked for. A path from `--set` may also start
+/// in the current folder, as the shell completes it.
+pub(super) fn locate(item: &Item, folder: &Path) -> Result<std::result::Result<PathBuf, PathBuf>> {
     let written = portable_path(&item.text()?);
-    match folder.join(&written) {
+    Ok(match folder.join(&written) {
         beside_case if beside_case.exists() => Ok(beside_case),
         _ if item.place.is_override() && written.exists() => Ok(written),
-        missing => {
+        missing => Err(missing),
+    })
+}
+
+fn find(item: &Item, folder: &Path) -> Result<PathBuf> {
+    match locate(item, folder)? {
+        Ok(path) => Ok(path),
+        Err(missing) => {
             let hint = match missing.with_extension("geo") {
                 script if script.exists() => format!("make it with `gmsh -3 {}`", script.display()),
                 _ => "a relative path starts at the case file".to_owned(),

@@ -20,7 +20,9 @@ mod suggest;
 mod table;
 #[cfg(test)]
 mod tests;
+mod time;
 
 pub use mesh_plan::MeshPlan;
+pub use overrides::split_outside;
 pub use reading::{Case, is_case_file, mesh_plan, solver_options};
 pub use suggest::alternatives;

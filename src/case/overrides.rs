@@ -37,7 +37,7 @@ pub fn apply(document: &mut Item, setting: &str) -> Result<()> {
         };
     }
     *target = match names.last() {
-        Some(name) if spelling::PATH_KEYS.contains(name) => {
+        Some(name) if spelling::PATH_KEYS.contains(name) || key == "initial.from" => {
             Item::new(Value::Text(unquoted(text).to_owned()), place)
         }
         _ => value(text, &place, 0)?,
@@ -61,7 +61,7 @@ fn value(text: &str, place: &Place, depth: usize) -> Result<Item> {
 }
 
 /// Splits at each `separator` that is outside brackets and double quotes.
-fn split_outside(text: &str, separator: char) -> Vec<&str> {
+pub fn split_outside(text: &str, separator: char) -> Vec<&str> {
     let (mut depth, mut quoted) = (0, false);
     let splits = |letter: char| {
         match letter {

@@ -13,8 +13,9 @@ use crate::problems::{Coefficient, Outputs, Problem};
 use crate::support::Result;
 
 impl<'a> ModelReader<'a, '_> {
-    pub fn problem(&mut self, outputs: Outputs) -> Result<Problem> {
+    pub fn problem(&mut self, outputs: Outputs, initial: Vec<Data>) -> Result<Problem> {
         let (model, scope) = (self.model, self.scope);
+        let time = self.time()?;
         let (table, exact) =
             (self.table("problem", keys::problem)?, self.table("exact", keys::exact)?);
         let order = match model.orders.clone() {
@@ -45,12 +46,16 @@ impl<'a> ModelReader<'a, '_> {
             constraints: self.constraints()?,
             exact: exact.collect::<Result<_>>()?,
             picard: settings::picard(self.top, scope)?,
+            time,
+            initial,
             outputs,
             place: table.place.clone(),
         };
-        if !model.is_nonlinear {
-            let series =
-                self.top.table("output", &keys::of_any(keys::output))?.get("picard_series");
+        let series = self.top.table("output", &keys::of_any(keys::output))?.get("picard_series");
+        if let Some(series) = series.filter(|_| model.is_nonlinear && time.is_some()) {
+            self.warnings.push(series.error("does not apply in time, and is ignored").to_string());
+        }
+        if !model.is_nonlinear && time.is_none() {
             let cause = format!("does not apply to kind = {:?}, and is ignored", model.kind);
             let ignored = self.top.get("picard").into_iter().chain(series);
             self.warnings.extend(ignored.map(|item| item.error(&cause).to_string()));

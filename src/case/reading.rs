@@ -11,6 +11,7 @@ use super::mesh_plan::MeshPlan;
 use super::output_plan::OutputPlan;
 use super::reader::ModelReader;
 use super::table::CaseTable;
+use super::time::InitialFile;
 use super::{document, overrides, settings};
 use crate::mesh::MeshSize;
 use crate::nullspace::{Factorization, Options};
@@ -25,6 +26,7 @@ pub struct Case {
     pub path: PathBuf,
     pub mesh: MeshPlan,
     pub problem: Problem,
+    pub initial_file: Option<InitialFile>,
     pub options: Options,
     pub output: OutputPlan,
     pub warnings: Vec<String>,
@@ -45,13 +47,24 @@ impl Case {
             let mut mesh = MeshPlan::read(top, scope, folder_of(path), &mut warnings)?;
             let mut reader = ModelReader::new(top, scope, &mut warnings)?;
             let (output, outputs) = reader.outputs()?;
-            let problem = reader.problem(outputs)?;
+            let (initial, initial_file) = reader.initial(folder_of(path))?;
+            let problem = reader.problem(outputs, initial)?;
             let names = problem.boundaries.iter().map(|table| table.boundary.name.clone());
             mesh.cuts = names.filter(|name| name != EVERY_BOUNDARY).collect();
             let options = settings::solver(top, scope)?;
             warnings.extend(scope.unused_overrides());
             let (path, settings, tables) = (path.to_owned(), settings.to_vec(), top.to_json());
-            Ok(Self { path, mesh, problem, options, output, warnings, settings, tables })
+            Ok(Self {
+                path,
+                mesh,
+                problem,
+                initial_file,
+                options,
+                output,
+                warnings,
+                settings,
+                tables,
+            })
         })
     }
 

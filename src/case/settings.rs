@@ -56,8 +56,10 @@ pub fn picard(top: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Picard> {
     let continuation = table.read("continuation", Item::flag)?;
     Ok(Picard {
         tolerance: tolerance.unwrap_or(default.tolerance),
+        is_tolerance_stated: tolerance.is_some(),
         max_iterations: iterations.unwrap_or(default.max_iterations),
         acceleration,
+        is_rough: false,
         continuation: continuation.unwrap_or(acceleration != Acceleration::None),
     })
 }

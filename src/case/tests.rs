@@ -31,7 +31,9 @@ fn refusal(text: &str, settings: &[&str]) -> String {
     let on_mesh = |case: Case| {
         let mesh = case.mesh.build(|_| Ok(()))?.0;
         case.problem.check_names(&mesh)?;
-        crate::problems::solve(&mesh, &case.problem, &case.options, &mut |_| Ok(()))
+        crate::problems::solve(&mesh, &case.problem, &case.options, Default::default(), &mut |_| {
+            Ok(())
+        })
     };
     let error = parse(text, settings).and_then(on_mesh).err().expect("the case should be refused");
     assert_eq!(error.kind(), ErrorKind::BadInput);

@@ -18,7 +18,8 @@ macro_rules! embedded {
 }
 
 pub const EXAMPLES: &[Example] = embedded! { "configs", ".toml":
-    "cavity" "cylinder"
+    "cavity" "cylinder" "backward-step"
+    "vortex-shedding" "cylinder-in-time" "taylor-green" "heat-pulse"
     "poisson-square" "poisson-ring" "poisson-irregular"
     "stokes-square" "stokes-ring" "stokes-irregular"
     "navier-stokes-square" "navier-stokes-ring" "navier-stokes-irregular"

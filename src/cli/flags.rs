@@ -38,7 +38,12 @@ impl StudyFlags {
     }
 
     pub fn case(&self, file: &Path) -> Result<(Case, Destination)> {
-        let case = Case::read(file, &self.settings())?;
+        self.case_with(file, None)
+    }
+
+    /// With one more setting, which wins over the others.
+    pub fn case_with(&self, file: &Path, last: Option<String>) -> Result<(Case, Destination)> {
+        let case = Case::read(file, &Vec::from_iter(self.settings().into_iter().chain(last)))?;
         let destination = Destination::of_case(&case, self.out.as_deref());
         Ok((case, destination))
     }

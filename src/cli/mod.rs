@@ -17,6 +17,7 @@ mod run;
 #[cfg(unix)]
 mod signals;
 mod solve;
+mod sweep;
 
 pub use allocator::Allocator;
 pub use program::command_line;

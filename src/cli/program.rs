@@ -6,7 +6,9 @@ use std::sync::atomic::Ordering;
 use clap::{Parser, Subcommand};
 
 use super::console::{self, Console};
-use super::{allocator, compare, completions, converge, export, init, mesh, paper, run, solve};
+use super::{
+    allocator, compare, completions, converge, export, init, mesh, paper, run, solve, sweep,
+};
 use crate::sparse::mumps;
 use crate::study::compare::{WORKER_ARGUMENT, serve};
 use crate::support::{Error, ErrorKind, Result};
@@ -56,6 +58,7 @@ enum Command {
     Run(run::Arguments),
     Compare(compare::Arguments),
     Converge(converge::Arguments),
+    Sweep(sweep::Arguments),
     Mesh(mesh::Arguments),
     Export(export::Arguments),
     Solve(solve::Arguments),
@@ -108,6 +111,7 @@ impl Program {
             Command::Run(arguments) => arguments.execute(console),
             Command::Compare(arguments) => arguments.execute(console),
             Command::Converge(arguments) => arguments.execute(console),
+            Command::Sweep(arguments) => arguments.execute(console),
             Command::Mesh(arguments) => arguments.execute(console),
             Command::Export(arguments) => arguments.execute(console),
             Command::Solve(arguments) => arguments.execute(console),

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::console::Console;
 use super::flags::StudyFlags;
-use crate::study;
+use crate::study::{self, Outset};
 use crate::support::Result;
 
 /// Solve a case, and write solution.vtu, report.html and report.json
@@ -16,6 +16,10 @@ pub struct Arguments {
     #[arg(value_name = "CASE.toml")]
     case: PathBuf,
 
+    /// Go on with a run in time that was interrupted, or to a later time.end
+    #[arg(long)]
+    resume: bool,
+
     #[command(flatten)]
     flags: StudyFlags,
 }
@@ -24,7 +28,9 @@ impl Arguments {
     pub fn execute(self, console: &Console) -> Result<()> {
         let started = Instant::now();
         let (case, destination) = self.flags.case(&self.case)?;
-        console
-            .show_report(&console.watch(|status| study::run(&case, &destination, started, status))?)
+        let outset = if self.resume { Outset::Resumed } else { Outset::Afresh };
+        console.show_report(
+            &console.watch(|status| study::run(&case, &destination, outset, started, status))?,
+        )
     }
 }

@@ -8,6 +8,7 @@
 //! Threads own columns, and each entry sums its cells in ascending order,
 //! so M is the same to the last bit on any number of threads.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -32,6 +33,8 @@ pub struct AssembledSystem {
     pub cells: Option<Arc<Cells>>,
     pub border_rows: usize,
     pub symmetric: bool,
+    /// Those of the form, for which the pattern was made.
+    couplings: Vec<u32>,
 }
 
 impl AssembledSystem {
@@ -109,27 +112,57 @@ impl<'mesh> Assembler<'mesh> {
             return Ok(self.general(form, None)?.0);
         }
         let mut pattern = self.pattern(form)?;
-        let (mut values, rhs) = self.fill(&pattern, form);
+        let (mut values, rhs) = self.fill(&pattern, form, Vec::new());
         pattern.drop_zeros(&mut values);
-        Ok(self.system(pattern, values, rhs, true))
+        Ok(self.system(form, pattern, values, rhs, true))
     }
 
     /// The system of any form, in a symmetric pattern that does not depend on the values.
-    /// The pattern of an `earlier` system of the same form is reused.
+    /// An `earlier` system on the same space lends its pattern, if its form had the same blocks.
     /// Also gives the right-hand side without the fixed load.
     pub fn general(
         &self,
         form: &dyn WeakForm,
-        earlier: Option<&AssembledSystem>,
+        earlier: Option<AssembledSystem>,
     ) -> Result<(AssembledSystem, Vec<f64>)> {
-        let pattern = match earlier {
-            Some(AssembledSystem { matrix, .. }) => {
-                Pattern { starts: matrix.starts().to_vec(), rows: matrix.rows().to_vec() }
+        let earlier = earlier.filter(|it| !it.symmetric && it.couplings == self.couplings(form));
+        let (pattern, values) = match earlier.map(|earlier| Arc::try_unwrap(earlier.matrix)) {
+            Some(Ok(matrix)) => {
+                let (starts, rows, values) = matrix.into_parts();
+                (Pattern { starts, rows }, values)
             }
-            None => self.pattern(form)?,
+            Some(Err(shared)) => (
+                Pattern { starts: shared.starts().to_vec(), rows: shared.rows().to_vec() },
+                Vec::new(),
+            ),
+            None => (self.pattern(form)?, Vec::new()),
         };
-        let (values, rhs) = self.fill(&pattern, form);
-        Ok((self.system(pattern, values, rhs.clone(), false), rhs))
+        let (values, rhs) = self.fill(&pattern, form, values);
+        Ok((self.system(form, pattern, values, rhs.clone(), false), rhs))
+    }
+
+    /// The right-hand side alone.
+    pub fn rhs(&self, form: &dyn WeakForm) -> Vec<f64> {
+        let mut rhs = zeros(self.unknowns.count + self.border.count());
+        let shares = split(&mut rhs, self.slabs.iter().map(|slab| slab.columns.len()));
+        self.slabs.par_iter().zip(shares).for_each(|(slab, rhs)| {
+            let mut local = LocalMatrix::new(&self.space);
+            for &cell in &slab.cells {
+                let slots = self.integrate_tied(form, cell as usize, &mut local).iter();
+                for (&unknown, load) in slots.zip(local.load()) {
+                    let own = rhs.get_mut((unknown as usize).wrapping_sub(slab.columns.start));
+                    own.into_iter().for_each(|entry| *entry += load);
+                }
+            }
+        });
+        self.add_load(&mut rhs);
+        rhs
+    }
+
+    /// The ascending unknowns of these fields.
+    pub fn unknowns_in(&self, fields: &Range<usize>) -> Vec<u32> {
+        let numbers = self.space.numbers_in(fields.clone()).into_iter();
+        numbers.filter_map(|number| self.unknowns.of(number).ok()).collect()
     }
 
     /// Adds the fixed load on each unknown, and the value of each constraint.
@@ -141,7 +174,7 @@ impl<'mesh> Assembler<'mesh> {
     }
 
     /// The residual of each coefficient's own equation: the boundary term that keeps its tie.
-    /// It means nothing at a node that has no tie. `form` must add no load.
+    /// It means nothing at a node that has no tie.
     pub fn reactions(
         &self,
         form: &dyn WeakForm,
@@ -163,6 +196,7 @@ impl<'mesh> Assembler<'mesh> {
             }
             self.integrate(form, cell, &mut local);
             for (column, &trial) in numbers.iter().enumerate() {
+                reactions[trial as usize] -= local.load()[column];
                 for (&test, entry) in numbers.iter().zip(local.column(column)) {
                     reactions[test as usize] += entry * coefficients[trial as usize];
                 }
@@ -181,6 +215,17 @@ impl<'mesh> Assembler<'mesh> {
         own.take_while(|facet| facet.cell == cell).for_each(|it| form.on_facet(it, &on, local));
     }
 
+    /// The same over the cell's unknowns, which it gives.
+    #[inline]
+    fn integrate_tied(&self, form: &dyn WeakForm, cell: usize, local: &mut LocalMatrix) -> &[u32] {
+        self.integrate(form, cell, local);
+        let slots = self.cells.unknowns_of(cell);
+        if self.has_ties[cell] {
+            local.apply_ties(&self.unknowns, self.space.of_cell(cell), slots);
+        }
+        slots
+    }
+
     /// For each field, a bit for every field that `form` couples it to.
     fn couplings(&self, form: &dyn WeakForm) -> Vec<u32> {
         let mut local = LocalMatrix::new(&self.space);
@@ -194,6 +239,7 @@ impl<'mesh> Assembler<'mesh> {
 
     fn system(
         &self,
+        form: &dyn WeakForm,
         pattern: Pattern,
         values: Vec<f64>,
         mut rhs: Vec<f64>,
@@ -203,13 +249,25 @@ impl<'mesh> Assembler<'mesh> {
         let matrix = SparseMatrix::from_parts(rhs.len(), pattern.starts, pattern.rows, values);
         let (cells, border_rows) =
             ((self.space.mesh.dimension() == 2).then(|| self.cells.clone()), self.border.count());
-        AssembledSystem { matrix: Arc::new(matrix), rhs, cells, border_rows, symmetric }
+        AssembledSystem {
+            matrix: Arc::new(matrix),
+            rhs,
+            cells,
+            border_rows,
+            symmetric,
+            couplings: self.couplings(form),
+        }
     }
 
-    /// The values of M, and the right-hand side without the fixed load.
-    fn fill(&self, pattern: &Pattern, form: &dyn WeakForm) -> (Vec<f64>, Vec<f64>) {
+    /// The values of M, in the memory of `values` if it has any, and the right-hand side without the fixed load.
+    fn fill(
+        &self,
+        pattern: &Pattern,
+        form: &dyn WeakForm,
+        values: Vec<f64>,
+    ) -> (Vec<f64>, Vec<f64>) {
         let (unknowns, starts) = (self.unknowns.count, &pattern.starts);
-        let mut values = blank(pattern.rows.len());
+        let mut values = if values.is_empty() { blank(pattern.rows.len()) } else { values };
         let mut rhs = zeros(unknowns + self.border.count());
         let entries =
             |slab: &Slab| (starts[slab.columns.end] - starts[slab.columns.start]) as usize;
@@ -239,11 +297,7 @@ impl<'mesh> Assembler<'mesh> {
         // then takes its integral, or a zero, with no search and no branch.
         let mut places = vec![0u8; self.unknowns.count + self.border.count()];
         for cell in slab.cells.iter().map(|&cell| cell as usize) {
-            self.integrate(form, cell, &mut local);
-            let slots = self.cells.unknowns_of(cell);
-            if self.has_ties[cell] {
-                local.apply_ties(&self.unknowns, self.space.of_cell(cell), slots);
-            }
+            let slots = self.integrate_tied(form, cell, &mut local);
             let listed = slots.iter().enumerate().filter(|slot| *slot.1 != NONE);
             let listed = listed.map(|(slot, &unknown)| (slot, unknown as usize));
             listed.clone().for_each(|(slot, unknown)| places[unknown] = slot as u8 + 1);

@@ -70,6 +70,20 @@ pub trait Function: Send + Sync {
         false
     }
 
+    fn uses_time(&self) -> bool {
+        false
+    }
+
+    /// Whether it jumps, kinks or swings between two times, by enough to matter in the `whole` run.
+    fn is_abrupt(&self, _between: [f64; 2], _whole: [f64; 2]) -> bool {
+        false
+    }
+
+    /// What it is at one time, if it uses time. It cannot be evaluated before.
+    fn at(&self, _time: f64) -> Option<Result<Data>> {
+        None
+    }
+
     /// The value, if it is known to be the same everywhere.
     fn constant(&self) -> Option<f64> {
         None

@@ -1,7 +1,5 @@
 //! What an element is, and the integrals of products of its shape functions.
 
-use std::array;
-
 use super::quadrature::Rule;
 use super::{Barycentric, Cell, FACET_POINTS, Facet, Vector};
 
@@ -82,13 +80,30 @@ impl<const N: usize, const Q: usize> ShapeTable<Scalar, N, Q> {
     /// At each point, the function that has these coefficients.
     #[inline(always)]
     pub fn combine(&self, coefficients: [f64; N]) -> [Scalar; Q] {
-        array::from_fn(|point| {
-            let terms = || self.shapes[point].iter().zip(coefficients);
-            Scalar {
-                value: terms().map(|(shape, weight)| shape.value * weight).sum(),
-                gradient: terms().map(|(shape, weight)| shape.gradient * weight).sum(),
+        let mut values = [Scalar::default(); Q];
+        for (sum, shapes) in values.iter_mut().zip(&self.shapes) {
+            for (shape, &weight) in shapes.iter().zip(&coefficients) {
+                sum.value += shape.value * weight;
+                sum.gradient += shape.gradient * weight;
             }
-        })
+        }
+        values
+    }
+
+    /// As [`integrate`] with this element on both sides, for an integrand that is
+    /// `factor(trial shape, point)` times the test function. It is several times quicker.
+    #[inline(always)]
+    pub fn against_values(&self, factor: impl Fn(&Scalar, usize) -> f64) -> Block<N, N> {
+        let mut block = [[0.0; N]; N];
+        for (point, shapes) in self.shapes.iter().enumerate() {
+            let mut tests = [0.0; N];
+            (0..N).for_each(|v| tests[v] = self.weights[point] * shapes[v].value);
+            for (column, u) in block.iter_mut().zip(shapes) {
+                let factor = factor(u, point);
+                (0..N).for_each(|v| column[v] += factor * tests[v]);
+            }
+        }
+        block
     }
 
     /// At each point, the vector field whose components have these coefficients.

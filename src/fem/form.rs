@@ -33,7 +33,7 @@ impl<'a> LocalMatrix<'a> {
     }
 
     /// Adds the integrals of one field's trial functions against another's test functions.
-    #[inline]
+    #[inline(always)]
     pub fn add<const TRIAL: usize, const TEST: usize>(
         &mut self,
         trial: usize,
@@ -42,8 +42,12 @@ impl<'a> LocalMatrix<'a> {
     ) {
         self.couplings[trial] |= 1 << test;
         self.couplings[test] |= 1 << trial;
-        let larger = |a: f64, b: &f64| if b.abs() > a { b.abs() } else { a };
-        let negligible = ROUNDING * block.as_flattened().iter().fold(0.0, larger);
+        let larger = |a: f64, b: f64| if b.abs() > a { b.abs() } else { a };
+        let mut by_row = [0.0; TEST];
+        for column in &block {
+            (0..TEST).for_each(|row| by_row[row] = larger(by_row[row], column[row]));
+        }
+        let negligible = ROUNDING * by_row.into_iter().fold(0.0, larger);
         let first_row = self.space.span(test).start;
         for (column, integrals) in self.space.span(trial).zip(block) {
             let entries = &mut self.entries[column * (self.size + 1) + 1 + first_row..][..TEST];
@@ -54,7 +58,7 @@ impl<'a> LocalMatrix<'a> {
     }
 
     /// Adds a block, and its transpose across the diagonal.
-    #[inline]
+    #[inline(always)]
     pub fn add_symmetric<const TRIAL: usize, const TEST: usize>(
         &mut self,
         trial: usize,
@@ -62,8 +66,10 @@ impl<'a> LocalMatrix<'a> {
         block: Block<TRIAL, TEST>,
     ) {
         self.add(trial, test, block);
-        let transpose: Block<TEST, TRIAL> =
-            std::array::from_fn(|row| std::array::from_fn(|column| block[column][row]));
+        let mut transpose = [[0.0; TRIAL]; TEST];
+        for (column, integrals) in block.iter().enumerate() {
+            (0..TEST).for_each(|row| transpose[row][column] = integrals[row]);
+        }
         self.add(test, trial, transpose);
     }
 

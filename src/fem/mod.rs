@@ -22,11 +22,12 @@ mod space;
 mod subdivision;
 mod ties;
 mod traces;
+pub mod transfer;
 
 pub use assembly::{AssembledSystem, Assembler, WeakForm};
 pub use border::{Constraint, RowSums};
 pub use data::{Data, Function, Neighbourhood, Points};
-pub use element::{Element, Flux, Scalar, integrate};
+pub use element::{Block, Element, Flux, Scalar, integrate};
 pub use fields::{Evaluator, Field, FieldKind, Fields, Nodes, Rank, Shown};
 pub use form::LocalMatrix;
 pub use piecewise::{Piecewise, Sampled};

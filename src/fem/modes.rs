@@ -121,7 +121,7 @@ pub struct FreeModes {
 }
 
 impl FreeModes {
-    pub(super) fn new(parts: Arc<Parts>, bodies: Arc<[Body]>, modes: Vec<Mode>) -> Self {
+    pub fn new(parts: Arc<Parts>, bodies: Arc<[Body]>, modes: Vec<Mode>) -> Self {
         let mut of_part = vec![Vec::new(); parts.count];
         for (index, mode) in modes.iter().enumerate() {
             let shapes = mode.parts.iter().zip(&mode.shapes);

@@ -15,19 +15,29 @@ pub struct Slab {
     pub cells: Vec<u32>,
 }
 
+/// A slab is a whole number of runs of this many columns.
+const GRANULE: usize = 64;
+/// A thread has several slabs only if each has this many columns.
+const NARROWEST: usize = 16_384;
+
 /// A cell between two slabs is integrated twice, so slabs are few: some for each thread.
 pub fn slabs(cells: &Cells, unknowns: usize, dimension: usize) -> Vec<Slab> {
     let per_thread = if dimension == 2 { 8 } else { 3 };
-    let width =
-        (unknowns / (per_thread * rayon::current_num_threads())).next_power_of_two().max(512);
+    let threads = rayon::current_num_threads();
+    let count = threads * (unknowns / (threads * NARROWEST)).clamp(1, per_thread);
+    let granules = unknowns.div_ceil(count * GRANULE).max(512 / GRANULE);
+    let width = granules * GRANULE;
+    let slab_of =
+        Vec::from_iter((0..unknowns.div_ceil(GRANULE)).map(|granule| (granule / granules) as u32));
     let slab =
         |first: usize| Slab { columns: first..unknowns.min(first + width), cells: Vec::new() };
     let mut slabs: Vec<Slab> = (0..unknowns).step_by(width).map(slab).collect();
     for (cell, numbers) in (0..).zip(cells.unknowns.chunks_exact(cells.per_cell)) {
         let mut previous = usize::MAX;
         for &number in numbers {
-            let slab = number as usize >> width.trailing_zeros();
-            if slab != previous && number != NONE {
+            if let Some(slab) = slab_of.get(number as usize / GRANULE).map(|&it| it as usize)
+                && slab != previous
+            {
                 previous = slab;
                 if slabs[slab].cells.last() != Some(&cell) {
                     slabs[slab].cells.push(cell);

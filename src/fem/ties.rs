@@ -140,6 +140,17 @@ impl Unknowns {
         (0..self.numbers.len() as u32).map(value).collect()
     }
 
+    /// The unknowns among `coefficients`.
+    pub fn picked_from(&self, coefficients: &[f64]) -> Vec<f64> {
+        let pairs = self.numbers.iter().zip(coefficients);
+        pairs.filter(|pair| (*pair.0 as usize) < self.count).map(|pair| *pair.1).collect()
+    }
+
+    /// `coefficients`, with the tied ones put right.
+    pub fn tied(&self, coefficients: &[f64]) -> Vec<f64> {
+        self.expanded(&self.picked_from(coefficients))
+    }
+
     /// Visits the terms of a sum over coefficients as terms over unknowns, and returns its offset.
     pub fn restrict(
         &self,

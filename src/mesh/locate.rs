@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::box_tree::BoxTree;
 use super::facet::Facet;
 use super::geometry::bounds;
-use super::simplex::{Barycentric, Vector};
+use super::simplex::{Barycentric, Vector, unscaled_weights};
 use super::topology::Mesh;
 
 /// Building the tree costs about as much as this many passes over the cells.
@@ -85,13 +85,8 @@ impl Locator<'_> {
     #[inline]
     fn unscaled_weights(&self, cell: usize, point: Vector) -> Barycentric {
         let vertices = self.mesh.vertices_of(cell);
-        let to = |corner: usize| self.vertex(vertices[corner]) - point;
-        let (a, b, c) = (to(0), to(1), to(2));
-        let (bc, ca, ab) = (b.cross(&c), c.cross(&a), a.cross(&b));
-        match vertices.len() {
-            3 => [bc.z, ca.z, ab.z, 0.0],
-            _ => [bc.dot(&to(3)), ca.dot(&to(3)), ab.dot(&to(3)), -ab.dot(&c)],
-        }
+        let corners = [0, 1, 2, vertices.len() - 1].map(|corner| self.vertex(vertices[corner]));
+        unscaled_weights(&corners[..vertices.len()], point)
     }
 
     fn just_outside(&self, point: Vector) -> Option<usize> {

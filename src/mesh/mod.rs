@@ -29,6 +29,7 @@ mod triangles;
 mod write;
 
 pub use boundary::Boundary;
+pub use box_tree::BoxTree;
 pub use cell::Cell;
 pub use ellipse::Ellipse;
 pub use facet::Facet;

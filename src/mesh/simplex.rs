@@ -96,3 +96,15 @@ pub fn nouns(dimension: usize) -> Nouns {
     };
     Nouns { cell, cells, facet, size, entities: [lower, upper] }
 }
+
+/// The barycentric coordinates of `point` in a cell, times a multiple of its signed size.
+#[inline]
+pub fn unscaled_weights(corners: &[Vector], point: Vector) -> Barycentric {
+    let to = |corner: usize| corners[corner] - point;
+    let (a, b, c) = (to(0), to(1), to(2));
+    let (bc, ca, ab) = (b.cross(&c), c.cross(&a), a.cross(&b));
+    match corners.len() {
+        3 => [bc.z, ca.z, ab.z, 0.0],
+        _ => [bc.dot(&to(3)), ca.dot(&to(3)), ab.dot(&to(3)), -ab.dot(&c)],
+    }
+}

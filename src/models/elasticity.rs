@@ -61,6 +61,7 @@ pub const MODEL: Model = Model {
     optional_fields: &[],
     takes_constraints: true,
     is_nonlinear: false,
+    has_time: false,
     is_plane_only: false,
     memory: |dimension, order| {
         [[[1_400.0, 34.0], [5_600.0, 115.0]], [[1_400.0, 350.0], [6_500.0, 7_000.0]]][dimension - 2]

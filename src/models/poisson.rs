@@ -1,4 +1,5 @@
-//! -div(k ∇u) + c u = f, with continuous linear or quadratic elements.
+//! -div(k ∇u) + c u = f, with continuous linear or quadratic elements. In time, (4) `(capacity du/dt, v)`
+//! joins the left side.
 //!
 //! ```text
 //!     (1)         (2)            (3)
@@ -16,13 +17,14 @@ use crate::mesh::Mesh;
 use crate::problems::balance::Imbalance;
 use crate::problems::declaration::{Allowed, CoefficientKey, ConditionKind, PERIODIC};
 use crate::problems::{
-    Answers, Condition, Conditions, Discrete, Linearisation, Model, Pde, Problem, Setup, State,
-    Tractions,
+    Answers, Condition, Conditions, Discrete, Linearisation, Model, Pde, Problem, Setup, Stage,
+    State, Tractions,
 };
 use crate::support::Result;
 
 const CONDUCTIVITY: &str = "conductivity";
 const REACTION: &str = "reaction";
+const CAPACITY: &str = "capacity";
 const U: usize = 0;
 
 pub const POISSON: Model = Model {
@@ -31,6 +33,7 @@ pub const POISSON: Model = Model {
         CoefficientKey::scalar(CONDUCTIVITY, Some(1.0), Allowed::Positive),
         CoefficientKey::scalar(REACTION, Some(0.0), Allowed::Any),
         CoefficientKey::source(Rank::Scalar),
+        CoefficientKey::scalar(CAPACITY, Some(1.0), Allowed::Positive),
     ],
     choices: &[],
     orders: Some((1..=2, 1)),
@@ -50,6 +53,7 @@ pub const POISSON: Model = Model {
     optional_fields: &[],
     takes_constraints: true,
     is_nonlinear: false,
+    has_time: true,
     is_plane_only: false,
     memory: |dimension, order| {
         [[[340.0, 10.0], [1_500.0, 33.0]], [[420.0, 14.0], [2_000.0, 700.0]]][dimension - 2]
@@ -68,6 +72,7 @@ struct Poisson<'a, const N: usize, const Q: usize> {
     rule: Rule<Q>,
     conductivity: Sampled<Q>,
     reaction: Sampled<Q>,
+    capacity: Sampled<Q>,
     discrete: Discrete<'a>,
     tractions: Tractions<'a>,
 }
@@ -96,6 +101,13 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         let (shapes, transfer) =
             (element::<N>().tabulate_facet(on, facet), self.tractions.transfers[facet.index]);
         local.add(U, U, integrate(&shapes, &shapes, |u, v, at| transfer[at] * (u.value * v.value))); // (3)
+    }
+
+    fn add_mass(&self, on: &Cell, stage: Stage, local: &mut LocalMatrix) {
+        let (shapes, capacity) =
+            (element::<N>().tabulate(on, &self.rule), self.capacity.on(on.index));
+        let mass = integrate(&shapes, &shapes, |u, v, at| capacity[at] * (u.value * v.value)); // (4)
+        stage.add(&self.discrete.assembler.space, on, U, &mass, local);
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
@@ -136,6 +148,10 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
         let rule = fixed_rule(mesh.dimension(), 2 * problem.order);
         let conductivity = problem.scalar(CONDUCTIVITY, mesh)?.sampled(mesh, &rule)?;
         let reaction = problem.scalar(REACTION, mesh)?.sampled(mesh, &rule)?;
+        let capacity = match problem.time {
+            Some(_) => problem.scalar(CAPACITY, mesh)?.sampled(mesh, &rule)?,
+            None => Sampled::Uniform(0.0),
+        };
         let mut setup = Setup::new(
             mesh,
             problem,
@@ -159,7 +175,7 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
         setup.constrain_free_modes(CONSTANT, hold, net_source)?;
         let (discrete, tractions) =
             setup.finish(|it| matches!(it, Some(Condition::Robin { .. })))?;
-        Ok(Self { rule, conductivity, reaction, discrete, tractions })
+        Ok(Self { rule, conductivity, reaction, capacity, discrete, tractions })
     }
 }
 

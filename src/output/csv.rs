@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::report::{Comparison, ComparisonRow, Convergence, Outcome};
+use super::report::{Comparison, ComparisonRow, Convergence, Outcome, Sweep};
 use crate::nullspace::{Basis, Factorization, Method};
 use crate::problems::{Sample, WallSample};
 
@@ -90,6 +90,30 @@ pub fn write_convergence(out: &mut dyn Write, convergence: &Convergence) -> io::
             level.unknowns,
             figures.collect::<Vec<_>>(),
             answers.iter().map(|&name| level.answers.get(name)).collect::<Vec<_>>(),
+        ))?;
+    }
+    writer.flush()
+}
+
+pub fn write_sweep(out: &mut dyn Write, sweep: &Sweep) -> io::Result<()> {
+    let (mut writer, columns) =
+        (csv::WriterBuilder::new().has_headers(false).from_writer(out), sweep.columns());
+    writer.serialize((
+        as_text(&sweep.key),
+        Vec::from_iter(columns.keys()),
+        "solves",
+        "factorizations",
+        "failed",
+    ))?;
+    for (index, run) in sweep.runs.iter().enumerate() {
+        let value = if run.value.is_number() { run.label() } else { as_text(&run.label()) };
+        let answers = Vec::from_iter(columns.values().map(|column| column[index]));
+        let effort = [0, 1].map(|k| run.effort().map(|effort| effort[k]));
+        writer.serialize((
+            value,
+            answers,
+            effort,
+            run.report.error.as_ref().map(|error| error.kind),
         ))?;
     }
     writer.flush()

@@ -2,6 +2,7 @@
 
 pub mod csv;
 mod format;
+pub mod history;
 pub mod page;
 pub mod report;
 #[cfg(test)]

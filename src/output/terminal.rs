@@ -1,7 +1,7 @@
 //! Reports as plain text. Warnings are left out, since they go to standard error.
 
 use super::format::printable;
-use super::report::{Comparison, Convergence, Paper, Report};
+use super::report::{Comparison, Convergence, Paper, Report, Sweep};
 use super::tables::{self, Table, gains};
 use crate::support::memory::readable;
 
@@ -40,6 +40,15 @@ pub fn convergence(convergence: &Convergence) -> String {
         tables.iter().filter(|table| !table.rows.is_empty()).map(columns).collect(),
         &convergence.files,
     )
+}
+
+pub fn sweep(sweep: &Sweep) -> String {
+    const MOST_COLUMNS: usize = 5;
+    let more = tables::sweep::table(sweep, usize::MAX).header.len();
+    let table = tables::sweep::table(sweep, MOST_COLUMNS);
+    let rest = (more > table.header.len())
+        .then(|| format!("and {} more answers in the CSV file\n", more - table.header.len()));
+    finish(vec![columns(&table) + &rest.unwrap_or_default()], &sweep.files)
 }
 
 pub fn paper(paper: &Paper) -> String {

@@ -96,17 +96,15 @@ impl<'a> Conditions<'a> {
     }
 
     pub fn electrodes(&self) -> Vec<(&'a Named, f64, Vec<&Facet>)> {
-        self.totals(
-            |condition| {
-                if let Condition::Electrode(total) = condition { Some(*total) } else { None }
-            },
-        )
+        self.totals(|condition| {
+            if let Condition::Electrode(total) = condition { Some(total.value()) } else { None }
+        })
     }
 
     pub fn flow_rates(&self) -> Vec<(&'a Named, f64, Vec<&Facet>)> {
-        self.totals(
-            |condition| if let Condition::FlowRate(rate) = condition { Some(*rate) } else { None },
-        )
+        self.totals(|condition| {
+            if let Condition::FlowRate(rate) = condition { Some(rate.value()) } else { None }
+        })
     }
 
     /// Each facet across which the solved `field` jumps, and by how much.

@@ -85,9 +85,9 @@ impl RowMaker<'_> {
                 .transpose()?;
             let (column, weights) =
                 acting.map_or((None, weights), |(column, weights)| (Some(column), weights));
-            let value = match constraint.target {
-                Target::Integral(value) => value,
-                Target::Mean(mean) => mean * self.measure(&measured),
+            let value = match &constraint.target {
+                Target::Integral(value) => value.value(),
+                Target::Mean(mean) => mean.value() * self.measure(&measured),
             };
             let column = column.filter(|column| *column != row);
             let row = BorderRow::stated(

@@ -2,6 +2,7 @@
 
 mod anderson;
 pub mod balance;
+mod clock;
 mod conditions;
 mod constraints;
 mod continuation;
@@ -9,28 +10,41 @@ pub mod declaration;
 pub mod given;
 mod integrands;
 mod linear;
+mod measure;
+mod moment;
 mod norms;
 mod pde;
 mod periodic;
 mod picard;
 mod problem;
+mod reuse;
 mod samples;
 mod setup;
 mod slip;
 mod solve;
 mod solved;
+mod stage;
+mod start;
 mod statement;
+mod stepping;
 mod tractions;
 
+pub use clock::{Step, Time};
 pub use conditions::Conditions;
 pub use constraints::BorderRow;
-pub use pde::{Answers, CornerLoads, Discrete, Linearisation, Nonlinearity, Norm, Pde, State};
+pub use moment::Moment;
+pub use pde::{
+    Answers, CornerLoads, Discrete, Linearisation, Nonlinearity, Norm, Pde, Stage, State,
+};
 pub use problem::{Model, Problem};
+pub use reuse::Factor;
 pub use setup::Setup;
 pub use solve::{solve, system};
-pub use solved::{FieldError, Measured, PicardStep, Progress, Sample, Solved, WallSample};
+pub use solved::{Effort, FieldError, Measured, PicardStep, Progress, Sample, Solved, WallSample};
+pub use start::Start;
 pub use statement::{
-    Acceleration, BoundaryTable, Coefficient, Condition, EVERY_BOUNDARY, Integral, Line, Named,
-    Outputs, Picard, StatedConstraint, Target,
+    Acceleration, Amount, BoundaryTable, Coefficient, Condition, EVERY_BOUNDARY, Integral, Line,
+    Named, Outputs, Picard, StatedConstraint, Target,
 };
+pub use stepping::rounded;
 pub use tractions::{Tractions, corner_loads};

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use crate::fem::modes::FreeModes;
 use crate::fem::quadrature::QuadraturePoint;
-use crate::fem::{Assembler, Cell, Evaluator, Facet, Fields, LocalMatrix, Nodes, Vector, WeakForm};
+use crate::fem::{
+    Assembler, Block, Cell, Evaluator, Facet, Fields, LocalMatrix, Nodes, Space, Vector, WeakForm,
+};
 use crate::support::Result;
 
-pub trait Pde: Sync {
+pub trait Pde: Send + Sync {
     fn discrete(&self) -> &Discrete<'_>;
 
     /// Adds the blocks of one cell: the same blocks on each, whatever its data.
@@ -15,6 +17,9 @@ pub trait Pde: Sync {
 
     /// The same for one of [`Discrete::facets`].
     fn on_facet(&self, _: &Facet, _: &Cell, _: Option<Linearisation>, _: &mut LocalMatrix) {}
+
+    /// Adds the mass of each component of the first field by [`Stage::add`], if the model has time.
+    fn add_mass(&self, _: &Cell, _: Stage, _: &mut LocalMatrix) {}
 
     fn nonlinearity(&self) -> Option<Nonlinearity> {
         None
@@ -33,6 +38,8 @@ pub struct Discrete<'a> {
     pub facets: Vec<Facet>,
     /// Whether the form is, with no linearisation.
     pub is_symmetric: bool,
+    /// The fields of the space that hold the components of the model's first.
+    pub first_field: Range<usize>,
     pub nodes: Nodes,
     /// One for each row of the border.
     pub multipliers: Vec<Multiplier>,
@@ -61,10 +68,8 @@ pub struct Norm {
     pub free: FreeModes,
 }
 
-/// What an iteration must know of a model with inertia.
+/// What an iteration must know of a model whose first field carries itself along.
 pub struct Nonlinearity {
-    /// The velocity's fields, by whose change an iteration is judged.
-    pub wind_fields: Range<usize>,
     /// The fields that hold the pressure. Their blocks must not depend on the linearisation.
     pub pressure_fields: Range<usize>,
     /// The largest one, if it varies.
@@ -82,20 +87,66 @@ pub struct Linearisation<'a> {
     pub newton: bool,
 }
 
-/// A model's form at one linearisation.
-pub struct Linearised<'a>(pub &'a dyn Pde, pub Option<Linearisation<'a>>);
+impl<'a> Linearisation<'a> {
+    /// At the model's own viscosity. `None` if it is linear.
+    pub fn of(pde: &dyn Pde, wind: &'a [f64], newton: bool) -> Option<Self> {
+        pde.nonlinearity().map(|flow| Self { viscosity: flow.viscosity, wind, newton })
+    }
+}
+
+/// In a stage of a time step, the derivative of the coefficients u is `rate (u - base)`.
+#[derive(Clone, Copy)]
+pub struct Stage<'a> {
+    pub rate: f64,
+    pub base: &'a [f64],
+}
+
+impl Stage<'_> {
+    /// Adds `mass` times the derivative of one field.
+    #[inline]
+    pub fn add<const N: usize>(
+        self,
+        space: &Space,
+        on: &Cell,
+        field: usize,
+        mass: &Block<N, N>,
+        local: &mut LocalMatrix,
+    ) {
+        let base: [f64; N] = space.gather(self.base, field, on.index);
+        let (mut block, mut load) = (*mass, [0.0; N]);
+        for (column, base) in block.iter_mut().zip(base) {
+            for (entry, load) in column.iter_mut().zip(&mut load) {
+                *entry *= self.rate;
+                *load += *entry * base;
+            }
+        }
+        local.add(field, field, block);
+        local.add_load(field, load);
+    }
+}
+
+/// A model's form at one linearisation, and in time at one stage.
+#[derive(Clone, Copy)]
+pub struct Linearised<'a> {
+    pub pde: &'a dyn Pde,
+    pub about: Option<Linearisation<'a>>,
+    pub stage: Option<Stage<'a>>,
+}
 
 impl WeakForm for Linearised<'_> {
     fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) {
-        self.0.on_cell(on, self.1, local);
+        self.pde.on_cell(on, self.about, local);
+        if let Some(stage) = self.stage {
+            self.pde.add_mass(on, stage, local);
+        }
     }
 
     fn facets(&self) -> &[Facet] {
-        &self.0.discrete().facets
+        &self.pde.discrete().facets
     }
 
     fn on_facet(&self, facet: &Facet, on: &Cell, local: &mut LocalMatrix) {
-        self.0.on_facet(facet, on, self.1, local);
+        self.pde.on_facet(facet, on, self.about, local);
     }
 }
 
@@ -105,6 +156,8 @@ pub struct State<'a> {
     pub coefficients: &'a [f64],
     pub multipliers: &'a [f64],
     pub reactions: &'a [f64],
+    /// The names of the optional fields to make.
+    pub wanted: &'a [&'static str],
 }
 
 /// A load on a facet, as the loads at its corners that have the same sum and moment.

@@ -2,8 +2,9 @@
 
 use super::anderson::{Anderson, dot};
 use super::continuation::{Continuation, ROUGHLY, Verdict, has_stopped_falling};
-use super::linear::{LinearSolve, Steps};
-use super::pde::{Linearisation, Nonlinearity, Pde};
+use super::linear::{Guess, LinearSolve, Solves};
+use super::pde::{Linearisation, Linearised, Nonlinearity, Pde};
+use super::reuse::Goal;
 use super::solved::{PicardStep, Progress};
 use super::statement::{Acceleration, Picard};
 use crate::fem::Fields;
@@ -13,7 +14,7 @@ use crate::support::{Error, ErrorKind, Result};
 const DEPTH: usize = 20;
 
 /// Newton's method is first tried when a Picard step changes the velocity by less than this.
-const NEWTON_REACH: f64 = 0.15;
+pub const NEWTON_REACH: f64 = 0.15;
 
 /// How often a stage is halved for Newton's sake. Where the branch of solutions folds back no
 /// stage is short enough, but Picard steps may still cross to another.
@@ -22,34 +23,65 @@ const NEWTON_TRIES: usize = 3;
 /// Within this factor of the tolerance, Picard steps finish as soon as Newton's would.
 const NEARLY_DONE: f64 = 100.0;
 
-/// Iterates from rest, and returns the last linear solve with the history of all of them.
+/// A linear solve with an earlier factor may leave this share of its change undone.
+const LEEWAY: f64 = 0.2;
+
+/// A Newton step is cut to this change. A long eddy then moves a little at each, while the changes
+/// rise and fall. Both figures did best on cavities, cylinders and Gartling's step.
+const LONGEST_STEP: f64 = 0.1;
+const MOST_RISES: usize = 4;
+
+/// A Newton step that asks for this change is of no use.
+const STRAYING: f64 = 0.5;
+
+/// Newton's changes stop falling below this only for rounding.
+const ROUNDING: f64 = 1e-7;
+
+/// Iterates from `start` or from rest, and returns the last linear solve with the history of all.
 pub fn iterate(
     pde: &dyn Pde,
     flow: &Nonlinearity,
     settings: &Picard,
+    start: Option<Vec<f64>>,
     fields: &dyn Fn(&[f64]) -> Fields,
-    steps: &mut Steps,
+    solves: &mut Solves,
 ) -> Result<(LinearSolve, Vec<PicardStep>)> {
-    let velocities = pde.discrete().assembler.space.numbers_in(flow.wind_fields.clone());
+    let discrete = pde.discrete();
+    let start = start.map(|start| discrete.assembler.unknowns.tied(&start));
+    let velocities = discrete.assembler.space.numbers_in(discrete.first_field.clone());
     let (history, last) = (Vec::new(), Vec::new());
-    let mut run = Run { pde, flow, settings, fields, steps, velocities, history, last };
+    let is_hasty = settings.is_accelerated();
+    let mut run = Run { pde, flow, settings, fields, solves, velocities, history, last, is_hasty };
     let mut stages = Continuation::new(flow.viscosity);
-    let error = match converge(&mut run, &mut stages) {
+    let mut outcome = converge(&mut run, &mut stages, start);
+    // On a mesh too coarse for its flow, chance decides which way arrives. So both are tried.
+    let has_failed = outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotConverged);
+    if has_failed && is_hasty && !settings.is_rough {
+        run.solves.tell(Progress::StartingOver)?;
+        (run.is_hasty, run.history, stages) =
+            (false, Vec::new(), Continuation::new(flow.viscosity));
+        outcome = converge(&mut run, &mut stages, None);
+    }
+    let error = match outcome {
         Ok(solve) => return Ok((solve, run.history)),
         Err(error) => error,
     };
     if run.last.is_empty() || matches!(error.kind(), ErrorKind::Output | ErrorKind::OutOfMemory) {
         return Err(error);
     }
-    let Run { steps, history, last, .. } = run;
-    steps.tell(Progress::GivingUp { history: &history, fields: &|| fields(&last) })?;
+    let Run { solves, history, last, .. } = run;
+    solves.tell(Progress::GivingUp { history: &history, fields: &|| fields(&last) })?;
     Err(match error.kind() {
         ErrorKind::NotConverged => not_converged(&history, flow.viscosity, settings, &stages),
         _ => error,
     })
 }
 
-fn converge(run: &mut Run, stages: &mut Continuation) -> Result<LinearSolve> {
+fn converge(
+    run: &mut Run,
+    stages: &mut Continuation,
+    start: Option<Vec<f64>>,
+) -> Result<LinearSolve> {
     let (flow, settings, space) = (run.flow, run.settings, &run.pde.discrete().assembler.space);
     let (depth, full_reach) = match settings.acceleration {
         Acceleration::None => (0, 0.0),
@@ -57,13 +89,23 @@ fn converge(run: &mut Run, stages: &mut Continuation) -> Result<LinearSolve> {
         Acceleration::Newton => (DEPTH, NEWTON_REACH),
     };
     let mut anderson = Anderson::new(depth);
-    let (mut wind, mut reach, mut earlier) = (vec![0.0; space.coefficients], full_reach, None);
-    let mut kept = wind.clone();
+    let (mut kept, mut reach) = (vec![0.0; space.coefficients], full_reach);
+    // A start that neither method can use is no better than rest.
+    let mut is_on_trial = start.is_some() && full_reach > 0.0;
+    let mut wind = start.unwrap_or_else(|| kept.clone());
+    if is_on_trial && let Newton::Converged(solve) = run.newton(&mut wind, flow.viscosity)? {
+        return Ok(solve);
+    }
     loop {
         let about = Linearisation { viscosity: stages.viscosity, wind: &wind, newton: false };
-        let Step { solve, change, image, residual } = run.step(about, earlier.take())?;
-        if stages.viscosity == flow.viscosity && change <= settings.tolerance {
+        let Step { solve, is_last, change, image, residual } = run.step(about)?;
+        if is_last {
             return Ok(solve);
+        }
+
+        if std::mem::take(&mut is_on_trial) && change > 0.9 * STRAYING {
+            wind.fill(0.0);
+            continue;
         }
 
         let verdict = if settings.continuation { stages.judge(change) } else { Verdict::Stay };
@@ -79,25 +121,30 @@ fn converge(run: &mut Run, stages: &mut Continuation) -> Result<LinearSolve> {
             (anderson, reach) = (Anderson::new(depth), full_reach);
         }
 
-        // Newton's matrix has another pattern, so this factor is dropped before it is tried.
         if verdict == Verdict::Stay && (NEARLY_DONE * settings.tolerance..reach).contains(&change) {
-            drop(solve);
             reach = change / 4.0;
-            if run.newton(&mut wind, stages.viscosity)? {
-                anderson = Anderson::new(depth);
+            match run.newton(&mut wind, stages.viscosity)? {
+                Newton::Converged(solve) => return Ok(solve),
+                Newton::Near => anderson = Anderson::new(depth),
+                Newton::Strayed => {}
             }
         } else if verdict != Verdict::Stay && full_reach > 0.0 && stages.has_solved_one() {
-            drop(solve);
             for _ in 0..NEWTON_TRIES {
-                if run.newton(&mut wind, stages.viscosity)? {
-                    break;
+                match run.newton(&mut wind, stages.viscosity)? {
+                    Newton::Converged(solve) => return Ok(solve),
+                    Newton::Near => break,
+                    Newton::Strayed => stages.retreat(),
                 }
-                stages.retreat();
             }
-        } else {
-            earlier = Some(solve);
         }
     }
+}
+
+enum Newton {
+    Converged(LinearSolve),
+    /// As near as a stage of continuation needs, or as rounding allows.
+    Near,
+    Strayed,
 }
 
 /// What every step of one iteration needs, and the record of them.
@@ -106,16 +153,20 @@ struct Run<'a, 'b, 'c> {
     flow: &'a Nonlinearity,
     settings: &'a Picard,
     fields: &'a dyn Fn(&[f64]) -> Fields,
-    steps: &'a mut Steps<'b, 'c>,
+    solves: &'a mut Solves<'b, 'c>,
     /// The numbers of the velocity's coefficients.
     velocities: Vec<u32>,
     history: Vec<PicardStep>,
     /// The coefficients of the last solve whose change was finite.
     last: Vec<f64>,
+    /// Whether factors are kept and Newton's steps damped. If not, each step is whole and exact.
+    is_hasty: bool,
 }
 
 struct Step {
     solve: LinearSolve,
+    /// Whether it meets the tolerance at the problem's own viscosity.
+    is_last: bool,
     change: f64,
     /// The new velocity.
     image: Vec<f64>,
@@ -125,12 +176,24 @@ struct Step {
 
 impl Run<'_, '_, '_> {
     /// Every linear solve is taken here, and counts towards the limit.
-    fn step(&mut self, about: Linearisation, earlier: Option<LinearSolve>) -> Result<Step> {
+    fn step(&mut self, about: Linearisation) -> Result<Step> {
         let overflowed = self.history.last().is_some_and(|step| !step.change.is_finite());
         if self.history.len() >= self.settings.max_iterations || overflowed {
             return Err(Error::new(ErrorKind::NotConverged, "no solves are left"));
         }
-        let solve = self.steps.solve(self.pde, Some(about), earlier)?;
+        let (at_target, tolerance) =
+            (about.viscosity == self.flow.viscosity, self.settings.tolerance);
+        let goal = Goal {
+            leeway: LEEWAY,
+            tolerance: if at_target { tolerance } else { ROUGHLY / 10.0 },
+            is_newton: about.newton,
+            final_change: if at_target && !self.settings.is_rough { 2.0 * tolerance } else { -1.0 },
+        };
+        let guess = Some(Guess { coefficients: about.wind, goal }).filter(|_| self.is_hasty);
+        let before = self.solves.effort.factorizations;
+        let solve = self
+            .solves
+            .solve(Linearised { pde: self.pde, about: Some(about), stage: None }, guess)?;
         let pair = |&number: &u32| {
             let new = solve.coefficients[number as usize];
             (new, new - about.wind[number as usize])
@@ -141,37 +204,49 @@ impl Run<'_, '_, '_> {
         if change.is_finite() {
             self.last.clone_from(&solve.coefficients);
         }
-        let step = PicardStep { change, viscosity: about.viscosity };
+        let is_factored = self.solves.effort.factorizations > before;
+        let step = PicardStep { change, viscosity: about.viscosity, is_factored };
         self.history.push(step);
         let fields = || (self.fields)(&solve.coefficients);
-        self.steps.tell(Progress::Iterated {
+        self.solves.tell(Progress::Iterated {
             iteration: self.history.len(),
             step,
             fields: &fields,
         })?;
-        Ok(Step { solve, change, image, residual })
+        let is_last = at_target
+            && change <= tolerance
+            && (self.settings.is_rough || solve.backward_error.is_finite());
+        Ok(Step { solve, is_last, change, image, residual })
     }
 
-    /// Newton steps, until the next change should meet the tolerance.
-    /// If they stray instead, `start` is left as it was and the answer is false.
-    fn newton(&mut self, start: &mut Vec<f64>, viscosity: f64) -> Result<bool> {
-        let at_target = viscosity == self.flow.viscosity;
-        let tolerance = if at_target { self.settings.tolerance } else { ROUGHLY / 10.0 };
-        let (mut wind, mut earlier, mut previous) = (start.clone(), None, None);
+    /// Damped Newton steps from `start`, which is left as it was if they stray.
+    fn newton(&mut self, start: &mut Vec<f64>, viscosity: f64) -> Result<Newton> {
+        let (mut wind, mut previous, mut rises) = (start.clone(), None::<f64>, 0);
         loop {
-            let about = Linearisation { viscosity, wind: &wind, newton: true };
-            let Step { solve, change, .. } = self.step(about, earlier.take())?;
-            if change >= previous.unwrap_or(0.5) {
-                return Ok(false);
+            let Step { solve, is_last, change, .. } =
+                self.step(Linearisation { viscosity, wind: &wind, newton: true })?;
+            if is_last {
+                return Ok(Newton::Converged(solve));
             }
-            wind.copy_from_slice(&solve.coefficients);
+            let has_risen = previous.is_some_and(|previous| change >= previous);
             // Each change is about a constant times the square of the one before.
-            let constant = previous.map_or(1.0, |previous: f64| change / (previous * previous));
-            if constant * change * change <= tolerance {
-                *start = wind;
-                return Ok(true);
+            let next = change * change * previous.map_or(1.0, |it| change / (it * it));
+            let suits_stage = viscosity != self.flow.viscosity && next <= ROUGHLY / 10.0;
+            if suits_stage || (has_risen && change < ROUNDING) {
+                *start = solve.coefficients;
+                return Ok(Newton::Near);
             }
-            (earlier, previous) = (Some(solve), Some(change));
+            rises += usize::from(has_risen);
+            if change.is_nan()
+                || change >= STRAYING
+                || rises > if self.is_hasty { MOST_RISES } else { 0 }
+            {
+                return Ok(Newton::Strayed);
+            }
+            let damping = if self.is_hasty { (LONGEST_STEP / change).min(1.0) } else { 1.0 };
+            let pairs = wind.iter_mut().zip(&solve.coefficients);
+            pairs.for_each(|(old, new)| *old += damping * (new - *old));
+            previous = Some(change);
         }
     }
 }

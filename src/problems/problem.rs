@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use super::clock::Time;
 use super::declaration::{ChoiceKey, CoefficientKey, ConditionKey, SOURCE, Variable};
 use super::pde::Pde;
 use super::statement::{
-    BoundaryTable, Coefficient, Named, Outputs, Picard, StatedConstraint, Subset,
+    BoundaryTable, Coefficient, Condition, Named, Outputs, Picard, StatedConstraint, Subset, Target,
 };
 use crate::fem::{Data, FieldKind, Piecewise, Rank};
 use crate::mesh::{Mesh, MeshSize};
@@ -31,6 +32,8 @@ pub struct Model {
     pub optional_fields: &'static [FieldKind],
     pub takes_constraints: bool,
     pub is_nonlinear: bool,
+    /// Whether its first field has a mass, so that it can be stepped in time.
+    pub has_time: bool,
     pub is_plane_only: bool,
     /// For a dimension and an order, two figures in bytes for each cell: those of mesh, matrices and
     /// vectors, and those of the factor for each unit of [`depth`].
@@ -89,10 +92,82 @@ pub struct Problem {
     /// For each solved field, a formula for each component.
     pub exact: Vec<Option<Vec<Data>>>,
     pub picard: Picard,
+    pub time: Option<Time>,
+    /// A formula for each component of the first field, or none.
+    pub initial: Vec<Data>,
     pub outputs: Outputs,
 }
 
+/// Where a formula enters.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Matrix,
+    Load,
+    /// The initial state, an exact solution or an integrand.
+    Aside,
+}
+
 impl Problem {
+    pub fn discretise<'a>(&'a self, mesh: &'a Mesh) -> Result<Box<dyn Pde + 'a>> {
+        (self.model.discretise)(mesh, self)
+    }
+
+    /// This problem with its data taken at one time.
+    pub fn at(&self, time: f64) -> Result<Self> {
+        let mut problem = self.clone();
+        for (_, data) in problem.data() {
+            *data = data.at(time).unwrap_or_else(|| Ok(data.clone()))?;
+        }
+        Ok(problem)
+    }
+
+    /// The formulas in one of these `roles` that use time.
+    pub fn varying(&self, roles: &[Role]) -> Vec<Data> {
+        let is_varying =
+            |(role, data): &(Role, &mut Data)| roles.contains(role) && data.uses_time();
+        self.clone().data().into_iter().filter(is_varying).map(|it| it.1.clone()).collect()
+    }
+
+    /// Every formula that may use time.
+    fn data(&mut self) -> Vec<(Role, &mut Data)> {
+        let (mut all, mut loads) = (Vec::new(), Vec::new());
+        for (declared, Coefficient { elsewhere, regions }) in
+            self.model.coefficients.iter().zip(&mut self.coefficients)
+        {
+            let role = if declared.key == SOURCE { Role::Load } else { Role::Matrix };
+            let formulas =
+                elsewhere.iter_mut().chain(regions.iter_mut().map(|region| &mut region.1));
+            all.extend(formulas.flatten().map(|data| (role, data)));
+        }
+        for table in &mut self.boundaries {
+            match &mut table.condition {
+                Condition::Value(values) => loads.extend(values.iter_mut().flatten()),
+                Condition::Load(load) => loads.extend(load),
+                Condition::Pressure(data) => loads.push(data),
+                Condition::Robin { transfer, ambient } => {
+                    all.extend([(Role::Matrix, transfer), (Role::Load, ambient)])
+                }
+                Condition::Electrode(amount) | Condition::FlowRate(amount) => {
+                    loads.push(&mut amount.0)
+                }
+                Condition::Periodic { jump, .. } => {
+                    loads.extend(jump.iter_mut().flat_map(|it| &mut it.1))
+                }
+                Condition::Slip => {}
+            }
+        }
+        for constraint in &mut self.constraints {
+            let (Target::Mean(amount) | Target::Integral(amount)) = &mut constraint.target;
+            loads.push(&mut amount.0);
+        }
+        let integrands = self.outputs.integrals.iter_mut().map(|integral| &mut integral.of);
+        let aside =
+            self.exact.iter_mut().flatten().flatten().chain(&mut self.initial).chain(integrands);
+        all.extend(aside.map(|data| (Role::Aside, data)));
+        all.extend(loads.into_iter().map(|data| (Role::Load, data)));
+        all
+    }
+
     pub fn choice(&self, key: &str) -> &'static str {
         let at = self.model.choices.iter().position(|choice| choice.key == key);
         self.choices[at.expect("the model declares the choice")]

@@ -11,14 +11,14 @@ use super::statement::Condition;
 use super::tractions::Tractions;
 use super::{periodic, slip};
 use crate::fem::lagrange::{self, LagrangeField, Sites};
-use crate::fem::modes::FreeModes;
+use crate::fem::modes::{Body, FreeModes};
 use crate::fem::quadrature::rule;
 use crate::fem::restraints::{Candidate, Restraints};
 use crate::fem::{
     Assembler, Doubt, FACET_POINTS, Facet, Nodes, OnFacet, Space, Terms, Ties, Vector, integrals,
     load,
 };
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Parts};
 use crate::support::memory::zeros;
 use crate::support::{Error, Result};
 
@@ -207,6 +207,12 @@ impl<'a> Setup<'a> {
         describe: impl Fn(&Imbalance) -> String + Send,
     ) -> Result<()> {
         let (mesh, conditions) = (self.space.mesh, &self.tractions.conditions);
+        if self.problem.time.is_some() {
+            // The mass holds every mode.
+            let whole = Parts { count: 1, of_cell: vec![0; mesh.cell_count()] };
+            self.free.push(FreeModes::new(whole.into(), [Body::default()].into(), Vec::new()));
+            return Ok(());
+        }
         let parts = || match (mesh.parts_by_vertex(), candidates.iter().any(Candidate::is_rotation))
         {
             (joined, true) => Some(mesh.parts_by_side())
@@ -319,7 +325,16 @@ impl<'a> Setup<'a> {
         let norms = fields.iter().zip(free).map(norm).collect();
         let nodes = Nodes { degree: fields[0].degree, are_shared: true, materials };
         Ok((
-            Discrete { assembler, facets, is_symmetric: true, nodes, multipliers, norms, warnings },
+            Discrete {
+                assembler,
+                facets,
+                is_symmetric: true,
+                first_field: 0..fields[0].components,
+                nodes,
+                multipliers,
+                norms,
+                warnings,
+            },
             tractions,
         ))
     }

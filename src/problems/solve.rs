@@ -1,139 +1,153 @@
 //! From a problem and a mesh to a system, or on to its solution and the answers.
 
-use super::integrands::Integrator;
-use super::linear::{self, LinearSolve, Steps, timed};
-use super::pde::{Linearisation, Linearised, Pde, State};
+use super::linear::{Guess, LinearSolve, Solves, assemble, timed};
+use super::measure::{Measurement, fields_of, measure};
+use super::moment::{Coefficients, Moment};
+use super::pde::{Linearisation, Linearised, Pde, Stage};
+use super::picard;
 use super::problem::Problem;
-use super::samples::{self, Places};
-use super::solved::{Listener, Measured, PicardStep, Progress, Solved};
-use super::{norms, picard};
-use crate::fem::{AssembledSystem, Fields};
+use super::reuse::Goal;
+use super::samples::Places;
+use super::solved::{Listener, PicardStep, Progress, Solved};
+use super::start::Start;
+use super::statement::Acceleration;
+use super::stepping::{GAMMA, Stepper};
+use crate::fem::AssembledSystem;
 use crate::mesh::Mesh;
 use crate::nullspace::Options;
-use crate::support::Result;
+use crate::support::{Error, Result};
 
 pub fn solve(
     mesh: &Mesh,
     problem: &Problem,
     options: &Options,
+    mut start: Start,
     listener: &mut Listener,
 ) -> Result<Solved> {
-    let mut steps = Steps::new(options, listener);
-    let places = timed(&mut steps.seconds.answers, || Places::locate(mesh, &problem.outputs))?;
-    let pde = discretise(mesh, problem, &mut steps)?;
-    let (last, picard) = match iterate(&*pde, problem, &mut steps)? {
-        Some((last, history)) => (last, Some(history)),
-        None => (steps.solve(&*pde, None, None)?, None),
+    let mut solves = Solves::new(options, listener, start.factor.take());
+    let places = timed(&mut solves.effort.answers, || Places::locate(mesh, &problem.outputs))?;
+    let at_start = problem.at(problem.time.map_or(0.0, |time| time.start))?;
+    let (pde, initial, mut warnings) = lay(mesh, &at_start, &mut start, &mut solves)?;
+    let (pde, mut picard, mut moment) = (&*pde, None, start.moment);
+
+    let (last, Measurement { fields, answers }) = if let Some(time) = problem.time {
+        let count = pde.discrete().assembler.space.coefficients;
+        let moment = moment.get_or_insert_with(|| Moment {
+            time: time.start,
+            values: Coefficients(initial.unwrap_or_else(|| vec![0.0; count])),
+            wanted: time.first_length(),
+            data_warnings: pde.discrete().warnings.clone(),
+            ..Moment::default()
+        });
+        if !moment.fits(count) {
+            return Err(Error::bad_input("the checkpoint is damaged: it does not fit the mesh"));
+        }
+        let last =
+            Stepper { problem, time, pde, places: &places, solves: &mut solves }.run(moment)?;
+        warnings.extend(moment.data_warnings.iter().chain(&moment.step_warning).cloned());
+        last
+    } else {
+        let last;
+        (last, picard) = steady(pde, problem, initial, &mut solves)?;
+        solves.assembled = None;
+        solves.tell(Progress::Measuring)?;
+        warnings.extend_from_slice(&pde.discrete().warnings);
+        let measured =
+            timed(&mut solves.effort.answers, || measure(pde, problem, &last, None, &places))?;
+        (last, measured)
     };
-    steps.tell(Progress::Measuring)?;
-    let (fields, answers) =
-        timed(&mut steps.seconds.answers, || measure(&*pde, problem, &last, &places))?;
-    let LinearSolve { system, solver, solution, .. } = last;
-    let statistics = solver.statistics();
+    let factor = solves.factor.expect("every solve has a factor");
+    let statistics = factor.solver.statistics();
     Ok(Solved {
-        warnings: [&pde.discrete().warnings[..], &answers.warnings, &statistics.warnings].concat(),
-        backward_error: solution.backward_error,
-        refinement_steps: solution.refinement_steps,
-        multipliers: solution.multipliers,
-        seconds: steps.seconds,
+        warnings: [&warnings[..], &answers.warnings, &statistics.warnings].concat(),
+        backward_error: last.backward_error,
+        refinement_steps: last.refinement_steps,
+        multipliers: last.multipliers,
+        effort: solves.effort,
         answers,
         fields,
-        system,
-        solver,
+        factor,
         statistics,
         picard,
+        moment,
     })
 }
 
 /// A linear problem's system, which is not solved, or the last Picard system of a nonlinear one.
+/// In time, it is that of the first stage.
 pub fn system(
     mesh: &Mesh,
     problem: &Problem,
     options: &Options,
+    mut start: Start,
     listener: &mut Listener,
 ) -> Result<AssembledSystem> {
-    let mut steps = Steps::new(options, listener);
-    let pde = discretise(mesh, problem, &mut steps)?;
-    match iterate(&*pde, problem, &mut steps)? {
-        Some((last, _)) => Ok(last.system),
-        None => linear::assemble_linear(&*pde),
+    let solves = &mut Solves::new(options, listener, None);
+    let lead = problem
+        .time
+        .map(|time| (time.start, GAMMA * time.next(time.start, time.first_length(), &[]).length));
+    let mut problem = problem.clone();
+    if let Some((start, lead)) = lead {
+        let initial = problem.at(start)?.initial;
+        problem = Problem { initial, ..problem.at(start + lead)? };
     }
+    let (pde, initial, _) = lay(mesh, &problem, &mut start, solves)?;
+    let wind = match lead {
+        None if problem.model.is_nonlinear => {
+            let wind = steady(&*pde, &problem, initial, solves)?.0.coefficients;
+            solves.factor = None;
+            match solves.assembled.take() {
+                Some(last) if problem.picard.acceleration != Acceleration::Newton => {
+                    return Ok(last);
+                }
+                _ => wind,
+            }
+        }
+        None => Vec::new(),
+        Some(_) => {
+            initial.unwrap_or_else(|| vec![0.0; pde.discrete().assembler.space.coefficients])
+        }
+    };
+    let stage = lead.map(|(_, lead)| Stage { rate: 1.0 / lead, base: &wind });
+    let form = Linearised { pde: &*pde, about: Linearisation::of(&*pde, &wind, false), stage };
+    Ok(assemble(form, None)?.0)
 }
 
-fn discretise<'a>(
+/// The model on its mesh, the coefficients to start from, and the warnings about those.
+type Laid<'a> = (Box<dyn Pde + 'a>, Option<Vec<f64>>, Vec<String>);
+
+fn lay<'a>(
     mesh: &'a Mesh,
     problem: &'a Problem,
-    steps: &mut Steps,
-) -> Result<Box<dyn Pde + 'a>> {
-    steps.tell(Progress::Assembling)?;
-    let pde = timed(&mut steps.seconds.assembly, || (problem.model.discretise)(mesh, problem))?;
-    steps.tell(Progress::Doubting { warnings: &pde.discrete().warnings })?;
-    Ok(pde)
+    start: &mut Start,
+    solves: &mut Solves,
+) -> Result<Laid<'a>> {
+    solves.tell(Progress::Assembling)?;
+    let mut warnings = Vec::new();
+    let (pde, initial) = timed(&mut solves.effort.assembly, || -> Result<_> {
+        let pde = problem.discretise(mesh)?;
+        let initial = start.coefficients(&*pde, problem, &mut warnings)?;
+        Ok((pde, initial))
+    })?;
+    solves.tell(Progress::Doubting {
+        warnings: &[&warnings[..], &pde.discrete().warnings].concat(),
+    })?;
+    Ok((pde, initial, warnings))
 }
 
-/// `None` if the problem is linear.
-fn iterate(
+/// The last solve, and for a nonlinear model the history of all.
+fn steady(
     pde: &dyn Pde,
     problem: &Problem,
-    steps: &mut Steps,
-) -> Result<Option<(LinearSolve, Vec<PicardStep>)>> {
-    let fields = |coefficients: &[f64]| fields(pde, problem, coefficients);
-    let iterate =
-        |nonlinearity| picard::iterate(pde, &nonlinearity, &problem.picard, &fields, steps);
-    pde.nonlinearity().map(iterate).transpose()
-}
-
-fn fields(pde: &dyn Pde, problem: &Problem, coefficients: &[f64]) -> Fields {
-    let discrete = pde.discrete();
-    Fields::new(
-        discrete.assembler.space.mesh,
-        &discrete.nodes,
-        &problem.fields,
-        &pde.evaluator(coefficients),
-    )
-}
-
-fn measure(
-    pde: &dyn Pde,
-    problem: &Problem,
-    last: &LinearSolve,
-    places: &Places,
-) -> Result<(Fields, Measured)> {
-    let (discrete, coefficients, multipliers) =
-        (pde.discrete(), &last.coefficients[..], &last.solution.multipliers[..]);
-    let mesh = discrete.assembler.space.mesh;
-    let about = pde.nonlinearity().map(|it| Linearisation {
-        viscosity: it.viscosity,
-        wind: coefficients,
-        newton: false,
-    });
-    let (mut fields, reactions) = rayon::join(
-        || fields(pde, problem, coefficients),
-        || discrete.assembler.reactions(&Linearised(pde, about), coefficients, multipliers),
-    );
-    let answers =
-        pde.answers(State { coefficients, multipliers, reactions: &reactions }, &mut fields)?;
-
-    let integrator = Integrator { mesh, problem, evaluate: &pde.evaluator(coefficients) };
-    let integrals = problem
-        .outputs
-        .integrals
-        .iter()
-        .map(|it| Ok((it.name.name.clone(), integrator.integrate(it)?)));
-    let flux = |facets: &[u32]| facets.iter().map(|&facet| answers.fluxes[facet as usize]).sum();
-    let fluxes = mesh.boundaries().iter().filter(|_| !answers.fluxes.is_empty());
-    let constraints = discrete.multipliers.iter().zip(multipliers);
-    let measured = Measured {
-        errors: norms::errors(mesh, problem, &discrete.norms, &fields)?,
-        probes: places.probes(&fields),
-        lines: places.lines(&fields),
-        forces: samples::forces(mesh, &problem.outputs, &answers.forces)?,
-        walls: samples::walls(mesh, &problem.outputs, &answers.forces)?,
-        fluxes: fluxes.map(|boundary| (boundary.name.clone(), flux(&boundary.facets))).collect(),
-        integrals: integrals.collect::<Result<_>>()?,
-        constraints: constraints.map(|(it, value)| (it.name.clone(), it.datum + value)).collect(),
-        electrodes: answers.electrodes,
-        warnings: answers.warnings,
+    initial: Option<Vec<f64>>,
+    solves: &mut Solves,
+) -> Result<(LinearSolve, Option<Vec<PicardStep>>)> {
+    let Some(flow) = pde.nonlinearity() else {
+        let guess =
+            initial.as_deref().map(|coefficients| Guess { coefficients, goal: Goal::EXACT });
+        return Ok((solves.solve(Linearised { pde, about: None, stage: None }, guess)?, None));
     };
-    Ok((fields, measured))
+    let fields = |coefficients: &[f64]| fields_of(pde, problem, coefficients);
+    let (last, history) = picard::iterate(pde, &flow, &problem.picard, initial, &fields, solves)?;
+    Ok((last, Some(history)))
 }

@@ -1,23 +1,26 @@
 //! What solving a problem gives.
 
-use crate::fem::{AssembledSystem, FieldKind, Fields};
-use crate::nullspace::{Solver, Statistics};
+use super::moment::Moment;
+use super::reuse::Factor;
+use crate::fem::{FieldKind, Fields};
+use crate::nullspace::Statistics;
 
 /// A solution, and all that was measured on it.
 pub struct Solved {
     pub fields: Fields,
-    /// For a nonlinear model, this and the next five describe the last Picard system.
-    pub system: AssembledSystem,
-    /// Holds the factors, so drop it early.
-    pub solver: Solver,
+    /// The last one that was made. It is large, so drop it early.
+    pub factor: Factor,
     pub statistics: Statistics,
+    /// This and the next two describe the last linear solve.
     pub backward_error: f64,
     pub refinement_steps: usize,
     pub multipliers: Vec<f64>,
     /// One step for each linear solve of a converged iteration, or `None` for a linear problem.
     pub picard: Option<Vec<PicardStep>>,
+    /// Where a run in time ended.
+    pub moment: Option<Moment>,
     pub answers: Measured,
-    pub seconds: PhaseTimes,
+    pub effort: Effort,
     /// Those of the data, of the answers and of the solver.
     pub warnings: Vec<String>,
 }
@@ -46,6 +49,8 @@ pub struct PicardStep {
     pub change: f64,
     /// Above the problem's own during continuation.
     pub viscosity: f64,
+    /// Whether its matrix was factored. If not, an earlier factor served.
+    pub is_factored: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,14 +89,26 @@ pub struct BoundaryForce {
 /// A facet of a wall, and the mean load that the material exerts on it, under a file's headings.
 pub type WallSample = Vec<(&'static str, f64)>;
 
-/// Wall time by phase, summed over Picard iterations.
+/// Counts, and wall time by phase, summed over all iterations and steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct PhaseTimes {
+pub struct Effort {
+    pub solves: usize,
+    pub factorizations: usize,
     pub assembly: f64,
     /// From the assembled M to the refined solution.
     pub solve: f64,
     /// Fields, errors, probes, forces and fluxes.
     pub answers: f64,
+}
+
+impl std::ops::AddAssign for Effort {
+    fn add_assign(&mut self, more: Self) {
+        self.solves += more.solves;
+        self.factorizations += more.factorizations;
+        self.assembly += more.assembly;
+        self.solve += more.solve;
+        self.answers += more.answers;
+    }
 }
 
 /// What a solve is doing.
@@ -111,10 +128,25 @@ pub enum Progress<'a> {
         step: PicardStep,
         fields: &'a dyn Fn() -> Fields,
     },
+    /// The iteration has failed, and begins again at number 1 in a more careful way.
+    StartingOver,
     /// The iteration ends in an error. Calling `fields` computes its last finite iterate.
     GivingUp {
         history: &'a [PicardStep],
         fields: &'a dyn Fn() -> Fields,
+    },
+    /// A step in time is done, or with no `answers` the first is about to begin.
+    Stepped {
+        moment: &'a Moment,
+        fields: &'a Fields,
+        answers: Option<&'a Measured>,
+        /// Whether the fields are to be saved.
+        is_frame: bool,
+    },
+    /// A step in time ends in an error, and this is the state before it.
+    BreakingOff {
+        moment: &'a Moment,
+        fields: &'a Fields,
     },
     Measuring,
 }

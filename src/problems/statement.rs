@@ -106,9 +106,9 @@ pub enum Condition {
         ambient: Data,
     },
     /// One unknown value, and a load with this sum.
-    Electrode(f64),
+    Electrode(Amount),
     /// The integral of the normal component, kept by an unknown uniform pressure.
-    FlowRate(f64),
+    FlowRate(Amount),
     Slip,
     /// A jump has the index of its field.
     Periodic {
@@ -128,10 +128,20 @@ pub struct StatedConstraint {
     pub target: Target,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Target {
-    Mean(f64),
-    Integral(f64),
+    Mean(Amount),
+    Integral(Amount),
+}
+
+/// A number that may depend on time, but not on position.
+#[derive(Clone)]
+pub struct Amount(pub Data);
+
+impl Amount {
+    pub fn value(&self) -> f64 {
+        self.0.constant().expect("a problem is taken at one time before it is laid on a mesh")
+    }
 }
 
 /// How a nonlinear model is iterated.
@@ -139,31 +149,44 @@ pub enum Target {
 pub struct Picard {
     /// The relative change of the velocity at which to stop.
     pub tolerance: f64,
+    /// If not, the iteration of a time step stops well under the error of that step.
+    pub is_tolerance_stated: bool,
     /// The most linear solves, those of continuation included.
     pub max_iterations: usize,
     pub acceleration: Acceleration,
     /// Whether a stalled iteration goes by way of higher viscosities.
     pub continuation: bool,
+    /// Whether the solution is only a start for another, so that its backward error is of no account.
+    pub is_rough: bool,
 }
 
 impl Default for Picard {
     fn default() -> Self {
         Self {
             tolerance: 1e-8,
+            is_tolerance_stated: false,
             max_iterations: 100,
             acceleration: Acceleration::Newton,
             continuation: true,
+            is_rough: false,
         }
+    }
+}
+
+impl Picard {
+    /// If not, it is the paper's plain iteration, which takes no other start and keeps no factor.
+    pub fn is_accelerated(&self) -> bool {
+        self.acceleration != Acceleration::None
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Acceleration {
-    /// Each solution is the next wind.
+    /// Each solution is the next wind, and each matrix is factored.
     None,
     /// The next wind is the combination of recent solutions that has the least change.
     Anderson,
-    /// As `Anderson`, with Newton steps once the change is small. The last step is still Picard's.
+    /// As `Anderson`, with Newton steps once the change is small.
     Newton,
 }
 

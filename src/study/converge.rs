@@ -2,17 +2,18 @@
 
 use super::prepare::{Prepared, merge, telling};
 use super::results::{Results, name_of};
+use super::start::{start_of, takes_any_start};
 use super::{Destination, Status};
 use crate::case::Case;
 use crate::mesh::MeshSize;
 use crate::output::report::{AnswersReport, Convergence};
 use crate::output::{csv, page};
-use crate::problems::{self, Outputs};
+use crate::problems::{self, Outputs, Start, Time};
 use crate::support::{Error, Result};
 
 const REPORT: &str = "converge.json";
 
-/// Solves on the case's mesh and on `levels - 1` refinements of it.
+/// Solves on the case's mesh and on `levels - 1` refinements of it, each with half the step in time.
 pub fn converge(
     case: &Case,
     levels: usize,
@@ -37,23 +38,35 @@ pub fn converge(
     case.ensure_room(MeshSize::of(&mesh).refined(levels - 1)).map_err(in_case)?;
 
     let mut study = Convergence { warnings, ..Convergence::default() };
+    let mut earlier = None;
     for level in 1..=levels {
         let status = |doing: &str| status(&format!("level {level} of {levels}: {doing}"));
         if level > 1 {
             mesh = mesh.refined(1).map_err(in_case)?.into();
+            problem.time = problem.time.map(Time::refined);
         }
+        let start = match earlier
+            .take()
+            .filter(|_| problem.model.is_nonlinear && takes_any_start(&problem))
+        {
+            None => start_of(case, &case.mesh, &mesh, &case.options, &status)?.0,
+            earlier => Start { earlier, ..Start::default() },
+        };
         let solved = problems::solve(
             &mesh,
             &problem,
             &case.options,
-            &mut telling(&status, &mut study.warnings),
+            start,
+            &mut telling(&problem, &status, &mut study.warnings),
         );
         let (solved, summary) = (solved.map_err(in_case)?, mesh.summary());
         let answers = AnswersReport::from(&solved.answers);
         let numbers = if has_exact { Default::default() } else { answers.numbers() };
         study.push(&summary, solved.statistics.unknowns, answers.errors, numbers);
         merge(&mut study.warnings, solved.warnings);
+        earlier = Some(solved.fields).filter(|_| problem.model.is_nonlinear);
     }
+    study.extrapolate();
 
     results.stage("converge.csv", |out| csv::write_convergence(out, &study))?;
     if case.output.page {

@@ -17,7 +17,7 @@ const LEFT_BASIS: &str = "Z_left.mtx";
 pub fn export(case: &Case, destination: &Destination, status: Status<'_>) -> Result<Report> {
     let results = Results::new(destination)?;
     let mut prepared = Prepared::new(case, &case.mesh, status)?;
-    let system = prepared.system(case, &case.options, status)?;
+    let system = prepared.system(case, &case.mesh, &case.options, status)?;
 
     status("prestructuring");
     let solver = Solver::with_structure(system.matrix.clone(), system.structure(), &case.options)

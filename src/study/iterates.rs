@@ -36,11 +36,17 @@ impl<'a> Iterates<'a> {
                 self.results.stage(&name, |out| vtk::write_fields(out, self.mesh, &fields()))?;
                 series.push(name);
             }
+            (Progress::StartingOver, Some(series)) => {
+                series.drain(..).for_each(|name| self.results.unstage(&name))
+            }
             (Progress::GivingUp { history, fields }, _) => {
                 let apart = self.results.within(FAILED);
                 let staged = apart
                     .stage(LAST_ITERATE, |out| vtk::write_unconverged(out, self.mesh, &fields()));
-                self.failure = Some((PicardReport::new(history, false), staged.map(|()| apart)));
+                self.failure = Some((
+                    PicardReport::new(history, false, Default::default()),
+                    staged.map(|()| apart),
+                ));
             }
             _ => {}
         }
@@ -55,7 +61,9 @@ impl<'a> Iterates<'a> {
 
     fn stage_index(&self, results: &Results) -> Result<()> {
         let Some(series) = self.series.as_ref().filter(|it| !it.is_empty()) else { return Ok(()) };
-        results.stage(&format!("{SERIES}.pvd"), |out| vtk::write_series(out, series))
+        results.stage(&format!("{SERIES}.pvd"), |out| {
+            vtk::write_series(out, (1..).map(f64::from).zip(series.clone()))
+        })
     }
 
     /// After a solve that failed: saves the last iterate if there is one, with `report` beside it.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::time::Instant;
 
-use super::{Destination, run};
+use super::{Destination, Outset, run};
 use crate::case::Case;
 use crate::output::report::Report;
 use crate::output::terminal;
@@ -28,7 +28,7 @@ pub fn run_case(case_file: impl AsRef<Path>, settings: &[&str]) -> Result<CaseRe
     let started = Instant::now();
     let settings: Vec<String> = settings.iter().map(ToString::to_string).collect();
     let case = Case::read(case_file.as_ref(), &settings)?;
-    let report = run(&case, &Destination::of_case(&case, None), started, &|_| {});
+    let report = run(&case, &Destination::of_case(&case, None), Outset::Afresh, started, &|_| {});
     crate::sparse::mumps::shut_down();
     report.map(CaseReport)
 }

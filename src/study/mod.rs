@@ -1,5 +1,6 @@
 //! The pipelines from an input file to results: one for each kind of study.
 
+mod checkpoint;
 pub mod compare;
 mod converge;
 mod export;
@@ -9,8 +10,11 @@ mod matrix;
 mod meshing;
 pub mod paper;
 mod prepare;
+mod recording;
 mod results;
 mod run;
+mod start;
+mod sweep;
 
 pub use converge::converge;
 pub use export::export;
@@ -18,7 +22,8 @@ pub use library::{CaseReport, run_case};
 pub use matrix::{MatrixFiles, solve_matrix};
 pub use meshing::describe_mesh;
 pub use results::Destination;
-pub use run::run;
+pub use run::{Outset, run};
+pub use sweep::sweep;
 
 /// Hears what a study is doing, in a few words.
 pub type Status<'a> = &'a (dyn Fn(&str) + Sync);

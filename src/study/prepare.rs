@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Status;
+use super::start::start_of;
 use crate::case::{Case, MeshPlan};
 use crate::fem::AssembledSystem;
 use crate::mesh::Mesh;
 use crate::nullspace::Options;
-use crate::problems::{self, Progress};
+use crate::problems::{self, Problem, Progress, rounded};
 use crate::support::Result;
 
 /// A case on its mesh.
@@ -38,21 +39,26 @@ impl Prepared {
     pub fn system(
         &mut self,
         case: &Case,
+        plan: &MeshPlan,
         options: &Options,
         status: Status<'_>,
     ) -> Result<AssembledSystem> {
-        let mut listen = telling(status, &mut self.warnings);
-        problems::system(&self.mesh, &case.problem, options, &mut listen)
+        let start = start_of(case, plan, &self.mesh, options, status)?.0;
+        let mut listen = telling(&case.problem, status, &mut self.warnings);
+        problems::system(&self.mesh, &case.problem, options, start, &mut listen)
             .map_err(|error| error.in_file(&case.path))
     }
 }
 
 /// A listener that puts a solve's progress into words, and collects its early warnings.
 pub fn telling(
+    problem: &Problem,
     status: Status<'_>,
     all_warnings: &mut Vec<String>,
 ) -> impl FnMut(Progress<'_>) -> Result<()> {
-    let mut iterating = false;
+    let (mut iterating, end) = (false, problem.time.map_or(0.0, |time| time.end));
+    // When the steps began, and at what time; and when one was last told of.
+    let (mut began, mut told) = (None, Instant::now());
     move |progress| {
         match progress {
             Progress::Assembling | Progress::Solving { .. } if iterating => {}
@@ -66,10 +72,32 @@ pub fn telling(
                 ));
             }
             Progress::Doubting { warnings } => merge(all_warnings, warnings.to_vec()),
-            Progress::GivingUp { .. } => {}
+            Progress::Stepped { moment, .. } => {
+                let (then, from) = *began.get_or_insert((Instant::now(), moment.time));
+                let spent = then.elapsed().as_secs_f64();
+                if moment.time > from && told.elapsed().as_secs_f64() > (spent / 50.0).max(1.0) {
+                    let left = roughly(spent * (end - moment.time) / (moment.time - from));
+                    status(&format!(
+                        "t = {} of {end}, step {}, about {left} left",
+                        rounded(moment.time),
+                        moment.steps
+                    ));
+                    told = Instant::now();
+                }
+                iterating = moment.steps > 0;
+            }
+            Progress::StartingOver | Progress::GivingUp { .. } | Progress::BreakingOff { .. } => {}
             Progress::Measuring => status("measuring the solution"),
         }
         Ok(())
+    }
+}
+
+fn roughly(seconds: f64) -> String {
+    match seconds {
+        ..100.0 => format!("{seconds:.0} s"),
+        ..6000.0 => format!("{:.0} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
     }
 }
 

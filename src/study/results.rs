@@ -15,8 +15,12 @@ pub const PAGE: &str = "report.html";
 pub const REPORT: &str = "report.json";
 
 /// Each command that writes a page, and its report. The first has the best claim to `PAGE`.
-const PAGE_WRITERS: [(&str, &str); 3] =
-    [("run", REPORT), ("compare", "compare.json"), ("converge", "converge.json")];
+const PAGE_WRITERS: [(&str, &str); 4] = [
+    ("run", REPORT),
+    ("compare", "compare.json"),
+    ("converge", "converge.json"),
+    ("sweep", "sweep.json"),
+];
 
 /// Where results go.
 pub struct Destination {
@@ -35,6 +39,10 @@ impl Destination {
         Self::new(&case.path, chosen.or(case.output.directory.as_deref()))
     }
 
+    pub fn within(&self, name: &str) -> Self {
+        Self { folder: self.folder.join(name), is_default: false }
+    }
+
     /// Gives a command its own folder within the default one, so that the page of `run` stays.
     pub fn apart(mut self, command: &str) -> Self {
         self.folder.extend(self.is_default.then_some(command));
@@ -44,6 +52,21 @@ impl Destination {
 
 pub fn name_of(input: &Path) -> String {
     input.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// `text` as the name of a file, which joins those that are `taken`. Two texts may differ only in
+/// what a name cannot hold.
+pub fn file_name(text: &str, taken: &mut Vec<String>) -> String {
+    let is_number = text.parse::<f64>().is_ok();
+    let is_fit =
+        |letter: char| letter.is_alphanumeric() || letter == '-' || (is_number && letter == '.');
+    let mut name: String =
+        text.chars().map(|it| if is_fit(it) { it } else { '_' }).take(200).collect();
+    while taken.contains(&name) {
+        name.push('_');
+    }
+    taken.push(name.clone());
+    name
 }
 
 pub struct Results {
@@ -90,6 +113,15 @@ impl Results {
         }
     }
 
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// For one of many files that another lists.
+    pub fn adopt_unlisted(&self, name: &str, source: &Path) -> Result<()> {
+        self.files.adopt(&self.folder.join(name), source)
+    }
+
     pub fn draft_of(&self, name: &str) -> Option<PathBuf> {
         self.files.draft_of(&self.folder.join(name))
     }
@@ -102,6 +134,11 @@ impl Results {
         self.stage_unlisted(name, write)?;
         self.names.lock().expect("a push cannot panic").push(name.to_owned());
         Ok(())
+    }
+
+    pub fn unstage(&self, name: &str) {
+        self.files.unstage(&self.folder.join(name));
+        self.names.lock().expect("a push cannot panic").retain(|other| other != name);
     }
 
     /// For a report, which must list its own files before it is written.

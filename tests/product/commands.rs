@@ -2,8 +2,18 @@
 
 use crate::harness::{Folder, config, number};
 
-pub const COMMANDS: [&str; 9] =
-    ["init", "run", "compare", "converge", "mesh", "export", "solve", "paper", "completions"];
+pub const COMMANDS: [&str; 10] = [
+    "init",
+    "run",
+    "compare",
+    "converge",
+    "sweep",
+    "mesh",
+    "export",
+    "solve",
+    "paper",
+    "completions",
+];
 
 #[test]
 fn every_command_has_help_with_an_example_and_is_completed() {

@@ -18,7 +18,9 @@ fn every_example_opens_with_its_command_and_runs_in_an_empty_folder() {
         let (folder, file) = (Folder::new(), format!("{name}.toml"));
         folder.report(&["init", &name]);
         assert!(folder.read(&file).contains(&format!(" meanzero run {file}\n")), "{name}");
-        let report = folder.report(&["run", &file, "--set", "output.page=false"]);
+        let mut arguments = vec!["run", &file, "--set", "output.page=false"];
+        arguments.extend(folder.read(&file).contains("[time]").then_some("--set=time.end=0.2"));
+        let report = folder.report(&arguments);
         assert!(number(&report, "/solve/backward_error") < 1e-13, "{name}");
         assert_eq!(report["warnings"], serde_json::json!([]), "{name}");
         assert!(folder.path(&format!("output/{name}/solution.vtu")).exists());

@@ -129,3 +129,15 @@ pub fn names_in(folder: &Path) -> Vec<String> {
     names.sort();
     names
 }
+
+/// The numbers under `name` in a CSV file whose cells have no commas.
+#[track_caller]
+pub fn column(text: &str, name: &str) -> Vec<f64> {
+    let mut rows = text.lines().map(|line| Vec::from_iter(line.split(',')));
+    let at = rows.next().unwrap().iter().position(|heading| *heading == name).expect(name);
+    rows.map(|row| row[at].parse().unwrap_or(f64::NAN)).collect()
+}
+
+pub fn example(name: &str) -> String {
+    fs::read_to_string(config(name)).unwrap()
+}

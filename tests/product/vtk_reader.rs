@@ -4,7 +4,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::harness::{Folder, config, in_project, runnable_config_names};
+use crate::harness::{Folder, config, example, in_project, runnable_config_names};
 use crate::tools::python;
 
 /// The script's output, if it succeeds and VTK has no complaint.
@@ -16,9 +16,10 @@ fn output_of(script: &mut Command) -> String {
 }
 
 #[test]
-fn every_example_holds_the_values_of_its_report() {
+fn every_steady_example_holds_the_values_of_its_report() {
     let Some(mut python) = python(&["vtkmodules", "numpy", "tomllib"]) else { return };
-    let (folder, names) = (Folder::new(), runnable_config_names());
+    let (folder, mut names) = (Folder::new(), runnable_config_names());
+    names.retain(|name| !example(name).contains("[time]"));
     python.arg(in_project("tests/scripts/read_solutions.py"));
     for name in &names {
         folder.report(&["run", &config(name), "--set=output.page=false", "--out", name]);

@@ -10,6 +10,9 @@ use crate::sparse::GRAIN;
 /// The floor follows Arioli, Demmel and Duff.
 const NOISE_FLOOR: f64 = 1e-10;
 
+/// Smaller numbers lose digits, as those of a solution do that has decayed for long.
+const UNDERFLOW: f64 = f64::MIN_POSITIVE / f64::EPSILON;
+
 pub struct Iterate {
     pub rhs: Vec<f64>,
     pub x: Vec<f64>,
@@ -67,7 +70,7 @@ impl Iterate {
             });
         let ratio = |residual: f64, bound: f64| match residual {
             0.0 if bound.is_finite() => 0.0,
-            _ if bound.is_finite() => residual / bound,
+            _ if bound.is_finite() => residual / (bound + UNDERFLOW),
             _ => f64::INFINITY,
         };
         BackwardError {

@@ -12,6 +12,7 @@ use super::projection::Projection;
 use super::system::System;
 use super::{Basis, Options};
 use crate::Result;
+use crate::memory::zeros;
 use crate::sparse::{Engine, Factors, Map};
 
 pub struct Prestructured {
@@ -107,16 +108,37 @@ impl Prestructured {
         });
     }
 
+    /// The sum of three solutions for `rhs`: by the reduced matrix, by the border's rows, and by
+    /// its columns.
+    pub fn lagging_solution(&self, rhs: &[f64]) -> Vec<f64> {
+        let (mut reduced, mut x) = ([self.bases.left().map.restrict(rhs)], zeros(rhs.len()));
+        self.solve_reduced(&mut reduced, false);
+        self.bases.right.map.add_extended(&reduced[0], &mut x);
+        let lines = &self.border.lines;
+        if let Some(projection) = &self.row_projection {
+            let defects = Vec::from_iter(lines.rows.iter().map(|&row| rhs[row as usize]));
+            projection.add_particular(&defects, &mut x);
+        }
+        for (&column, multiplier) in lines.columns.iter().zip(self.multipliers(rhs)) {
+            x[column as usize] += multiplier;
+        }
+        x
+    }
+
+    /// Those that take up most of `residual`, if columns are eliminated.
+    fn multipliers(&self, residual: &[f64]) -> Vec<f64> {
+        let projection = self.column_projection.as_ref().or(self.row_projection.as_ref());
+        let projection = projection.filter(|_| !self.border.lines.columns.is_empty());
+        projection.map_or(Vec::new(), |projection| projection.multipliers(residual))
+    }
+
     /// What remains of the residual lies in the range of B1', and the multipliers take it up.
     fn update_multipliers(&self, Iterate { x, residual, magnitudes, .. }: &mut Iterate) {
-        let projection = self.column_projection.as_ref().or(self.row_projection.as_ref());
-        if let Some(projection) = projection.filter(|_| !self.border.lines.columns.is_empty()) {
-            for (line, change) in projection.multipliers(residual).into_iter().enumerate() {
-                x[self.border.lines.columns[line] as usize] += change;
-                for (row, value) in self.border.column_entries.entries(line) {
-                    residual[row] -= value * change;
-                    magnitudes[row] += (value * change).abs();
-                }
+        for (line, change) in self.multipliers(residual).into_iter().enumerate() {
+            x[self.border.lines.columns[line] as usize] += change;
+            for (row, value) in self.border.column_entries.entries(line) {
+                residual[row] -= value * change;
+                magnitudes[row] += (value * change).abs();
             }
         }
     }

@@ -35,13 +35,6 @@ fn scaled_size(system: &System, x: &[f64]) -> f64 {
     largest_of(x.len(), |at| [x[at] / system.scaling.columns()[at]])[0]
 }
 
-/// One solve, with no refinement.
-fn solution(system: &System, route: &Route, rhs: Vec<f64>) -> Vec<f64> {
-    let mut iterate = route.start(system, rhs);
-    route.correct(system, &mut [&mut iterate]);
-    iterate.x
-}
-
 impl Probe {
     /// The guess to correct, unless an earlier one has faded.
     pub fn start(&self, system: &System, route: &Route) -> Option<Iterate> {
@@ -75,7 +68,7 @@ impl Probe {
             let scales = system.scaling.columns().iter().zip(system.scaling.rows());
             let rhs =
                 iterate.x.iter().zip(scales).map(|(x, (column, row))| x / size / column / row);
-            scaled_size(system, &solution(system, route, rhs.collect())) * system.scaled_norm
+            scaled_size(system, &route.solution(system, rhs.collect())) * system.scaled_norm
                 > SINGULAR
         };
         let is_fading =
@@ -99,7 +92,7 @@ impl Probe {
 pub fn uncertainty(system: &System, route: &Route, solved: &Iterate) -> Option<f64> {
     let mut random = Rng::with_seed(2);
     let rounding = solved.magnitudes.iter().map(|size| size * f64::EPSILON * (random.f64() - 0.5));
-    let mut change = solution(system, route, rounding.collect());
+    let mut change = route.solution(system, rounding.collect());
     // A multiplier that should be zero has no digits to lose, and its units may dwarf the rest.
     system.dense.columns.iter().for_each(|&multiplier| change[multiplier as usize] = 0.0);
     let [plain, size] = largest_of(change.len(), |at| [change[at], solved.x[at]]);

@@ -80,6 +80,13 @@ impl Route {
         iterate
     }
 
+    /// One solve, with no refinement.
+    pub fn solution(&self, system: &System, rhs: Vec<f64>) -> Vec<f64> {
+        let mut iterate = self.start(system, rhs);
+        self.correct(system, &mut [&mut iterate]);
+        iterate.x
+    }
+
     /// Makes any iterate fit to be corrected.
     pub fn prepare(&self, system: &System, iterate: &mut Iterate) {
         match self {

@@ -213,6 +213,27 @@ impl Solver {
         .or_else(|error| self.fall_back(error))
     }
 
+    /// One pass over the factors of an assembled matrix, with no refinement and no check.
+    ///
+    /// With `lags`, the border's rows and multipliers are put right apart from the rest, which
+    /// spares two products with M. An iteration then has them right one pass later.
+    #[doc(hidden)]
+    pub fn rough_solution(&self, rhs: &[f64], lags: bool) -> Result<Vec<f64>> {
+        let route = self.route()?;
+        let x = match route {
+            Route::Direct(direct) => direct.solution(rhs, false),
+            Route::Prestructured(method) if lags => method.lagging_solution(rhs),
+            Route::Prestructured(_) => route.solution(&self.system, rhs.to_vec()),
+        };
+        route.factors().health().map(|()| x)
+    }
+
+    /// What the present factorization has cost.
+    #[doc(hidden)]
+    pub fn cost(&self) -> Result<Cost> {
+        Ok(self.route()?.factors().cost())
+    }
+
     pub(super) fn route(&self) -> Result<&Route> {
         let cause = "the last matrix given to this solver could not be factored";
         self.route.as_ref().ok_or_else(|| Error::bad_input(cause))

@@ -34,6 +34,11 @@ impl SparseMatrix {
         matrix
     }
 
+    /// The `starts`, the `rows` and the `values`.
+    pub fn into_parts(self) -> (Vec<u32>, Vec<u32>, Vec<f64>) {
+        (self.starts, self.rows, self.values)
+    }
+
     /// Sums repeated `(row, column, value)` entries, and keeps explicit zeros.
     pub fn from_triplets(
         row_count: usize,
@@ -178,11 +183,23 @@ impl SparseMatrix {
     /// The product of this matrix and `x`.
     pub fn times(&self, x: &[f64]) -> Vec<f64> {
         assert_eq!(x.len(), self.column_count());
-        let mut product = vec![0.0; self.row_count];
-        for (column, &factor) in x.iter().enumerate() {
-            self.entries(column).for_each(|(row, value)| product[row] += value * factor);
-        }
+        let of_columns = |columns: std::ops::Range<usize>| {
+            let mut product = vec![0.0; self.row_count];
+            for (column, &factor) in columns.clone().zip(&x[columns]) {
+                self.entries(column).for_each(|(row, value)| product[row] += value * factor);
+            }
+            product
+        };
+        // Always two halves, so that the rounding is the same on any number of threads.
+        let half = x.len() / 2;
+        let (mut product, rest) = rayon::join(|| of_columns(0..half), || of_columns(half..x.len()));
+        product.iter_mut().zip(rest).for_each(|(sum, term)| *sum += term);
         product
+    }
+
+    /// `rhs` less the product of this matrix and `x`.
+    pub fn residual(&self, rhs: &[f64], x: &[f64]) -> Vec<f64> {
+        self.times(x).into_iter().zip(rhs).map(|(product, rhs)| rhs - product).collect()
     }
 }
 

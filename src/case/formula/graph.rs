@@ -15,6 +15,7 @@ pub enum Variable {
     /// Each by its axis.
     Coordinate(usize),
     Normal(usize),
+    Time,
     /// By its place in [`crate::fem::Points::variables`].
     Solution(usize),
 }

@@ -40,24 +40,61 @@ impl<const N: usize> Program<N> {
         self.instructions.contains(&Node::Variable(variable))
     }
 
+    pub fn uses_only_time(&self) -> bool {
+        let is_other = |node: &Node| matches!(node, Node::Variable(it) if *it != Variable::Time);
+        !self.instructions.iter().any(is_other)
+    }
+
+    pub fn at(&self, time: f64) -> Self {
+        let fixed = |&node: &Node| match node {
+            Node::Variable(Variable::Time) => Node::Constant(time.to_bits()),
+            node => node,
+        };
+        Self { instructions: self.instructions.iter().map(fixed).collect(), results: self.results }
+    }
+
     /// The range of each result over `region`.
     pub fn ranges(&self, region: &Neighbourhood) -> [Range; N] {
-        let along = |axis: usize| Range::between(region.low[axis], region.high[axis]);
-        let normal = |axis: usize| Range::at(region.normal.map_or(f64::NAN, |normal| normal[axis]));
+        let ranges = self.all_ranges(|variable| match variable {
+            Variable::Coordinate(axis) => Range::between(region.low[axis], region.high[axis]),
+            Variable::Normal(axis) => {
+                Range::at(region.normal.map_or(f64::NAN, |normal| normal[axis]))
+            }
+            Variable::Solution(_) | Variable::Time => Range::at(f64::NAN),
+        });
+        self.results.map(|result| ranges[result])
+    }
+
+    /// The ranges between two times of the largest terms that depend on nothing else.
+    pub fn terms_in_time(&self, [from, to]: [f64; 2]) -> Vec<Range> {
+        let (mut is_spatial, mut terms) = (Vec::<bool>::new(), self.results.to_vec());
+        for &instruction in &self.instructions {
+            is_spatial.push(match instruction {
+                Node::Apply(_, operands) if operands.iter().any(|&it| is_spatial[it]) => {
+                    terms.extend(operands);
+                    true
+                }
+                Node::Variable(variable) => variable != Variable::Time,
+                _ => false,
+            });
+        }
+        let ranges = self.all_ranges(|_| Range::between(from, to));
+        terms.into_iter().filter(|&term| !is_spatial[term]).map(|term| ranges[term]).collect()
+    }
+
+    fn all_ranges(&self, of_variable: impl Fn(Variable) -> Range) -> Vec<Range> {
         let mut ranges: Vec<Range> = Vec::with_capacity(self.instructions.len());
         for &instruction in &self.instructions {
             ranges.push(match instruction {
                 Node::Constant(bits) => Range::at(f64::from_bits(bits)),
-                Node::Variable(Variable::Coordinate(axis)) => along(axis),
-                Node::Variable(Variable::Normal(axis)) => normal(axis),
-                Node::Variable(Variable::Solution(_)) => Range::at(f64::NAN),
+                Node::Variable(variable) => of_variable(variable),
                 Node::Apply(Operation::Multiply, [a, b, _]) if a == b => ranges[a].squared(),
                 Node::Apply(operation, operands) => {
                     Range::of(operation, operands.map(|operand| ranges[operand]))
                 }
             });
         }
-        self.results.map(|result| ranges[result])
+        ranges
     }
 
     /// Fills `outputs`, and tells whether all their values are finite.
@@ -92,6 +129,7 @@ impl<const N: usize> Program<N> {
                 match instruction {
                     Node::Constant(bits) if start == 0 => out.fill(f64::from_bits(bits)),
                     Node::Constant(_) => {}
+                    Node::Variable(Variable::Time) => out.fill(f64::NAN),
                     Node::Variable(Variable::Coordinate(axis)) => {
                         out.copy_from_slice(&points.coordinates[axis][start..][..length]);
                     }

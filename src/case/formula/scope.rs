@@ -13,21 +13,24 @@ use super::graph::{Graph, NodeId, Variable};
 use super::operations::FUNCTIONS;
 use super::parser::{self, MAX_NESTING, Step};
 use super::program::Program;
+use super::range::Range;
 use super::tokens::is_name;
 use crate::case::item::{Item, Value};
 use crate::case::suggest::suggestion;
 use crate::fem::{Data, Function, Neighbourhood, Points};
+use crate::problems::Amount;
 use crate::problems::declaration::Allowed;
 use crate::support::{Error, Place, Result};
 
-/// A constant may hide the last two.
-const VARIABLES: [(&str, Variable); 6] = [
+/// A constant may hide the last three.
+const VARIABLES: [(&str, Variable); 7] = [
     ("x", Variable::Coordinate(0)),
     ("y", Variable::Coordinate(1)),
     ("nx", Variable::Normal(0)),
     ("ny", Variable::Normal(1)),
     ("z", Variable::Coordinate(2)),
     ("nz", Variable::Normal(2)),
+    ("t", Variable::Time),
 ];
 
 /// Where a formula is evaluated.
@@ -47,6 +50,7 @@ pub struct Scope<'a> {
     built: RefCell<Built<'a>>,
     /// Whether the mesh has turned out to have three dimensions.
     pub is_in_space: Cell<bool>,
+    pub has_time: bool,
 }
 
 #[derive(Default)]
@@ -102,10 +106,21 @@ impl<'a> Scope<'a> {
         }
         let built = &mut *self.built.borrow_mut();
         let root = self.build(built, item)?;
-        built
-            .graph
-            .value(root)
-            .ok_or_else(|| item.error("must not depend on position or on a normal"))
+        let rule = match Program::new(&built.graph, [root]).uses_only_time() {
+            true => "must not depend on time",
+            false => "must not depend on position or on a normal",
+        };
+        built.graph.value(root).ok_or_else(|| item.error(rule))
+    }
+
+    /// As [`Self::number`], where it may depend on time.
+    pub fn amount(&self, item: &Item) -> Result<Amount> {
+        let built = &mut *self.built.borrow_mut();
+        let root = self.build(built, item)?;
+        if !Program::new(&built.graph, [root]).uses_only_time() {
+            return Err(item.error("must not depend on position or on a normal"));
+        }
+        self.compile(&mut built.graph, root, item, Allowed::Any).map(Amount)
     }
 
     pub fn function(&self, item: &Item, locus: Locus, allowed: Allowed) -> Result<Data> {
@@ -236,11 +251,14 @@ impl<'a> Scope<'a> {
         let slopes = [0, 1, 2].map(|axis| derivative(graph, root, Variable::Coordinate(axis)));
         let (values, gradient) = (Program::new(graph, [root]), Program::new(graph, slopes));
         if let Some((name, _)) =
-            VARIABLES[4..].iter().find(|it| values.uses(it.1) && !self.is_in_space.get())
+            VARIABLES[4..6].iter().find(|it| values.uses(it.1) && !self.is_in_space.get())
         {
             let cause =
                 format!("unknown name `{name}`: the mesh is plane; define it under [constants]");
             return Err(item.error(cause));
+        }
+        if values.uses(Variable::Time) && !self.has_time {
+            return Err(item.error("unknown name `t`: the case has no [time] table; add one, or define `t` under [constants]"));
         }
         Ok(Arc::new(Formula { values, gradient, allowed, place: item.place.clone() }))
     }
@@ -290,6 +308,46 @@ impl Function for Formula {
 
     fn uses_normal(&self) -> bool {
         (0..3).any(|axis| self.values.uses(Variable::Normal(axis)))
+    }
+
+    fn uses_time(&self) -> bool {
+        self.values.uses(Variable::Time)
+    }
+
+    fn is_abrupt(&self, between: [f64; 2], whole: [f64; 2]) -> bool {
+        /// Smaller changes, as a share of a term's size, are left to the control of the error.
+        const NOTICEABLE: f64 = 0.01;
+        let size =
+            |range: Range| Some(range.low.abs().max(range.high.abs())).filter(|it| it.is_finite());
+        let terms =
+            self.values.terms_in_time(between).into_iter().zip(self.values.terms_in_time(whole));
+        terms.filter(|(now, _)| !now.is_smooth).any(|(now, ever)| {
+            now.high - now.low > NOTICEABLE * size(ever).or(size(now)).unwrap_or(0.0)
+        })
+    }
+
+    fn at(&self, time: f64) -> Option<Result<Data>> {
+        let fixed = || {
+            let (values, gradient) = (self.values.at(time), self.gradient.at(time));
+            if !values.uses_only_time() {
+                return Ok(
+                    Arc::new(Self { values, gradient, place: self.place.clone(), ..*self }) as Data
+                );
+            }
+            let mut value = [0.0];
+            match values.run(Points::new([&[0.0], &[], &[]]), [&mut value]) {
+                true if self.allowed.contains(value[0]) => Ok(Arc::new(value[0]) as Data),
+                true => Err(self.place.error(format!(
+                    "{}, but is {:.4e} at t = {time}",
+                    self.allowed.rule(),
+                    value[0]
+                ))),
+                false => Err(self
+                    .place
+                    .error(format!("the formula gives {} at t = {time}", describe(value[0])))),
+            }
+        };
+        self.uses_time().then(fixed)
     }
 
     fn gradient(&self, at: Points<'_>, mut slopes: [&mut [f64]; 3]) -> Result<()> {

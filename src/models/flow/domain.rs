@@ -106,13 +106,14 @@ impl<'a> FlowDomain<'a> {
         fields: &mut Fields,
         flows: &[FacetFlow],
         viscosity: f64,
+        wanted: &[&str],
     ) -> Result<Answers> {
         let facets = self.mesh.facets();
         let speeds = fields.named("velocity").values.iter();
         let fastest = speeds.fold(0.0, |most, value| value.abs().max(most));
         let mut warnings = Vec::from_iter(self.hydrostatic.false_flow(viscosity, fastest));
         let velocities: Vec<OnFacet<Vector>> = flows.iter().map(|flow| flow.velocity).collect();
-        if self.problem.outputs.optional_fields.contains(&stream_function::FIELD.name) {
+        if wanted.contains(&stream_function::FIELD.name) {
             warnings.extend(stream_function::add(self.mesh, &velocities, fastest, fields)?);
         }
         Ok(Answers {

@@ -47,6 +47,7 @@ pub const STOKES: Model = Model {
     optional_fields: &[stream_function::FIELD],
     takes_constraints: true,
     is_nonlinear: false,
+    has_time: true,
     is_plane_only: false,
     memory: |dimension, _| [[3_300.0, 235.0], [3_000.0, 4_200.0]][dimension - 2],
     discretise: |mesh, problem| match mesh.dimension() {
@@ -79,6 +80,7 @@ pub const DUAL_MIXED_STOKES: Model = Model {
         FieldKind::discontinuous("velocity_gradient", Rank::Tensor, Shown::InPictures),
     ],
     takes_constraints: false,
+    has_time: false,
     is_plane_only: true,
     memory: |_, order| [[4_000.0, 60.0], [18_000.0, 190.0]][order],
     discretise: |mesh, problem| match problem.order {

@@ -9,6 +9,7 @@
 //! A Newton step adds (4) `((u · ∇)w, v)` on the left and (5) `((w · ∇)w, v)` on the right.
 //! A varying viscosity, slip and traction need the true stress, which adds (6) `(ν ∇uᵀ, ∇v)`. Where
 //! a pressure is given, (7) `- ∫ ν (∇uᵀ - div u) n · v ds` takes that back out of the condition.
+//! In time, (8) `(du/dt, v)` joins the left side.
 //! The unknown p is the pressure less its [hydrostatic](super::hydrostatic) part.
 
 use super::boundary_values::given_velocities;
@@ -17,13 +18,13 @@ use crate::fem::lagrange::{Polynomial, Sites, element};
 use crate::fem::quadrature::{Rule, fixed_rule};
 use crate::fem::restraints::{Candidate, Restraints, rigid_motions};
 use crate::fem::{
-    Cell, Evaluator, FACET_POINTS, Facet, Fields, LocalMatrix, OnFacet, Sampled, Space, Tensor,
-    Vector, integrate, load,
+    Block, Cell, Evaluator, FACET_POINTS, Facet, Fields, LocalMatrix, OnFacet, Sampled, Space,
+    Tensor, Vector, integrate, load,
 };
 use crate::mesh::Mesh;
 use crate::problems::{
     Answers, Condition, Conditions, CornerLoads, Discrete, Linearisation, Nonlinearity, Pde,
-    Problem, Setup, State, Tractions, balance, corner_loads,
+    Problem, Setup, Stage, State, Tractions, balance, corner_loads,
 };
 use crate::support::Result;
 
@@ -35,6 +36,8 @@ pub struct TaylorHood<'a, const N: usize, const P: usize, const Q: usize> {
     convection_rule: Rule<Q>,
     viscosity: Sampled<P>,
     largest_viscosity: f64,
+    /// (8) on a cell of size one.
+    unit_mass: Block<N, N>,
     /// On the facets whose boundary term is not the true traction.
     facet_viscosities: Vec<OnFacet<f64>>,
     has_true_stress: bool,
@@ -48,42 +51,9 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
     }
 
     fn on_cell(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix) {
-        let (velocity, pressure) =
-            (element::<N>().tabulate(on, &self.rule), element::<P>().tabulate(on, &self.rule));
-        let nu = self.continued(self.viscosity.on(on.index), about);
-        let viscous =
-            integrate(&velocity, &velocity, |u, v, at| nu[at] * u.gradient.dot(&v.gradient)); // (1)
-        for test in Self::VELOCITY {
-            local.add(test, test, viscous);
-            let force = integrate(&pressure, &velocity, |p, v, _| -p.value * v.gradient[test]); // (3)
-            local.add_symmetric(Self::PRESSURE, test, force);
-            for trial in Self::VELOCITY.filter(|_| self.has_true_stress) {
-                let block = integrate(&velocity, &velocity, |u, v, at| {
-                    nu[at] * (u.gradient[test] * v.gradient[trial]) // (6)
-                });
-                local.add(trial, test, block);
-            }
-        }
-        let Some(Linearisation { wind, newton, .. }) = about else { return };
-
-        let (velocity, mut coefficients) =
-            (element::<N>().tabulate(on, &self.convection_rule), [[0.0; N]; 3]);
-        Self::VELOCITY
-            .for_each(|field| coefficients[field] = self.space().gather(wind, field, on.index));
-        let wind = velocity.vectors(&coefficients[Self::VELOCITY]);
-        let convection =
-            integrate(&velocity, &velocity, |u, v, at| wind[at].dot(&u.gradient) * v.value); // (2)
-        Self::VELOCITY.for_each(|field| local.add(field, field, convection));
-        for test in Self::VELOCITY.filter(|_| newton) {
-            let w = velocity.combine(coefficients[test]);
-            for trial in Self::VELOCITY {
-                let block = integrate(&velocity, &velocity, |u, v, at| {
-                    u.value * w[at].gradient[trial] * v.value // (4)
-                });
-                local.add(trial, test, block);
-            }
-            let carried = velocity.integrate(|v, at| wind[at].dot(&w[at].gradient) * v.value); // (5)
-            local.add_load(test, carried);
+        self.add_stokes(on, about, local);
+        if let Some(about) = about {
+            self.add_convection(on, about, local);
         }
     }
 
@@ -106,10 +76,14 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         }
     }
 
+    fn add_mass(&self, on: &Cell, stage: Stage, local: &mut LocalMatrix) {
+        let stage = Stage { rate: stage.rate * on.size, ..stage };
+        Self::VELOCITY.for_each(|field| stage.add(self.space(), on, field, &self.unit_mass, local));
+    }
+
     fn nonlinearity(&self) -> Option<Nonlinearity> {
-        let (wind_fields, pressure_fields) = (Self::VELOCITY, Self::PRESSURE..Self::PRESSURE + 1);
-        let nonlinearity =
-            Nonlinearity { wind_fields, pressure_fields, viscosity: self.largest_viscosity };
+        let pressure_fields = Self::PRESSURE..Self::PRESSURE + 1;
+        let nonlinearity = Nonlinearity { pressure_fields, viscosity: self.largest_viscosity };
         self.domain.problem.model.is_nonlinear.then_some(nonlinearity)
     }
 
@@ -155,7 +129,7 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         };
         let tractions = self.tractions.of(space, state, traction);
         let flows: Vec<_> = space.mesh.facets().iter().zip(tractions).map(flow).collect();
-        self.domain.answers(fields, &flows, self.largest_viscosity)
+        self.domain.answers(fields, &flows, self.largest_viscosity, state.wanted)
     }
 }
 
@@ -212,7 +186,9 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             setup.finish(|condition| has_true_stress && has_pressure(condition))?;
         discrete.is_symmetric = discrete.facets.is_empty();
         let largest_viscosity = viscosity.largest();
+        let shapes = element::<N>().tabulate(&Cell { size: 1.0, ..mesh.cell(0) }, &convection_rule);
         Ok(Self {
+            unit_mass: integrate(&shapes, &shapes, |u, v, _| u.value * v.value),
             domain,
             rule,
             convection_rule,
@@ -223,6 +199,52 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             discrete,
             tractions,
         })
+    }
+
+    fn add_stokes(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix) {
+        let (velocity, pressure) =
+            (element::<N>().tabulate(on, &self.rule), element::<P>().tabulate(on, &self.rule));
+        let nu = self.continued(self.viscosity.on(on.index), about);
+        let viscous =
+            integrate(&velocity, &velocity, |u, v, at| nu[at] * u.gradient.dot(&v.gradient)); // (1)
+        for test in Self::VELOCITY {
+            local.add(test, test, viscous);
+            let force = integrate(&pressure, &velocity, |p, v, _| -p.value * v.gradient[test]); // (3)
+            local.add_symmetric(Self::PRESSURE, test, force);
+            for trial in Self::VELOCITY.filter(|_| self.has_true_stress) {
+                let block = integrate(&velocity, &velocity, |u, v, at| {
+                    nu[at] * (u.gradient[test] * v.gradient[trial]) // (6)
+                });
+                local.add(trial, test, block);
+            }
+        }
+    }
+
+    fn add_convection(
+        &self,
+        on: &Cell,
+        Linearisation { wind, newton, .. }: Linearisation,
+        local: &mut LocalMatrix,
+    ) {
+        let (velocity, mut coefficients) =
+            (element::<N>().tabulate(on, &self.convection_rule), [[0.0; N]; 3]);
+        Self::VELOCITY
+            .for_each(|field| coefficients[field] = self.space().gather(wind, field, on.index));
+        let wind = velocity.vectors(&coefficients[Self::VELOCITY]);
+        let convection = velocity.against_values(|u, at| wind[at].dot(&u.gradient)); // (2)
+        for test in Self::VELOCITY {
+            local.add(test, test, convection);
+            if !newton {
+                continue;
+            }
+            let w = velocity.combine(coefficients[test]);
+            for trial in Self::VELOCITY {
+                let block = velocity.against_values(|u, at| u.value * w[at].gradient[trial]); // (4)
+                local.add(trial, test, block);
+            }
+            let carried = velocity.integrate(|v, at| wind[at].dot(&w[at].gradient) * v.value); // (5)
+            local.add_load(test, carried);
+        }
     }
 
     fn space(&self) -> &Space<'_> {

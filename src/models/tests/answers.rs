@@ -39,7 +39,7 @@ fn channel_flow_has_its_forces_fluxes_and_fields() {
             ..asking(&[[0.3, 0.43]], &["all"])
         };
         let solved = run_with(&mesh, poiseuille(elements, 0.5), outputs);
-        assert_eq!((solved.system.border_rows, solved.warnings.len()), (0, 0));
+        assert_eq!((solved.factor.system.border_rows, solved.warnings.len()), (0, 0));
         let forces = [[0.5, -0.5], [0.0, 0.0], [0.5, 0.5], [-1.0, 0.0]];
         for (found, exact) in solved.answers.forces.iter().zip(forces) {
             (0..2).for_each(|axis| assert_near(found.force[axis], exact[axis], tolerance));

@@ -211,6 +211,8 @@ fn problem(
         constraints: Vec::new(),
         exact: Vec::new(),
         picard: Picard::default(),
+        time: None,
+        initial: Vec::new(),
         outputs: Outputs::default(),
     }
 }
@@ -257,7 +259,7 @@ pub fn all_problems() -> Vec<Problem> {
 }
 
 pub fn attempt(mesh: &Mesh, problem: impl Into<Problem>) -> Result<Solved> {
-    solve(mesh, &problem.into(), &Options::default(), &mut |_| Ok(()))
+    solve(mesh, &problem.into(), &Options::default(), Default::default(), &mut |_| Ok(()))
 }
 
 pub fn run(mesh: &Mesh, problem: impl Into<Problem>) -> Solved {
@@ -269,7 +271,7 @@ pub fn run_with(mesh: &Mesh, problem: impl Into<Problem>, outputs: Outputs) -> S
 }
 
 pub fn assemble(mesh: &Mesh, problem: impl Into<Problem>) -> AssembledSystem {
-    system(mesh, &problem.into(), &Options::default(), &mut |_| Ok(())).unwrap()
+    system(mesh, &problem.into(), &Options::default(), Default::default(), &mut |_| Ok(())).unwrap()
 }
 
 /// Every L2 and H1 error, in the order of the report.

@@ -33,22 +33,29 @@ fn each_acceleration_reaches_the_same_flow_sooner() {
                 .map(|way| run(&mesh, cavity(elements, 200.0, with(way, false))));
         let solves = [&plain, &anderson, &newton].map(|it| it.picard.as_ref().unwrap().len());
         assert!(solves[0] > solves[1] && solves[1] > solves[2], "{elements:?}: {solves:?}");
+        assert!(plain.picard.as_ref().unwrap().iter().all(|step| step.is_factored));
+        // The system that is compared and exported is Picard's, however the flow was reached.
+        let system = assemble(&mesh, cavity(elements, 200.0, Picard::default())).matrix;
+        assert_eq!(system.rows(), plain.factor.system.matrix.rows());
+        let entries = system.values().iter().zip(plain.factor.system.matrix.values());
+        entries.for_each(|(found, expected)| assert_near(*found, *expected, 1e-8));
         for solved in [anderson, newton] {
             let [found, expected] = [&solved, &plain].map(|it| &it.fields.named("velocity").values);
             found
                 .iter()
                 .zip(expected)
                 .for_each(|(found, expected)| assert_near(*found, *expected, 1e-6));
-            // The last system is Picard's however it was reached.
-            assert_eq!(solved.system.matrix.rows(), plain.system.matrix.rows());
+            let factored = solved.picard.as_ref().unwrap().iter().filter(|step| step.is_factored);
+            assert!(factored.count() <= 4 && solved.backward_error < 1e-13, "{elements:?}");
         }
     }
 }
 
 #[test]
 fn continuation_rescues_an_iteration_that_stalls() {
-    let mesh = square(24);
-    let solved = run(&mesh, cavity(TaylorHood, 5000.0, Picard::default()));
+    let mesh = square(20);
+    let solved =
+        run(&mesh, cavity(TaylorHood, 5000.0, Picard { max_iterations: 200, ..Picard::default() }));
     let history = solved.picard.unwrap();
     assert!(history.iter().any(|step| step.viscosity > 1.0 / 5000.0));
     let last = history.last().unwrap();
@@ -95,15 +102,20 @@ fn fluid_at_rest_converges_though_its_velocity_is_only_rounding_error() {
 #[test]
 fn the_listener_sees_every_iterate() {
     let mut seen = Vec::new();
-    let solved =
-        solve(&square(6), &kovasznay(TaylorHood).into(), &Options::default(), &mut |progress| {
+    let solved = solve(
+        &square(6),
+        &kovasznay(TaylorHood).into(),
+        &Options::default(),
+        Default::default(),
+        &mut |progress| {
             if let Progress::Iterated { iteration, step, fields } = progress {
                 assert_eq!(iteration, seen.len() + 1);
                 seen.push((step, fields().named("velocity").values.clone()));
             }
             Ok(())
-        })
-        .unwrap();
+        },
+    )
+    .unwrap();
     assert!(seen.iter().map(|(step, _)| step).eq(&solved.picard.unwrap()));
     assert_eq!(seen.last().unwrap().1, solved.fields.named("velocity").values);
     assert_ne!(seen[0].1, seen[1].1);

@@ -11,7 +11,9 @@ use crate::problems::{Solved, solve};
 fn poisson_has_the_counts_of_the_paper() {
     let mut chain = Options::default();
     chain.basis = Basis::Chain;
-    let solved = solve(&square(200), &cosines(1.0).into(), &chain, &mut |_| Ok(())).unwrap();
+    let solved =
+        solve(&square(200), &cosines(1.0).into(), &chain, Default::default(), &mut |_| Ok(()))
+            .unwrap();
     let counts = solved.statistics;
     assert_eq!((counts.unknowns, counts.nonzeros), (40_402, 282_003));
     assert_eq!(counts.reduced_nonzeros, Some(442_788));
@@ -88,7 +90,8 @@ fn every_method_basis_and_factorization_agrees() {
                 let mut options = Options::default();
                 (options.method, options.basis, options.factorization) =
                     (method, basis, factorization);
-                let solved = solve(&mesh, &problem, &options, &mut |_| Ok(())).unwrap();
+                let solved =
+                    solve(&mesh, &problem, &options, Default::default(), &mut |_| Ok(())).unwrap();
                 assert_eq!(solved.statistics.method, method);
                 for (field, expected) in solved.fields.fields.iter().zip(&expected) {
                     let pairs = field.values.iter().zip(&expected.values);
@@ -117,7 +120,7 @@ fn two_parts_get_two_rows_and_mean_zero_on_each() {
         copies(&square(18), &[&|[x, y]| [0.3 * x, 0.5 * y], &|[x, y]| [0.6 + 0.4 * x, 0.3 * y]]);
     for problem in all_problems() {
         let solved = run(&mesh, problem);
-        assert_eq!((solved.system.border_rows, solved.multipliers.len()), (2, 2));
+        assert_eq!((solved.factor.system.border_rows, solved.multipliers.len()), (2, 2));
         for on_left in [true, false] {
             let inside = |&triangle: &usize| (mesh.cell(triangle).corners[0].x < 0.5) == on_left;
             let (net, gross) = integrals(&mesh, &solved, (0..mesh.cell_count()).filter(inside));
@@ -136,14 +139,15 @@ fn a_part_with_a_value_gets_no_row_and_keeps_its_mean_in_the_error() {
         data(|x, y| 1.0 + (std::f64::consts::PI * x).cos() * (std::f64::consts::PI * y).cos());
     poisson.conditions.extend(on([("2", valued(raised))]));
     let solved = run(&mesh, poisson);
-    assert_eq!(solved.system.border_rows, 1);
+    assert_eq!(solved.factor.system.border_rows, 1);
     assert_near(solved.answers.errors[0].l2, 1.0, 0.01);
 }
 
 #[test]
 fn parts_that_touch_at_a_point_are_joined_only_for_continuous_fields() {
     let mesh = copies(&square(4), &[&|point| point, &|[x, y]| [x + 1.0, y + 1.0]]);
-    let rows = linear_problems().into_iter().map(|problem| run(&mesh, problem).system.border_rows);
+    let rows =
+        linear_problems().into_iter().map(|problem| run(&mesh, problem).factor.system.border_rows);
     assert_eq!(rows.collect::<Vec<_>>(), [1, 1, 2, 2]);
 }
 

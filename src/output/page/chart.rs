@@ -1,4 +1,4 @@
-//! Line charts with logarithmic axes, drawn by plotters as SVG.
+//! Line charts drawn by plotters as SVG.
 
 use std::io;
 use std::ops::Range;
@@ -17,8 +17,8 @@ const MOST_TICKS: usize = 8;
 pub struct Chart<'a> {
     pub x_label: &'a str,
     pub x_scale: Scale,
-    /// The vertical scale is always logarithmic.
     pub y_label: &'a str,
+    pub y_scale: Scale,
     pub curves: Vec<Curve>,
 }
 
@@ -33,6 +33,7 @@ pub struct Curve {
 pub enum Scale {
     /// Linear, with ticks at whole numbers.
     Count,
+    Linear,
     Logarithmic,
 }
 
@@ -43,10 +44,12 @@ impl Scale {
 }
 
 impl Chart<'_> {
-    /// The chart over its legend. A zero has no place on these axes, and is left out.
+    /// The chart over its legend. A zero has no place on a logarithmic axis, and is left out.
     pub fn html(mut self) -> io::Result<String> {
         for curve in &mut self.curves {
-            curve.points.retain(|&(x, y)| (self.x_scale.place(x) + y.log10()).is_finite());
+            curve
+                .points
+                .retain(|&(x, y)| (self.x_scale.place(x) + self.y_scale.place(y)).is_finite());
         }
         self.curves.retain(|curve| !curve.points.is_empty());
         if self.curves.is_empty() {
@@ -56,20 +59,22 @@ impl Chart<'_> {
         self.draw(&mut svg).map_err(io::Error::other)?;
         // Inside HTML the namespace is implied, and without it the page names no address at all.
         let svg = svg.replace("xmlns=\"http://www.w3.org/2000/svg\"", "role=\"img\"");
-        let legend = html::legend(self.curves.iter().map(|curve| &curve.key));
+        let legend = html::legend(
+            self.curves.iter().map(|curve| &curve.key).filter(|key| !key.label.is_empty()),
+        );
         Ok(format!("<div class=\"chart\">{svg}{legend}</div>"))
     }
 
     fn draw(&self, svg: &mut String) -> Result<(), DrawingAreaErrorKind<io::Error>> {
         let points = || self.curves.iter().flat_map(|curve| &curve.points);
         let x_axis = Axis::around(self.x_scale, points().map(|point| point.0));
-        let y_axis = Axis::around(Scale::Logarithmic, points().map(|point| point.1));
+        let y_axis = Axis::around(self.y_scale, points().map(|point| point.1));
         let area = SVGBackend::with_string(svg, SIZE).into_drawing_area();
         let mut chart = ChartBuilder::on(&area)
             .margin_top(16)
             .margin_right(50)
             .x_label_area_size(90)
-            .y_label_area_size(150)
+            .y_label_area_size(170)
             .build_cartesian_2d(x_axis, y_axis)?;
         let text = ("sans-serif", 32).into_font().color(&colour(0x5b6675));
         chart
@@ -113,17 +118,20 @@ impl Axis {
     fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
         let widen = |[low, high]: [f64; 2], place: f64| [low.min(place), high.max(place)];
         let [low, high] = values.map(|value| scale.place(value)).fold([f64::MAX, f64::MIN], widen);
-        let margin = (0.05 * (high - low)).max(0.5 * (0.75 - (high - low)));
+        let least_span = match scale {
+            Scale::Linear if low == 0.0 && high == 0.0 => 1.0,
+            Scale::Linear => 1e-5 * low.abs().max(high.abs()),
+            _ => 0.75,
+        };
+        let margin = (0.05 * (high - low)).max(0.5 * (least_span - (high - low)));
         Self { scale, ends: [low - margin, high + margin] }
     }
 
     fn ticks(&self) -> Vec<f64> {
         let [low, high] = self.ends;
-        if self.scale == Scale::Count {
-            return round_values(self.ends)
-                .into_iter()
-                .filter(|tick| tick.fract() == 0.0)
-                .collect();
+        if self.scale != Scale::Logarithmic {
+            let is_kept = |tick: &f64| self.scale == Scale::Linear || tick.fract() == 0.0;
+            return round_values(self.ends).into_iter().filter(is_kept).collect();
         }
         let multiples: &[f64] = match high - low {
             ..1.1 => &[1.0, 2.0, 3.0, 5.0, 7.0],
@@ -152,14 +160,15 @@ impl Ranged for Axis {
     }
 
     fn range(&self) -> Range<f64> {
-        let value = |place| if self.scale == Scale::Count { place } else { 10f64.powf(place) };
+        let value =
+            |place| if self.scale == Scale::Logarithmic { 10f64.powf(place) } else { place };
         value(self.ends[0])..value(self.ends[1])
     }
 }
 
 impl ValueFormatter<f64> for Axis {
     fn format_ext(&self, value: &f64) -> String {
-        let plain = self.scale == Scale::Count || (self.ends[0] > -4.0 && self.ends[1] < 6.0);
-        if plain { short(*value, 3) } else { format!("{value:.0e}") }
+        let plain = self.scale != Scale::Logarithmic || (self.ends[0] > -4.0 && self.ends[1] < 6.0);
+        if plain { short(*value, 7) } else { format!("{value:.0e}") }
     }
 }

@@ -71,7 +71,12 @@ fn against_size(comparison: &Comparison) -> io::Result<String> {
         Curve { key: key(first.way()), points, marked: true }
     };
     let curves = sizes[0].iter().map(curve).collect();
-    let chart =
-        Chart { x_label: "unknowns", x_scale: Scale::Logarithmic, y_label: "seconds", curves };
+    let chart = Chart {
+        x_label: "unknowns",
+        x_scale: Scale::Logarithmic,
+        y_label: "seconds",
+        y_scale: Scale::Logarithmic,
+        curves,
+    };
     Ok(html::figure("Against size", &chart.html()?))
 }

@@ -30,7 +30,13 @@ pub fn write_convergence(
                 orders.push((label, format!("{order:.2}")));
             }
         }
-        let chart = Chart { x_label: "h", x_scale: Scale::Logarithmic, y_label: "error", curves };
+        let chart = Chart {
+            x_label: "h",
+            x_scale: Scale::Logarithmic,
+            y_label: "error",
+            y_scale: Scale::Logarithmic,
+            curves,
+        };
         charts += &html::figure(of_field[0].field, &chart.html()?);
     }
     let slopes =

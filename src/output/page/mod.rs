@@ -6,8 +6,10 @@ mod comparison;
 mod convergence;
 mod html;
 mod picture;
+mod plots;
 mod run;
 mod sparsity;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -15,3 +17,4 @@ pub use comparison::write_comparison;
 pub use convergence::write_convergence;
 pub use run::{RunPage, write_run};
 pub use sparsity::Sparsity;
+pub use sweep::write_sweep;

@@ -2,14 +2,18 @@
 
 use std::io::{self, Write};
 
+use indexmap::IndexMap;
+
 use super::bars::{Bar, bars};
 use super::chart::{Chart, Curve, Scale};
 use super::html::{self, COLOURS, Key};
+use super::plots::plots;
 use super::{Sparsity, picture};
 use crate::fem::Fields;
 use crate::mesh::Mesh;
 use crate::mesh::simplex::nouns;
 use crate::output::format::{count, duration, scientific, short};
+use crate::output::history::Trace;
 use crate::output::report::{PicardReport, Report, Seconds};
 use crate::output::tables;
 
@@ -22,6 +26,8 @@ pub struct RunPage<'a> {
     pub mesh: &'a Mesh,
     pub fields: &'a Fields,
     pub sparsity: &'a Sparsity,
+    /// Empty unless the run is in time.
+    pub history: &'a IndexMap<String, Trace>,
 }
 
 pub fn write_run(out: &mut dyn Write, page: &RunPage) -> io::Result<()> {
@@ -32,9 +38,20 @@ pub fn write_run(out: &mut dyn Write, page: &RunPage) -> io::Result<()> {
     let summary = html::figure("Summary", &html::facts(&tables::run::facts(report)));
     let effort = report.seconds.as_ref().map(phases).unwrap_or_default()
         + &report.picard.as_ref().map(picard).transpose()?.unwrap_or_default();
+    let history = plots(
+        "t",
+        page.history.iter().map(|(name, trace)| (name, trace.points())).collect(),
+        false,
+    )?;
+    let when = report
+        .time
+        .as_ref()
+        .map(|time| format!(" at t = {}", short(time.end, 9)))
+        .unwrap_or_default();
     let sections = [
         headlines(report),
-        html::section("fields", "Fields", &html::grid(&pictures.fields.concat())),
+        html::section("fields", &format!("Fields{when}"), &html::grid(&pictures.fields.concat())),
+        html::section("history", "History", &history),
         html::section("answers", "Answers", &html::grid(&answers.collect::<String>())),
         html::section("mesh", "Mesh and system", &html::grid(&(pictures.mesh + &summary))),
         html::section("sparsity", "Sparsity", &page.sparsity.html(report.system.as_ref())?),
@@ -48,6 +65,7 @@ fn headlines(report: &Report) -> String {
         report.mesh.as_ref().map(|mesh| (nouns(mesh.dimension).cells, count(mesh.cells))),
         report.system.as_ref().map(|system| ("unknowns", count(system.unknowns))),
         report.picard.as_ref().map(|picard| ("linear solves", count(picard.iterations))),
+        report.time.as_ref().map(|time| ("steps", count(time.steps))),
         report.seconds.map(|seconds| ("solve time", duration(seconds.solve))),
         report.solve.as_ref().map(|solve| ("backward error", scientific(solve.backward_error, 2))),
     ];
@@ -82,6 +100,7 @@ fn picard(picard: &PicardReport) -> io::Result<String> {
         x_label: "linear solve",
         x_scale: Scale::Count,
         y_label: "relative change",
+        y_scale: Scale::Logarithmic,
         curves: curves.collect(),
     };
     Ok(html::figure("Picard history", &chart.html()?))

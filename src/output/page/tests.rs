@@ -18,7 +18,15 @@ fn text_of(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
 fn run_page(report: &Report, mesh: &Mesh, fields: &Fields) -> String {
     let matrix = SparseMatrix::from_triplets(2, 2, &[(0, 1, 1.0), (1, 0, 1.0)]);
     let sparsity = &Sparsity::unreduced(&matrix, 1);
-    let page = RunPage { title: MARKUP, problem: "stokes", report, mesh, fields, sparsity };
+    let page = RunPage {
+        history: &Default::default(),
+        title: MARKUP,
+        problem: "stokes",
+        report,
+        mesh,
+        fields,
+        sparsity,
+    };
     text_of(|out| write_run(out, &page))
 }
 
@@ -49,8 +57,15 @@ fn noise_in_every_field_of_a_fine_mesh_stays_under_five_megabytes() {
 #[test]
 fn a_sliver_of_a_domain_at_rest_still_makes_a_page() {
     let mesh = mesh::square(2, [0.0, 1000.0], [0.0, 1.0]).unwrap();
-    let picard =
-        PicardReport { iterations: 1, converged: true, history: vec![0.0], viscosities: vec![1.0] };
+    let picard = PicardReport {
+        factorizations: 1,
+        coarse_iterations: 0,
+        coarse_factorizations: 0,
+        iterations: 1,
+        converged: true,
+        history: vec![0.0],
+        viscosities: vec![1.0],
+    };
     let report = Report { picard: Some(picard), ..Report::default() };
     let page = run_page(&report, &mesh, &vertex_field(&mesh, "velocity", |_| [0.0; 2]));
     for words in ["The height is stretched 99.9 times.", "From 0 to 0.", "no value above zero"] {

@@ -96,6 +96,38 @@ impl AnswersReport {
         self.constraints.iter().for_each(|(name, it)| add("constraints", name, it.multiplier));
         numbers
     }
+
+    /// The errors, under names such as `errors.u.l2`, and then the [`Self::numbers`].
+    pub fn with_errors(&self) -> IndexMap<String, f64> {
+        let errors = self.errors.iter().flat_map(|(field, norms)| {
+            norms.named().map(move |(norm, value)| {
+                (format!("errors.{field}.{}", norm.to_lowercase()), value)
+            })
+        });
+        errors.chain(self.numbers()).collect()
+    }
+
+    /// For each named size: itself, and the largest among the answers that have its unit.
+    pub fn scales<'a>(sizes: impl Iterator<Item = (&'a String, f64)>) -> Vec<(f64, f64)> {
+        let unit = |name: &'a String| match name.split_once('.') {
+            Some((group @ ("forces" | "torques" | "fluxes" | "electrodes"), _)) => group,
+            Some(("probes", rest)) => {
+                rest.rsplit('.').next().unwrap_or(rest).trim_end_matches(['x', 'y', 'z'])
+            }
+            _ => name,
+        };
+        let sizes = Vec::from_iter(sizes.map(|(name, size)| (unit(name), size)));
+        let mut largest = IndexMap::<&str, f64>::new();
+        for &(unit, size) in &sizes {
+            largest.insert(unit, size.max(largest.get(unit).copied().unwrap_or(0.0)));
+        }
+        sizes.iter().map(|&(unit, size)| (size, largest[unit])).collect()
+    }
+
+    /// Sorts first the numbers that a case asks for by name, since those are what most runs are for.
+    pub fn rank(name: &str) -> bool {
+        !["errors", "integrals", "forces"].iter().any(|group| name.starts_with(group))
+    }
 }
 
 /// Norms by field.

@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::{Errors, Norms};
+use super::extrapolation::Extrapolation;
+use super::{AnswersReport, Errors, Norms};
 use crate::mesh::Summary;
 use crate::mesh::simplex::nouns;
 
@@ -11,6 +12,9 @@ use crate::mesh::simplex::nouns;
 pub struct Convergence {
     /// From the coarsest mesh to the finest.
     pub levels: Vec<Level>,
+    /// For each of the answers.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub extrapolations: IndexMap<String, Extrapolation>,
     pub warnings: Vec<String>,
     pub files: Vec<String>,
 }
@@ -60,6 +64,18 @@ impl Convergence {
             }
         }
         measures
+    }
+
+    /// After the last level.
+    pub fn extrapolate(&mut self) {
+        let finest = self.levels.last().into_iter().flat_map(|level| &level.answers);
+        let scales = AnswersReport::scales(finest.clone().map(|(name, value)| (name, value.abs())));
+        for ((name, _), (_, scale)) in finest.zip(scales) {
+            let values = Vec::from_iter(
+                self.levels.iter().filter_map(|level| level.answers.get(name).copied()),
+            );
+            self.extrapolations.insert(name.clone(), Extrapolation::of(&values, scale));
+        }
     }
 
     /// Adds the next finer level, and works out its orders.

@@ -3,9 +3,12 @@
 mod answers;
 mod comparison;
 mod convergence;
+mod extrapolation;
 mod paper;
 mod provenance;
 mod run;
+mod sweep;
+mod time;
 
 use std::io::{self, Write};
 
@@ -14,6 +17,8 @@ pub use comparison::{Comparison, ComparisonRow, Measured, Outcome, Way};
 pub use convergence::{Convergence, Measure};
 pub use paper::{Paper, PaperTable, Symbolic};
 pub use run::{PicardReport, Report, Seconds, SolveReport, SystemReport};
+pub use sweep::{Sweep, SweepRun};
+pub use time::{Extremes, TimeReport};
 
 /// Writes any report as indented JSON with a final newline.
 pub fn write_json(out: &mut dyn Write, report: &impl serde::Serialize) -> io::Result<()> {

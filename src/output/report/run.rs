@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::answers::AnswersReport;
 use super::provenance::{ErrorReport, Inputs};
+use super::time::TimeReport;
 use crate::mesh::Summary;
 use crate::mesh::simplex::nouns;
 use crate::nullspace::{Basis, Condition, Eliminate, Factorization, Method, Statistics};
-use crate::problems::PicardStep;
+use crate::problems::{Effort, PicardStep};
 
 /// Whatever does not apply is left out of the JSON.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -27,6 +28,8 @@ pub struct Report {
     pub condition: Option<ConditionReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub picard: Option<PicardReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<TimeReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<Seconds>,
     /// The most resident memory that the process held.
@@ -142,6 +145,11 @@ impl From<Condition> for ConditionReport {
 pub struct PicardReport {
     /// The number of linear solves.
     pub iterations: usize,
+    /// How many of them factored their matrix.
+    pub factorizations: usize,
+    /// The same two counts, summed over the coarser meshes that gave the start.
+    pub coarse_iterations: usize,
+    pub coarse_factorizations: usize,
     pub converged: bool,
     /// The relative change of the velocity at each solve.
     pub history: Vec<f64>,
@@ -150,9 +158,12 @@ pub struct PicardReport {
 }
 
 impl PicardReport {
-    pub fn new(steps: &[PicardStep], converged: bool) -> Self {
+    pub fn new(steps: &[PicardStep], converged: bool, coarse: Effort) -> Self {
         Self {
             iterations: steps.len(),
+            factorizations: steps.iter().filter(|step| step.is_factored).count(),
+            coarse_iterations: coarse.solves,
+            coarse_factorizations: coarse.factorizations,
             converged,
             history: steps.iter().map(|step| step.change).collect(),
             viscosities: steps.iter().map(|step| step.viscosity).collect(),

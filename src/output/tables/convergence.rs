@@ -1,6 +1,6 @@
 //! The table of `converge`: each error beside its observed order.
 
-use super::{Table, or_blank};
+use super::{Row, Table, or_blank};
 use crate::output::format::{count, scientific, short, significant};
 use crate::output::report::Convergence;
 
@@ -21,18 +21,27 @@ pub fn table(convergence: &Convergence) -> Table {
     table
 }
 
-/// Each answer level by level, and its last change. Has no rows where there are errors to show.
+/// Each answer level by level, and its limit. Has no rows where there are errors to show.
 pub fn answers(convergence: &Convergence) -> Table {
     let mut table = Table::new(1, &["answer"]);
     table.header.extend((1..=convergence.levels.len()).map(|level| format!("level {level}")));
-    table.header.push("last change".into());
-    for name in convergence.levels.iter().take(1).flat_map(|level| level.answers.keys()) {
-        let values: Vec<Option<f64>> =
-            convergence.levels.iter().map(|it| it.answers.get(name).copied()).collect();
-        let change =
-            values.last_chunk().and_then(|&[before, last]| Some(scientific(last? - before?, 2)));
-        let values = values.iter().map(|value| or_blank(value.map(|value| short(value, 7))));
-        table.push([name.clone()].into_iter().chain(values).chain([or_blank(change)]));
+    table.header.extend(["order", "extrapolated", "error"].map(String::from));
+    for (name, found) in &convergence.extrapolations {
+        let values = convergence
+            .levels
+            .iter()
+            .map(|it| or_blank(it.answers.get(name).map(|&value| short(value, 7))));
+        let mut row =
+            Row { cells: [name.clone()].into_iter().chain(values).collect(), ..Row::default() };
+        match found.value.zip(found.error) {
+            Some((value, error)) => row.cells.extend([
+                found.order.map_or(found.state.into(), |order| format!("{order:.2}")),
+                short(value, 7),
+                scientific(error, 2),
+            ]),
+            None => row.remark = Some(found.state.into()),
+        }
+        table.rows.push(row);
     }
     table
 }

@@ -5,6 +5,7 @@ pub mod convergence;
 pub mod gains;
 pub mod paper;
 pub mod run;
+pub mod sweep;
 
 use crate::nullspace::{Basis, Factorization};
 

@@ -5,8 +5,9 @@ use crate::mesh::Summary;
 use crate::mesh::simplex::nouns;
 use crate::nullspace::Eliminate;
 use crate::output::format::{count, counted, duration, point, scientific, short};
-use crate::output::report::{Report, Seconds, SolveReport, SystemReport};
-
+use crate::output::report::{
+    AnswersReport, Report, Seconds, SolveReport, SystemReport, TimeReport,
+};
 use crate::problems::Sample;
 use crate::support::memory::readable;
 
@@ -37,9 +38,38 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
     if let Some(picard) = &report.picard {
         let change = or_blank(picard.history.last().map(|&change| scientific(change, 2)));
         let solves = counted(picard.iterations, "linear solve");
-        facts.push(("Picard", format!("converged in {solves}, last change {change}")));
+        let factors = counted(picard.factorizations, "factorization");
+        facts.push((
+            "Picard",
+            format!("converged in {solves} with {factors}, last change {change}"),
+        ));
+        let (solves, factors) = (
+            counted(picard.coarse_iterations, "linear solve"),
+            counted(picard.coarse_factorizations, "factorization"),
+        );
+        facts.extend(
+            (picard.coarse_iterations > 0)
+                .then(|| ("start", format!("from coarser meshes, by {solves} with {factors}"))),
+        );
     }
+    facts.extend(report.time.as_ref().map(|time| ("steps", steps(time))));
     facts
+}
+
+fn steps(time: &TimeReport) -> String {
+    let mut text = format!(
+        "{} from t = {} to {}",
+        count(time.steps),
+        short(time.start, 9),
+        short(time.end, 9)
+    );
+    text.extend((time.rejected > 0).then(|| format!(", {} rejected", count(time.rejected))));
+    text.extend(time.resumed_at.map(|at| format!(", resumed at {}", short(at, 9))));
+    format!(
+        "{text}; {} with {}",
+        counted(time.solves, "linear solve"),
+        counted(time.factorizations, "factorization")
+    )
 }
 
 fn mesh_facts(mesh: &Summary) -> Vec<(&'static str, String)> {
@@ -134,7 +164,7 @@ pub fn times(seconds: &Seconds) -> String {
 }
 
 /// The answers that the report has, each table under its title.
-pub fn answers(Report { answers, .. }: &Report) -> Vec<(&'static str, Table)> {
+pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Table)> {
     let mut errors = Table::new(1, &["error of", "L2", "H1"]);
     for (field, norms) in &answers.errors {
         let h1 = or_blank(norms.h1.map(|h1| scientific(h1, 5)));
@@ -149,6 +179,17 @@ pub fn answers(Report { answers, .. }: &Report) -> Vec<(&'static str, Table)> {
     };
     let single = |(name, &value): (&String, &f64)| (name.clone(), vec![value]);
     let multipliers = answers.constraints.iter().map(|(name, it)| single((name, &it.multiplier)));
+    let all = time.iter().flat_map(|time| &time.extremes);
+    let scales =
+        AnswersReport::scales(all.clone().map(|(name, it)| (name, it.max.abs().max(it.min.abs()))));
+    let varying = all
+        .zip(scales)
+        .filter(|((_, it), (_, scale))| it.max - it.min > 1e-12 * scale)
+        .map(|it| it.0);
+    let mut extremes = Vec::from_iter(
+        varying.map(|(name, it)| (name.clone(), vec![it.min, it.min_at, it.max, it.max_at])),
+    );
+    extremes.sort_by_key(|row| AnswersReport::rank(&row.0));
     let tables = [
         ("Errors", errors),
         ("Probes", probes(&answers.probes)),
@@ -157,6 +198,10 @@ pub fn answers(Report { answers, .. }: &Report) -> Vec<(&'static str, Table)> {
         ("Electrodes", numbers(&["electrode", "value"], answers.electrodes.iter().map(single))),
         ("Integrals", numbers(&["integral", "value"], answers.integrals.iter().map(single))),
         ("Constraints", numbers(&["constraint", "multiplier"], multipliers)),
+        (
+            "Extremes",
+            numbers(&["over time", "least", "at t", "largest", "at t"], extremes.into_iter()),
+        ),
     ];
     tables.into_iter().filter(|(_, table)| !table.rows.is_empty()).collect()
 }

@@ -3,6 +3,7 @@
 mod array;
 mod averaged;
 mod grid;
+mod read;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +14,7 @@ use crate::fem::Fields;
 use crate::mesh::Mesh;
 use array::Array;
 use grid::{Block, Grid};
+pub use read::read_field;
 
 /// A `.vtu` file with every field as point data, which is what ParaView's filters work on.
 pub fn write_fields(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {
@@ -86,12 +88,15 @@ pub fn write_mesh(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     grid.write(out)
 }
 
-/// A `.pvd` file that plays `files`, named relative to it, at times 1, 2, 3 and so on.
-pub fn write_series(out: &mut dyn Write, files: &[String]) -> io::Result<()> {
+/// A `.pvd` file that plays `files`, each at its time and named relative to it.
+pub fn write_series(
+    out: &mut dyn Write,
+    files: impl IntoIterator<Item = (f64, String)>,
+) -> io::Result<()> {
     writeln!(out, "<?xml version=\"1.0\"?>")?;
     writeln!(out, "<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
-    for (step, file) in (1..).zip(files) {
-        writeln!(out, "<DataSet timestep=\"{step}\" part=\"0\" file=\"{}\"/>", escaped(file))?;
+    for (step, file) in files {
+        writeln!(out, "<DataSet timestep=\"{step}\" part=\"0\" file=\"{}\"/>", escaped(&file))?;
     }
     writeln!(out, "</Collection>\n</VTKFile>")
 }

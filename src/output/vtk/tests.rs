@@ -2,6 +2,7 @@ use base64::Engine;
 
 use super::*;
 use crate::fem::lagrange::Polynomial;
+use crate::fem::transfer::{Donor, nodes_of};
 use crate::fem::{FieldKind, Nodes, Rank, Shown};
 use crate::mesh::square;
 use crate::output::samples::vertex_field;
@@ -67,9 +68,34 @@ fn a_mesh_numbers_its_boundary_lines() {
 #[test]
 fn a_series_keeps_file_names_as_text() {
     let files = ["a.vtu".to_owned(), "\"<b> & é\".vtu".to_owned()];
-    let text = text_of(|out| write_series(out, &files));
+    let text = text_of(|out| write_series(out, [1.0, 2.0].into_iter().zip(files.clone())));
     let document = roxmltree::Document::parse(&text).unwrap();
     let steps = document.descendants().filter(|node| node.has_tag_name("DataSet"));
     let steps = steps.map(|node| ["timestep", "file"].map(|key| node.attribute(key).unwrap()));
     assert_eq!(steps.collect::<Vec<_>>(), [["1", &files[0]], ["2", &files[1]]]);
+}
+
+#[test]
+fn a_field_is_read_back_and_no_damage_makes_the_reader_panic() {
+    let mesh = crate::mesh::square(2, [0.0, 1.0], [0.0, 1.0]).unwrap();
+    let fields = crate::output::samples::vertex_field(&mesh, "v", |[x, y]| [x / 3.0, -y]);
+    let (whole, kind) = (text_of(|out| write_fields(out, &mesh, &fields)), fields.fields[0].kind);
+    let read = read::parse(whole.clone().into(), kind).unwrap();
+    assert_eq!((read.points, read.cells), (fields.points, fields.cells));
+    assert_eq!(read.fields[0].values, fields.fields[0].values);
+
+    let (mut random, mut refused) = (fastrand::Rng::with_seed(9), 0);
+    for _ in 0..3000 {
+        let (mut bytes, at) = (whole.clone().into_bytes(), random.usize(..whole.len() - 8));
+        match random.u8(..3) {
+            0 => bytes[at] = random.alphanumeric() as u8,
+            1 => drop(bytes.drain(at..at + random.usize(1..8))),
+            _ => bytes.truncate(at),
+        }
+        let Ok(read) = read::parse(bytes, kind).inspect_err(|_| refused += 1) else { continue };
+        let space = crate::fem::Space::new(&mesh, &[crate::fem::lagrange::layout(2)]).unwrap();
+        let values = Donor::new(&read).values_at(&mesh, &nodes_of(&space, 0)).0;
+        assert!(values.iter().all(|value| value.sum().is_finite()));
+    }
+    assert!(refused > 2000);
 }

@@ -106,7 +106,7 @@ impl Bench {
             let mut prepared = Prepared::new(case, &plan, &status)?;
             let started = Instant::now();
             // Picard's way to its last system is not what is compared, so it takes the fastest.
-            let system = prepared.system(case, &Options::default(), &status)?;
+            let system = prepared.system(case, &plan, &Options::default(), &status)?;
             let (mesh, assembly) = (prepared.mesh_seconds, started.elapsed().as_secs_f64());
             merge(&mut self.comparison.warnings, prepared.warnings);
             drop(prepared.mesh);

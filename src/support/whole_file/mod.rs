@@ -4,6 +4,7 @@ mod staging;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -45,6 +46,14 @@ impl FileSet {
         Ok(())
     }
 
+    /// As [`Self::stage`], for contents that `source` already has, and keeps.
+    pub fn adopt(&self, target: &Path, source: &Path) -> Result<()> {
+        let draft = self.in_staging(target, |staging| Ok(staging.draft(target)));
+        draft.and_then(|draft| link(source, &draft)).map_err(|cause| failure(target, &cause))?;
+        lock(&self.staged).push((target.to_owned(), target.to_owned()));
+        Ok(())
+    }
+
     /// A draft, and the file that it will replace. A device or a pipe is written directly.
     fn open(&self, target: &Path) -> io::Result<(File, Option<PathBuf>)> {
         let earlier = fs::metadata(target).ok();
@@ -80,6 +89,10 @@ impl FileSet {
         place(&stagings[stagings.len() - 1])
     }
 
+    pub fn unstage(&self, target: &Path) {
+        lock(&self.staged).retain(|file| file.0 != target);
+    }
+
     /// Where the staged contents of `target` can be read.
     pub fn draft_of(&self, target: &Path) -> Option<PathBuf> {
         let real = lock(&self.staged).iter().find(|file| file.0 == target)?.1.clone();
@@ -96,7 +109,8 @@ impl FileSet {
     pub fn commit(self) -> Result<()> {
         let mut staged = std::mem::take(&mut *lock(&self.staged));
         let mut stale = std::mem::take(&mut *lock(&self.stale));
-        stale.retain(|path| path.is_file() && staged.iter().all(|file| file.0 != *path));
+        let targets = HashSet::<&PathBuf>::from_iter(staged.iter().map(|file| &file.0));
+        stale.retain(|path| path.is_file() && !targets.contains(path));
         stale.sort();
         stale.dedup();
         staged.sort_by(|a, b| a.1.cmp(&b.1));
@@ -145,6 +159,11 @@ pub fn write(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>
     files.commit()
 }
 
+/// Gives a file a second name, or where that cannot be done a copy.
+pub fn link(source: &Path, target: &Path) -> io::Result<()> {
+    fs::hard_link(source, target).or_else(|_| fs::copy(source, target).map(drop))
+}
+
 /// Refuses a folder that cannot take files, before any work is spent on them, and clears what
 /// killed runs left in it.
 pub fn prepare_folder(folder: &Path) -> Result<()> {
@@ -185,6 +204,6 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn failure(target: &Path, cause: &io::Error) -> Error {
+pub fn failure(target: &Path, cause: &io::Error) -> Error {
     Error::new(ErrorKind::Output, format!("cannot write this file: {cause}")).in_file(target)
 }

@@ -159,8 +159,8 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
     }
 
     fn nonlinearity(&self) -> Option<Nonlinearity> {
-        let (wind_fields, pressure_fields) = (VELOCITY[0]..STRESS[0], STRESS[0]..STRESS[1] + 1);
-        let nonlinearity = Nonlinearity { wind_fields, pressure_fields, viscosity: self.viscosity };
+        let nonlinearity =
+            Nonlinearity { pressure_fields: STRESS[0]..STRESS[1] + 1, viscosity: self.viscosity };
         self.domain.problem.model.is_nonlinear.then_some(nonlinearity)
     }
 
@@ -171,7 +171,7 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
 
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
         let flows = self.on_facets(state, fields);
-        self.domain.answers(fields, &flows, self.viscosity)
+        self.domain.answers(fields, &flows, self.viscosity, state.wanted)
     }
 }
 
@@ -258,6 +258,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             assembler,
             facets: Vec::new(),
             is_symmetric: true,
+            first_field: VELOCITY[0]..STRESS[0],
             nodes,
             multipliers,
             norms,

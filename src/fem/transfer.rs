@@ -1,0 +1,127 @@
+//! Carries a field from one mesh to the nodes of another.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::lagrange;
+use super::{Barycentric, Fields, Space, Vector};
+use crate::mesh::{BoxTree, Mesh, bounds, simplex};
+
+/// A node is looked for this share of the way to its cell's centre, which tells the sides of a cut apart.
+const INWARD: f64 = 1e-6;
+
+/// Where one coefficient of a Lagrange element lies.
+pub struct Node {
+    pub cell: usize,
+    /// Among the cell's nodes.
+    pub place: usize,
+    pub point: Vector,
+}
+
+/// One for each coefficient of `field`.
+pub fn nodes_of(space: &Space, field: usize) -> Vec<Node> {
+    let (mut is_seen, mut nodes) = (vec![false; space.coefficients], Vec::new());
+    for on in space.mesh.cells() {
+        let numbers = space.of_field(field, on.index);
+        for (place, &number) in numbers.iter().enumerate() {
+            if !std::mem::replace(&mut is_seen[number as usize], true) {
+                let at = match numbers.len() {
+                    1 => simplex::centre(on.dimension),
+                    _ => lagrange::node(on.dimension, place),
+                };
+                nodes.push(Node { cell: on.index, place, point: on.point(at) });
+            }
+        }
+    }
+    nodes
+}
+
+/// The first of some fields, as a function of position.
+pub struct Donor<'a> {
+    fields: &'a Fields,
+    count: usize,
+    corners: usize,
+    tree: OnceLock<BoxTree<3>>,
+}
+
+impl<'a> Donor<'a> {
+    pub fn new(fields: &'a Fields) -> Self {
+        let corners = lagrange::dimension_of(fields.nodes_per_cell) + 1;
+        Self {
+            fields,
+            count: fields.cells.len() / fields.nodes_per_cell,
+            corners,
+            tree: OnceLock::new(),
+        }
+    }
+
+    /// The values at `nodes` of `mesh`, and those of them that lie well outside the donor's.
+    /// Outside, the nearest value is taken.
+    pub fn values_at(&self, mesh: &Mesh, nodes: &[Node]) -> (Vec<Vector>, Vec<Vector>) {
+        let field = &self.fields.fields[0];
+        let value = |node: &Node| {
+            let vertices =
+                mesh.vertices_of(node.cell).iter().map(|&at| mesh.vertices()[at as usize]);
+            let centre = vertices.sum::<Vector>() / self.corners as f64;
+            let (cell, at, is_near) =
+                match self.holder(node.point + (centre - node.point) * INWARD, node.cell) {
+                    Some(cell) => (cell, self.weights(cell, node.point), true),
+                    None => self.nearest(node.point),
+                };
+            let component = |k: usize| self.fields.value(field, k, cell, at);
+            let value =
+                Vector::from_fn(
+                    |k, _| if k < field.kind.components() { component(k) } else { 0.0 },
+                );
+            (value, (!is_near).then_some(node.point))
+        };
+        let (values, outside): (Vec<_>, Vec<_>) = nodes.par_iter().map(value).unzip();
+        (values, outside.into_iter().flatten().collect())
+    }
+
+    fn corners_of(&self, cell: usize) -> [Vector; 4] {
+        let nodes = self.fields.nodes_of(cell);
+        std::array::from_fn(|k| self.fields.points[nodes[k.min(self.corners - 1)] as usize])
+    }
+
+    fn weights(&self, cell: usize, point: Vector) -> Barycentric {
+        let weights = simplex::unscaled_weights(&self.corners_of(cell)[..self.corners], point);
+        let total: f64 = weights.iter().sum();
+        weights.map(|weight| weight / total)
+    }
+
+    fn tree(&self) -> &BoxTree<3> {
+        let bounds_of = |cell| bounds(self.corners_of(cell).map(Into::into));
+        self.tree.get_or_init(|| BoxTree::new(self.count, bounds_of))
+    }
+
+    /// On the same mesh the `likely` cell is right, and no tree is built.
+    fn holder(&self, point: Vector, likely: usize) -> Option<usize> {
+        let holding = |cell: usize| {
+            (cell < self.count && self.weights(cell, point).iter().all(|&it| it >= -1e-12))
+                .then_some(cell)
+        };
+        holding(likely).or_else(|| self.tree().find([point.into(); 2], holding))
+    }
+
+    /// A place near `point`, and whether that is as near as a curve may be to its chord.
+    fn nearest(&self, point: Vector) -> (usize, Barycentric, bool) {
+        let best = std::cell::Cell::new((f64::INFINITY, 0, [1.0, 0.0, 0.0, 0.0]));
+        self.tree().minimum(point.into(), |cell| {
+            let weights = self.weights(cell, point).map(|weight| weight.max(0.0));
+            let at = weights.map(|weight| weight / weights.iter().sum::<f64>());
+            let place: Vector =
+                self.corners_of(cell).iter().zip(at).map(|(it, weight)| it * weight).sum();
+            let gap = (place - point).norm();
+            if gap < best.get().0 {
+                best.set((gap, cell, at));
+            }
+            gap
+        });
+        let (gap, cell, at) = best.get();
+        let [low, high] =
+            bounds(self.corners_of(cell).map(Into::<[f64; 3]>::into)).map(Vector::from);
+        (cell, at, gap < 0.25 * (high - low).norm())
+    }
+}

@@ -1,0 +1,47 @@
+//! A small chart for each answer, against time or against the key of a sweep.
+
+use std::io;
+
+use super::chart::{Chart, Curve, Scale};
+use super::html::{self, COLOURS, Key};
+use crate::output::report::AnswersReport;
+
+const MOST_CHARTS: usize = 24;
+
+/// Answers that are zero throughout, or only rounding error beside their like, get none.
+pub fn plots(
+    x_label: &str,
+    mut answers: Vec<(&String, Vec<(f64, f64)>)>,
+    marked: bool,
+) -> io::Result<String> {
+    let sizes = answers
+        .iter()
+        .map(|(name, points)| (*name, points.iter().map(|it| it.1.abs()).fold(0.0, f64::max)));
+    let mut is_shown =
+        AnswersReport::scales(sizes).into_iter().map(|(size, scale)| size > 1e-12 * scale);
+    answers.retain(|_| is_shown.next() == Some(true));
+    answers.sort_by_key(|answer| AnswersReport::rank(answer.0));
+    let more = answers.len().saturating_sub(MOST_CHARTS);
+    let mut charts = String::new();
+    for (name, points) in answers.into_iter().take(MOST_CHARTS) {
+        let (low, high) =
+            points.iter().fold((f64::MAX, 0.0), |(low, high), it| (it.0.min(low), it.0.max(high)));
+        let x_scale = if marked && low > 0.0 && high > 50.0 * low {
+            Scale::Logarithmic
+        } else {
+            Scale::Linear
+        };
+        let y_scale = if name.starts_with("errors") { Scale::Logarithmic } else { Scale::Linear };
+        let key = Key { label: String::new(), colour: COLOURS[0], dashed: false };
+        let chart = Chart {
+            x_label,
+            x_scale,
+            y_label: "",
+            y_scale,
+            curves: vec![Curve { key, points, marked }],
+        };
+        charts += &html::figure(name, &chart.html()?);
+    }
+    let rest = (more > 0).then(|| html::note(&format!("{more} more answers are in the CSV file.")));
+    Ok(html::grid(&charts) + &rest.unwrap_or_default())
+}

@@ -1,0 +1,66 @@
+//! Finds what a solve starts from: the file that the case names, or the flow on a coarser mesh.
+
+use super::Status;
+use crate::case::{Case, MeshPlan};
+use crate::fem::Fields;
+use crate::mesh::Mesh;
+use crate::nullspace::Options;
+use crate::output::vtk;
+use crate::problems::{self, Effort, Outputs, Picard, Problem, Start};
+use crate::support::Result;
+
+/// The flows on two meshes differ by more than this anyway.
+const COARSE_TOLERANCE: f64 = 1e-4;
+/// A coarse flow that needs more solves is not worth waiting for.
+const MOST_COARSE_SOLVES: usize = 80;
+
+/// Whether a steady problem gains from a solution near its own, which its case does not name.
+pub fn takes_any_start(problem: &Problem) -> bool {
+    problem.time.is_none() && problem.picard.is_accelerated()
+}
+
+/// The start on `mesh`, made by `plan`, and what coarser meshes cost.
+pub fn start_of(
+    case: &Case,
+    plan: &MeshPlan,
+    mesh: &Mesh,
+    options: &Options,
+    status: Status<'_>,
+) -> Result<(Start, Effort)> {
+    let (problem, mut start, mut effort) = (&case.problem, Start::default(), Effort::default());
+    if let Some((path, place)) = &case.initial_file {
+        start.earlier =
+            Some(vtk::read_field(path, problem.fields[0]).map_err(|error| place.blame(error))?);
+        start.place = Some(place.clone());
+    } else if problem.model.is_nonlinear && problem.initial.is_empty() && takes_any_start(problem) {
+        let picard = Picard {
+            tolerance: problem.picard.tolerance.max(COARSE_TOLERANCE),
+            max_iterations: problem.picard.max_iterations.min(MOST_COARSE_SOLVES),
+            is_rough: true,
+            ..problem.picard
+        };
+        let rough =
+            Problem { picard, exact: Vec::new(), outputs: Outputs::default(), ..problem.clone() };
+        start.earlier = coarser(&rough, plan, mesh.cell_count(), options, &mut effort, status);
+    }
+    Ok((start, effort))
+}
+
+/// Whatever fails on a coarser mesh only leaves the finer one to start from rest.
+fn coarser(
+    problem: &Problem,
+    finer: &MeshPlan,
+    cells: usize,
+    options: &Options,
+    effort: &mut Effort,
+    status: Status<'_>,
+) -> Option<Fields> {
+    let plan = finer.coarser(cells)?;
+    let mesh = plan.build(|_| Ok(())).ok().filter(|built| 2 * built.0.cell_count() < cells)?.0;
+    let earlier = coarser(problem, &plan, mesh.cell_count(), options, effort, status);
+    status(&format!("solving on a coarser mesh of {} cells", mesh.cell_count()));
+    let start = Start { earlier, ..Start::default() };
+    let solved = problems::solve(&mesh, problem, options, start, &mut |_| Ok(())).ok()?;
+    *effort += solved.effort;
+    Some(solved.fields)
+}
