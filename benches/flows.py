@@ -29,7 +29,7 @@ TOLERANCES = {"drag": 0.003, "lift": 0.02, "drop": 0.01}
 NGSOLVE = {
     "the tutorial's settings": ["--size=0.07", "--order=3", "--steps=8000"],
     "the tutorial's method": ["--size=0.07", "--order=5", "--steps=96000"],
-    "BDF2, beyond the tutorial": ["--size=0.07", "--order=5", "--steps=16000", "--bdf2"],
+    "BDF2, beyond the tutorial": ["--size=0.07", "--order=5", "--steps=20000", "--bdf2"],
 }
 """The last two are the quickest that were found to meet the tolerances."""
 

@@ -103,8 +103,8 @@ impl Stages {
             wind = if has_strayed { unknowns.tied(safe) } else { solve.coefficients };
         }
         let cause = format!(
-            "the iteration of a step did not converge in {} linear solves; try a shorter time.step, \
-             or a finer mesh",
+            "the iteration of a step did not converge in {} linear solves: the flow blows up, or needs \
+             a shorter time.step or a finer mesh",
             self.settings.max_iterations
         );
         Err(Error::new(ErrorKind::NotConverged, cause))

@@ -8,7 +8,7 @@ use crate::output::report::AnswersReport;
 
 const MOST_CHARTS: usize = 24;
 
-/// Answers that are zero throughout, or only rounding error beside their like, get none.
+/// Answers that vary only by rounding error get none.
 pub fn plots(
     x_label: &str,
     mut answers: Vec<(&String, Vec<(f64, f64)>)>,
@@ -17,9 +17,11 @@ pub fn plots(
     let sizes = answers
         .iter()
         .map(|(name, points)| (*name, points.iter().map(|it| it.1.abs()).fold(0.0, f64::max)));
-    let mut is_shown =
-        AnswersReport::scales(sizes).into_iter().map(|(size, scale)| size > 1e-12 * scale);
-    answers.retain(|_| is_shown.next() == Some(true));
+    let mut scales = AnswersReport::scales(sizes).into_iter();
+    answers.retain(|(_, points)| {
+        let scale = scales.next().unwrap_or_default();
+        points.iter().any(|point| (point.1 - points[0].1).abs() > 1e-12 * scale)
+    });
     answers.sort_by_key(|answer| AnswersReport::rank(answer.0));
     let more = answers.len().saturating_sub(MOST_CHARTS);
     let mut charts = String::new();

@@ -107,8 +107,8 @@ impl AnswersReport {
         errors.chain(self.numbers()).collect()
     }
 
-    /// For each named size: itself, and the largest among the answers that have its unit.
-    pub fn scales<'a>(sizes: impl Iterator<Item = (&'a String, f64)>) -> Vec<(f64, f64)> {
+    /// For each named size, the largest among the answers that have its unit.
+    pub fn scales<'a>(sizes: impl Iterator<Item = (&'a String, f64)>) -> Vec<f64> {
         let unit = |name: &'a String| match name.split_once('.') {
             Some((group @ ("forces" | "torques" | "fluxes" | "electrodes"), _)) => group,
             Some(("probes", rest)) => {
@@ -121,7 +121,7 @@ impl AnswersReport {
         for &(unit, size) in &sizes {
             largest.insert(unit, size.max(largest.get(unit).copied().unwrap_or(0.0)));
         }
-        sizes.iter().map(|&(unit, size)| (size, largest[unit])).collect()
+        sizes.iter().map(|(unit, _)| largest[unit]).collect()
     }
 
     /// Sorts first the numbers that a case asks for by name, since those are what most runs are for.

@@ -70,7 +70,7 @@ impl Convergence {
     pub fn extrapolate(&mut self) {
         let finest = self.levels.last().into_iter().flat_map(|level| &level.answers);
         let scales = AnswersReport::scales(finest.clone().map(|(name, value)| (name, value.abs())));
-        for ((name, _), (_, scale)) in finest.zip(scales) {
+        for ((name, _), scale) in finest.zip(scales) {
             let values = Vec::from_iter(
                 self.levels.iter().filter_map(|level| level.answers.get(name).copied()),
             );

@@ -182,10 +182,8 @@ pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Tabl
     let all = time.iter().flat_map(|time| &time.extremes);
     let scales =
         AnswersReport::scales(all.clone().map(|(name, it)| (name, it.max.abs().max(it.min.abs()))));
-    let varying = all
-        .zip(scales)
-        .filter(|((_, it), (_, scale))| it.max - it.min > 1e-12 * scale)
-        .map(|it| it.0);
+    let varying =
+        all.zip(scales).filter(|((_, it), scale)| it.max - it.min > 1e-12 * scale).map(|it| it.0);
     let mut extremes = Vec::from_iter(
         varying.map(|(name, it)| (name.clone(), vec![it.min, it.min_at, it.max, it.max_at])),
     );
