@@ -176,6 +176,7 @@ MAKERS: dict[str, Maker] = {
     "poisson-3d-graded": partial(poisson, dimension=3, degree=2, mesher=graded),
     "elasticity-3d": partial(floating_body, dimension=3),
     "stokes-3d": partial(stokes, dimension=3),
+    "stokes-2d": stokes,
     "shuffled-rows": shuffled_rows,
     "contrast-1e8": partial(periodic_cell, contrast=1e8),
     **{f"moments-{count}": partial(moments, count=count) for count in range(1, 41)},

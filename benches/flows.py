@@ -36,13 +36,13 @@ NGSOLVE = {
 Rows = Iterator[list[str]]
 
 
-def arguments(name: str, options: argparse.Namespace, cells: int = 150) -> list[str]:
+def arguments(name: str, options: argparse.Namespace) -> list[str]:
     kind, _, reynolds = name.partition("-")
     if kind == "step":
         return System(name, "step").arguments(options.scale, options.work)
     viscosity = f"--set=problem.viscosity={1 / int(reynolds)}"
     if kind == "cavity":
-        system = System(name, "cavity", cells=cells)
+        system = System(name, "cavity", cells=150)
         return [*system.arguments(options.scale, options.work), viscosity]
     mesh = options.work / "square.msh"
     options.work.mkdir(parents=True, exist_ok=True)
@@ -83,9 +83,15 @@ def timed(work: Callable[[], Json | str]) -> float:
 
 
 def sweep(product: Product, options: argparse.Namespace) -> Rows:
-    yield ["Cells", "Sweep, s", "Ten runs, s", "Sweep / runs"]
-    for cells in (64, 150):
-        case, out = arguments("cavity-100", options, cells), options.work / "run"
+    yield ["Mesh", "Sweep, s", "Ten runs, s", "Sweep / runs"]
+    coarser = argparse.Namespace(**{**vars(options), "scale": options.scale * (64 / 150) ** 2})
+    meshes = {
+        "Grid of 64 cells": ("cavity-100", coarser),
+        "Grid of 150 cells": ("cavity-100", options),
+        "File, as fine as 64 cells": ("file-100", coarser),
+    }
+    for mesh, stated in meshes.items():
+        case, out = arguments(*stated), options.work / "run"
         over = f"--over=problem.viscosity={','.join(map(str, VISCOSITIES))}"
         runs = [[*case, f"--set=problem.viscosity={value}"] for value in VISCOSITIES]
         swept, apart = [], []
@@ -93,7 +99,7 @@ def sweep(product: Product, options: argparse.Namespace) -> Rows:
             swept.append(timed(partial(product.ask, "sweep", [*case, over], out)))
             apart.append(sum(timed(partial(product.ask, "run", run, out)) for run in runs))
         one, ten = statistics.median(swept), statistics.median(apart)
-        yield [str(cells), f"{one:#.3g}", f"{ten:#.3g}", times(one / ten)]
+        yield [mesh, f"{one:#.3g}", f"{ten:#.3g}", times(one / ten)]
 
 
 def our_cylinder(product: Product, options: argparse.Namespace) -> Json:

@@ -15,6 +15,8 @@
 
 mod case;
 mod cli;
+#[doc(hidden)]
+pub mod embedding;
 mod fem;
 mod market;
 mod mesh;

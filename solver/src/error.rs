@@ -33,6 +33,8 @@ pub struct Error {
     file: Option<PathBuf>,
     line: Option<usize>,
     cause: String,
+    /// Whether the border is singular by itself, whatever the rest of the matrix.
+    is_of_border: bool,
     /// What a run had found before it failed, as JSON.
     report: Option<String>,
 }
@@ -45,12 +47,33 @@ impl Error {
 
     #[doc(hidden)]
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self { kind, file: None, line: None, cause: cause.into(), report: None }
+        Self {
+            kind,
+            file: None,
+            line: None,
+            cause: cause.into(),
+            is_of_border: false,
+            report: None,
+        }
     }
 
     #[doc(hidden)]
     pub fn bad_input(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::BadInput, cause)
+    }
+
+    pub(crate) fn of_border(self) -> Self {
+        Self { is_of_border: true, ..self }
+    }
+
+    pub(crate) fn is_of_border(&self) -> bool {
+        self.is_of_border
+    }
+
+    /// The same kind of failure, in other words.
+    #[doc(hidden)]
+    pub fn reworded(self, reword: impl FnOnce(&str) -> String) -> Self {
+        Self { cause: reword(&self.cause), ..self }
     }
 
     /// Names the file at fault, unless a deeper layer already has.
@@ -72,7 +95,7 @@ impl Error {
     /// Tells the owner of a singular matrix the `means` of giving it constraints.
     #[doc(hidden)]
     pub fn with_cure_for_singular(mut self, means: &str) -> Self {
-        if self.kind == ErrorKind::Singular && !self.cause.contains("border") {
+        if self.kind == ErrorKind::Singular && !self.is_of_border {
             self.cause += &format!(
                 "; if its solution is fixed only up to a constant or a rigid motion, {means} adds \
                  the conditions that fix it"

@@ -13,6 +13,8 @@ pub const SOLVER: &[&str] =
     &["method", "basis", "factorization", "eliminate", "dense_factor", "ranks", "out_of_core"];
 pub const PICARD: &[&str] = &["tolerance", "max_iterations", "acceleration", "continuation"];
 pub const TIME: &[&str] = &["start", "end", "step", "tolerance", "max_step"];
+pub const LINE: &[&str] = &["from", "to", "points"];
+pub const INTEGRAL: &[&str] = &["of", "over"];
 pub const CONSTRAINT: &[&str] = &["field", "weight", "over", "mean", "integral", "acts_on"];
 
 pub fn coefficients(model: &Model) -> Keys {

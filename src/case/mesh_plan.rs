@@ -21,7 +21,7 @@ const MAX_REFINE: usize = 13;
 const FEWEST_CELLS: f64 = 500.0;
 
 #[derive(Clone, Copy)]
-enum Kind {
+pub(super) enum Kind {
     /// With its dimension.
     Grid(usize),
     Ring,
@@ -31,7 +31,7 @@ enum Kind {
 }
 
 /// Each kind with the keys that it alone takes.
-const KINDS: &[(&str, (Kind, &[&str]))] = &[
+pub(super) const KINDS: &[(&str, (Kind, &[&str]))] = &[
     ("square", (Kind::Grid(2), &["cells", "x", "y"])),
     ("box", (Kind::Grid(3), &["cells", "x", "y", "z"])),
     ("ring", (Kind::Ring, &["size"])),

@@ -6,7 +6,7 @@ use super::table::CaseTable;
 use crate::mesh::{Contour, Domain, Ellipse, Shape};
 use crate::support::Result;
 
-const KEYS: &[&str] =
+pub const KEYS: &[&str] =
     &["points", "center", "radius", "radii", "rotation", "name", "names", "size", "sizes"];
 
 pub fn domain(

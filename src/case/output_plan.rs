@@ -67,7 +67,7 @@ impl ModelReader<'_, '_> {
                 item.error("a line's name becomes a file name; use letters, digits, - and _")
             );
         }
-        let table = CaseTable::new(item, &["from", "to", "points"])?;
+        let table = CaseTable::new(item, keys::LINE)?;
         let points = table.read("points", |item| self.scope.whole(item, 2..=MAX_LINE_POINTS))?;
         let from = self.scope.position(table.require("from", "[0, 0.5]")?)?;
         let to = self.scope.position(table.require("to", "[1, 0.5]")?)?;
@@ -75,7 +75,7 @@ impl ModelReader<'_, '_> {
     }
 
     fn integral(&self, name: Named, item: &Item) -> Result<Integral> {
-        let table = CaseTable::new(item, &["of", "over"])?;
+        let table = CaseTable::new(item, keys::INTEGRAL)?;
         let names: Vec<String> = self
             .model
             .variables(self.scope.dimension())

@@ -11,21 +11,21 @@ use crate::support::Result;
 const MAX_ITERATIONS: usize = 1_000_000;
 const MAX_RANKS: usize = 100_000;
 
-const METHODS: &[(&str, Method)] =
+pub const METHODS: &[(&str, Method)] =
     &[("prestructured", Method::Prestructured), ("direct", Method::Direct)];
-const BASES: &[(&str, Basis)] = &[("tree", Basis::Tree), ("chain", Basis::Chain)];
-const FACTORIZATIONS: &[(&str, Factorization)] = &[
+pub const BASES: &[(&str, Basis)] = &[("tree", Basis::Tree), ("chain", Basis::Chain)];
+pub const FACTORIZATIONS: &[(&str, Factorization)] = &[
     ("multifrontal", Factorization::Multifrontal),
     ("lu", Factorization::Lu),
     ("mumps", Factorization::Mumps),
 ];
-const SIDES: &[(&str, Eliminate)] = &[
+pub const SIDES: &[(&str, Eliminate)] = &[
     ("auto", Eliminate::Auto),
     ("both", Eliminate::Both),
     ("rows", Eliminate::Rows),
     ("columns", Eliminate::Columns),
 ];
-const ACCELERATIONS: &[(&str, Acceleration)] = &[
+pub const ACCELERATIONS: &[(&str, Acceleration)] = &[
     ("newton", Acceleration::Newton),
     ("anderson", Acceleration::Anderson),
     ("none", Acceleration::None),

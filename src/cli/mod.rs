@@ -14,10 +14,11 @@ mod paper;
 mod program;
 mod progress;
 mod run;
+mod schema;
 #[cfg(unix)]
 mod signals;
 mod solve;
 mod sweep;
 
 pub use allocator::Allocator;
-pub use program::command_line;
+pub use program::{command_line, command_line_with};

@@ -1,5 +1,6 @@
 //! Picks the command, and turns its outcome into an exit status.
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::atomic::Ordering;
 
@@ -7,10 +8,10 @@ use clap::{Parser, Subcommand};
 
 use super::console::{self, Console};
 use super::{
-    allocator, compare, completions, converge, export, init, mesh, paper, run, solve, sweep,
+    allocator, compare, completions, converge, export, init, mesh, paper, run, schema, solve, sweep,
 };
 use crate::sparse::mumps;
-use crate::study::compare::{WORKER_ARGUMENT, serve};
+use crate::study::compare::{ITSELF, WORKER_ARGUMENT, serve};
 use crate::support::{Error, ErrorKind, Result};
 
 pub const SOLVE_FAILED: u8 = 1;
@@ -63,17 +64,24 @@ enum Command {
     Export(export::Arguments),
     Solve(solve::Arguments),
     Paper(paper::Arguments),
+    Schema(schema::Arguments),
     Completions(completions::Arguments),
 }
 
 /// The whole of the `meanzero` program. It is public only so that the binary can call it.
 pub fn command_line() -> ExitCode {
+    command_line_with(std::env::args_os().collect(), Vec::new()).into()
+}
+
+/// The same within an interpreter, where `itself` is the command that starts the program again.
+pub fn command_line_with(arguments: Vec<OsString>, itself: Vec<OsString>) -> u8 {
+    ITSELF.get_or_init(|| itself);
     allocator::fit_address_limit();
-    if std::env::args_os().nth(1).is_some_and(|argument| argument == WORKER_ARGUMENT) {
-        return if serve().is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    if arguments.get(1).is_some_and(|argument| argument == WORKER_ARGUMENT) {
+        return u8::from(serve().is_err());
     }
-    let program = Program::try_parse().unwrap_or_else(|refusal| {
-        if refusal.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+    let program = Program::try_parse_from(&arguments).unwrap_or_else(|refusal| {
+        if refusal.use_stderr() && arguments.iter().any(|argument| argument == "--json") {
             let cause = refusal.to_string();
             console::print_error_as_json(&Error::bad_input(cause.trim_start_matches("error: ")));
         }
@@ -89,12 +97,12 @@ pub fn command_line() -> ExitCode {
     super::signals::handle();
     let outcome = program.execute();
     mumps::shut_down();
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let Err(error) = outcome else { return 0 };
     console::print_error(&error);
     if json {
         console::print_error_as_json(&error);
     }
-    ExitCode::from(if error.kind() == ErrorKind::BadInput { BAD_INPUT } else { SOLVE_FAILED })
+    if error.kind() == ErrorKind::BadInput { BAD_INPUT } else { SOLVE_FAILED }
 }
 
 impl Program {
@@ -116,6 +124,7 @@ impl Program {
             Command::Export(arguments) => arguments.execute(console),
             Command::Solve(arguments) => arguments.execute(console),
             Command::Paper(arguments) => arguments.execute(console),
+            Command::Schema(arguments) => arguments.execute(),
             Command::Completions(arguments) => arguments.execute(),
         }
     }

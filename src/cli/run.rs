@@ -29,8 +29,8 @@ impl Arguments {
         let started = Instant::now();
         let (case, destination) = self.flags.case(&self.case)?;
         let outset = if self.resume { Outset::Resumed } else { Outset::Afresh };
-        console.show_report(
-            &console.watch(|status| study::run(&case, &destination, outset, started, status))?,
-        )
+        let (report, _) =
+            console.watch(|status| study::run(&case, &destination, outset, started, status))?;
+        console.show_report(&report)
     }
 }

@@ -33,7 +33,7 @@ pub struct AssembledSystem {
     pub cells: Option<Arc<Cells>>,
     pub border_rows: usize,
     pub symmetric: bool,
-    /// Those of the form, for which the pattern was made.
+    /// Those for which the pattern was made.
     couplings: Vec<u32>,
 }
 
@@ -114,18 +114,22 @@ impl<'mesh> Assembler<'mesh> {
         let mut pattern = self.pattern(form)?;
         let (mut values, rhs) = self.fill(&pattern, form, Vec::new());
         pattern.drop_zeros(&mut values);
-        Ok(self.system(form, pattern, values, rhs, true))
+        Ok(self.system(self.couplings(form), pattern, values, rhs, true))
     }
 
     /// The system of any form, in a symmetric pattern that does not depend on the values.
-    /// An `earlier` system on the same space lends its pattern, if its form had the same blocks.
+    /// An `earlier` system on the same space lends its pattern, if that has room for the blocks of this form.
     /// Also gives the right-hand side without the fixed load.
     pub fn general(
         &self,
         form: &dyn WeakForm,
         earlier: Option<AssembledSystem>,
     ) -> Result<(AssembledSystem, Vec<f64>)> {
-        let earlier = earlier.filter(|it| !it.symmetric && it.couplings == self.couplings(form));
+        let needed = self.couplings(form);
+        let has_room =
+            |couplings: &[u32]| needed.iter().zip(couplings).all(|(need, own)| need & !own == 0);
+        let earlier = earlier.filter(|it| !it.symmetric && has_room(&it.couplings));
+        let couplings = earlier.as_ref().map_or(&needed, |earlier| &earlier.couplings).clone();
         let (pattern, values) = match earlier.map(|earlier| Arc::try_unwrap(earlier.matrix)) {
             Some(Ok(matrix)) => {
                 let (starts, rows, values) = matrix.into_parts();
@@ -138,7 +142,7 @@ impl<'mesh> Assembler<'mesh> {
             None => (self.pattern(form)?, Vec::new()),
         };
         let (values, rhs) = self.fill(&pattern, form, values);
-        Ok((self.system(form, pattern, values, rhs.clone(), false), rhs))
+        Ok((self.system(couplings, pattern, values, rhs.clone(), false), rhs))
     }
 
     /// The right-hand side alone.
@@ -239,7 +243,7 @@ impl<'mesh> Assembler<'mesh> {
 
     fn system(
         &self,
-        form: &dyn WeakForm,
+        couplings: Vec<u32>,
         pattern: Pattern,
         values: Vec<f64>,
         mut rhs: Vec<f64>,
@@ -249,14 +253,7 @@ impl<'mesh> Assembler<'mesh> {
         let matrix = SparseMatrix::from_parts(rhs.len(), pattern.starts, pattern.rows, values);
         let (cells, border_rows) =
             ((self.space.mesh.dimension() == 2).then(|| self.cells.clone()), self.border.count());
-        AssembledSystem {
-            matrix: Arc::new(matrix),
-            rhs,
-            cells,
-            border_rows,
-            symmetric,
-            couplings: self.couplings(form),
-        }
+        AssembledSystem { matrix: Arc::new(matrix), rhs, cells, border_rows, symmetric, couplings }
     }
 
     /// The values of M, in the memory of `values` if it has any, and the right-hand side without the fixed load.

@@ -8,7 +8,7 @@ const PATIENCE: usize = 8;
 
 /// A change this small is near enough for the next stage, and a stall below it is no matter of
 /// the starting point.
-pub const ROUGHLY: f64 = 1e-2;
+pub const STAGE_TOLERANCE: f64 = 1e-2;
 
 /// The ratio of viscosities by which to retreat while no stage has been solved.
 const RETREAT: f64 = 4.0;
@@ -49,7 +49,7 @@ impl Continuation {
     /// Takes note of a Picard step's change, and moves to another viscosity if it is time.
     pub fn judge(&mut self, change: f64) -> Verdict {
         self.changes.push(change);
-        if self.viscosity > self.target && change < ROUGHLY {
+        if self.viscosity > self.target && change < STAGE_TOLERANCE {
             self.advance();
             Verdict::Advance
         } else if self.has_stalled() {
@@ -87,7 +87,7 @@ impl Continuation {
     }
 
     fn has_stalled(&self) -> bool {
-        self.changes.iter().rev().take(PATIENCE).all(|&change| change > ROUGHLY)
+        self.changes.iter().rev().take(PATIENCE).all(|&change| change > STAGE_TOLERANCE)
             && has_stopped_falling(&self.changes)
     }
 }

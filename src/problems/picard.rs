@@ -1,7 +1,7 @@
 //! Picard iteration: each step solves the flow that is carried along by a known wind.
 
 use super::anderson::{Anderson, dot};
-use super::continuation::{Continuation, ROUGHLY, Verdict, has_stopped_falling};
+use super::continuation::{Continuation, STAGE_TOLERANCE, Verdict, has_stopped_falling};
 use super::linear::{Guess, LinearSolve, Solves};
 use super::pde::{Linearisation, Linearised, Nonlinearity, Pde};
 use super::reuse::Goal;
@@ -58,6 +58,7 @@ pub fn iterate(
     let has_failed = outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotConverged);
     if has_failed && is_hasty && !settings.is_rough {
         run.solves.tell(Progress::StartingOver)?;
+        run.solves.assembled = None;
         (run.is_hasty, run.history, stages) =
             (false, Vec::new(), Continuation::new(flow.viscosity));
         outcome = converge(&mut run, &mut stages, None);
@@ -97,7 +98,9 @@ fn converge(
         return Ok(solve);
     }
     loop {
-        let about = Linearisation { viscosity: stages.viscosity, wind: &wind, newton: false };
+        // At rest Newton's matrix is Picard's, and its pattern then serves every step.
+        let newton = run.is_hasty && full_reach > 0.0 && run.history.is_empty();
+        let about = Linearisation { viscosity: stages.viscosity, wind: &wind, newton };
         let Step { solve, is_last, change, image, residual } = run.step(about)?;
         if is_last {
             return Ok(solve);
@@ -185,7 +188,7 @@ impl Run<'_, '_, '_> {
             (about.viscosity == self.flow.viscosity, self.settings.tolerance);
         let goal = Goal {
             leeway: LEEWAY,
-            tolerance: if at_target { tolerance } else { ROUGHLY / 10.0 },
+            tolerance: if at_target { tolerance } else { STAGE_TOLERANCE / 10.0 },
             is_newton: about.newton,
             final_change: if at_target && !self.settings.is_rough { 2.0 * tolerance } else { -1.0 },
         };
@@ -231,7 +234,7 @@ impl Run<'_, '_, '_> {
             let has_risen = previous.is_some_and(|previous| change >= previous);
             // Each change is about a constant times the square of the one before.
             let next = change * change * previous.map_or(1.0, |it| change / (it * it));
-            let suits_stage = viscosity != self.flow.viscosity && next <= ROUGHLY / 10.0;
+            let suits_stage = viscosity != self.flow.viscosity && next <= STAGE_TOLERANCE / 10.0;
             if suits_stage || (has_risen && change < ROUNDING) {
                 *start = solve.coefficients;
                 return Ok(Newton::Near);

@@ -23,7 +23,8 @@ pub fn export(case: &Case, destination: &Destination, status: Status<'_>) -> Res
     let solver = Solver::with_structure(system.matrix.clone(), system.structure(), &case.options)
         .and_then(Solver::checked)
         .map_err(|error| error.in_file(&case.path))?;
-    let (reduced, statistics) = (solver.reduced_system(&system.rhs), solver.statistics());
+    let ((reduced, reduced_rhs), statistics) =
+        (solver.reduced_system(&system.rhs), solver.statistics());
     drop(solver);
 
     status("writing the matrices");
@@ -36,7 +37,7 @@ pub fn export(case: &Case, destination: &Destination, status: Status<'_>) -> Res
     matrices.into_par_iter().try_for_each(|(name, matrix)| {
         results.stage(name, |out| market::write_matrix(matrix, out))
     })?;
-    for (name, vector) in [("rhs.mtx", &system.rhs), ("reduced_rhs.mtx", &reduced.rhs)] {
+    for (name, vector) in [("rhs.mtx", &system.rhs), ("reduced_rhs.mtx", &reduced_rhs)] {
         results.stage(name, |out| market::write_vectors(&[vector], out))?;
     }
     results.retire(LEFT_BASIS);

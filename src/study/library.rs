@@ -30,7 +30,7 @@ pub fn run_case(case_file: impl AsRef<Path>, settings: &[&str]) -> Result<CaseRe
     let case = Case::read(case_file.as_ref(), &settings)?;
     let report = run(&case, &Destination::of_case(&case, None), Outset::Afresh, started, &|_| {});
     crate::sparse::mumps::shut_down();
-    report.map(CaseReport)
+    report.map(|ran| CaseReport(ran.0))
 }
 
 /// What a run found. It displays as the summary that the command prints.

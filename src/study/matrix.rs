@@ -12,9 +12,6 @@ use crate::output::report::{Report, Seconds, SolveReport};
 use crate::sparse::SparseMatrix;
 use crate::support::{Error, Result, memory};
 
-/// A x may miss a right-hand side by this share of it without a warning.
-const NEGLIGIBLE_FORCE: f64 = 1e-8;
-
 /// The files of a system.
 #[derive(Clone, Copy)]
 pub struct MatrixFiles<'a> {
@@ -93,26 +90,6 @@ pub(super) struct Timed {
     pub seconds: Seconds,
 }
 
-/// Takes the multipliers off each solution, and warns if they carry part of its right-hand side.
-fn split_off_multipliers(
-    constraints: &Constraints,
-    columns: &[Vec<f64>],
-    x: &mut [Vec<f64>],
-) -> Option<String> {
-    let share = |(x, rhs): (&mut Vec<f64>, &Vec<f64>)| {
-        let multipliers = constraints.split(x);
-        let load = rhs.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
-        constraints.largest_force(&multipliers) / load
-    };
-    let share = x.iter_mut().zip(columns).map(share).fold(0.0, f64::max);
-    (share > NEGLIGIBLE_FORCE).then(|| {
-        format!(
-            "A x misses the right-hand side by {share:.1e} of its size, which the constraints' \
-             multipliers make up; if they only fix a constant or a rigid motion, the load is out of balance"
-        )
-    })
-}
-
 /// Solves a system in Matrix Market files, and writes `x.mtx`.
 pub fn solve_matrix(
     files: MatrixFiles,
@@ -129,19 +106,14 @@ pub fn solve_matrix(
     status(&format!("solving for {} unknowns", matrix.row_count()));
     let structure = constraints.as_ref().map_or(Structure::Unknown, Constraints::structure);
     let explained = |error: Error| match files.constraints {
-        Some(file) => Error::new(
-            error.kind(),
-            format!(
-                "with the constraints of {} as its last rows, {}",
-                file.display(),
-                error.cause()
-            ),
-        ),
+        Some(file) => error.reworded(|cause| {
+            format!("with the constraints of {} as its last rows, {cause}", file.display())
+        }),
         None => error.with_cure_for_singular("`meanzero solve --constraints FILE`"),
     };
     let Timed { solver, mut x, report, seconds } =
         solve_timed(matrix, structure, options, &columns).map_err(explained).map_err(in_matrix)?;
-    let imbalance = constraints.and_then(|it| split_off_multipliers(&it, &columns, &mut x));
+    let imbalance = constraints.and_then(|it| it.split_all(&columns, &mut x));
     let condition = estimate_condition.then(|| {
         status("estimating condition numbers");
         solver.condition()

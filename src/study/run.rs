@@ -29,7 +29,7 @@ pub enum Outset<'a> {
     InSweep(&'a mut Handover),
 }
 
-/// What a steady run of a sweep takes from its neighbours, and leaves for the next.
+/// What a steady run of a sweep takes from its neighbours. It leaves its own factor for the next.
 #[derive(Default)]
 pub struct Handover {
     pub fields: Option<Fields>,
@@ -43,10 +43,10 @@ pub fn run(
     outset: Outset,
     started: Instant,
     status: Status<'_>,
-) -> Result<Report> {
+) -> Result<(Report, Fields)> {
     let mut report = Report::default();
     match attempt(&mut report, case, destination, outset, started, status) {
-        Ok(()) => Ok(report),
+        Ok(fields) => Ok((report, fields)),
         Err(error) => {
             report.error = Some((&error).into());
             Err(error.with_report(serde_json::to_string_pretty(&report).ok()))
@@ -62,7 +62,7 @@ pub fn attempt(
     mut outset: Outset,
     started: Instant,
     status: Status<'_>,
-) -> Result<()> {
+) -> Result<Fields> {
     report.inputs = Some(case.into());
     let results = Results::new(destination)?;
     if let Outset::InSweep(handover) = &mut outset {
@@ -123,11 +123,11 @@ pub fn attempt(
         total: started.elapsed().as_secs_f64(),
     };
     let handover = if let Outset::InSweep(handover) = outset { Some(handover) } else { None };
-    let mut handover = handover.filter(|_| takes_any_start(&case.problem));
+    let handover = handover.filter(|_| takes_any_start(&case.problem));
     let write_page = || -> Result<()> {
         let sparsity =
             case.output.page.then(|| Sparsity::of(&factor.system.matrix, &factor.solver));
-        match &mut handover {
+        match handover {
             Some(handover) => handover.factor = Some((case.options, factor)),
             None => drop(factor),
         }
@@ -152,10 +152,7 @@ pub fn attempt(
     report.seconds = Some(seconds_so_far());
     results.commit_with_json(REPORT, report).inspect_err(|_| report.files.clear())?;
     recording.into_iter().for_each(Recording::clear);
-    if let Some(handover) = handover {
-        handover.fields = Some(fields);
-    }
-    Ok(())
+    Ok(fields)
 }
 
 /// Whether a neighbour's first field can start this case.

@@ -37,7 +37,7 @@ pub fn sweep(
             let (destination, ..) =
                 home.get_or_insert((destination, name_of(&case.path), wants_page));
             handover.fields = neighbours.near(number);
-            attempt(
+            let fields = attempt(
                 &mut report,
                 &case,
                 &destination.within(&folder),
@@ -45,7 +45,7 @@ pub fn sweep(
                 started,
                 &status,
             )?;
-            neighbours.add(number, handover.fields.take());
+            neighbours.add(number, fields);
             series.extend(
                 number.filter(|_| case.output.vtk).map(|it| (it, format!("{folder}/{SOLUTION}"))),
             );
@@ -98,8 +98,7 @@ struct Neighbours(Vec<(Option<f64>, Fields)>);
 impl Neighbours {
     const MOST: usize = 4;
 
-    fn add(&mut self, value: Option<f64>, fields: Option<Fields>) {
-        let Some(mut fields) = fields else { return };
+    fn add(&mut self, value: Option<f64>, mut fields: Fields) {
         fields.fields.truncate(1);
         let is_alike = |other: &Fields| {
             other.points == fields.points && other.fields[0].kind == fields.fields[0].kind

@@ -2,7 +2,7 @@
 
 use crate::harness::{Folder, config, number};
 
-pub const COMMANDS: [&str; 10] = [
+pub const COMMANDS: [&str; 11] = [
     "init",
     "run",
     "compare",
@@ -12,6 +12,7 @@ pub const COMMANDS: [&str; 10] = [
     "export",
     "solve",
     "paper",
+    "schema",
     "completions",
 ];
 

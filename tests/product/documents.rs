@@ -4,7 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use crate::commands::COMMANDS;
-use crate::harness::{Folder, in_project, names_in};
+use crate::harness::{Folder, assert_near, in_project, names_in};
+use crate::tools::gmsh;
+
+const TUTORIAL: &str = "docs/tutorial.md";
 
 fn read(page: &str) -> String {
     fs::read_to_string(in_project(page)).unwrap()
@@ -44,9 +47,44 @@ fn the_commands_of_the_readme_and_the_reference_work_as_written() {
 }
 
 #[test]
+fn the_tutorial_works_as_written_and_shows_true_figures() {
+    let Some(mut gmsh) = gmsh() else { return };
+    let (folder, text, mut printed) = (Folder::new(), read(TUTORIAL), String::new());
+    folder.write("chimney.geo", blocks(&text, "c").next().unwrap());
+    folder.write("chimney.toml", blocks(&text, "toml").next().unwrap());
+    for line in blocks(&text, "sh").flat_map(str::lines) {
+        match &Vec::from_iter(line.split_whitespace())[..] {
+            ["gmsh", rest @ ..] => assert!(
+                gmsh.args(rest).current_dir(folder.path(".")).output().unwrap().status.success()
+            ),
+            words => {
+                let ran = folder.run(&words[1..]);
+                assert!(ran.status == 0 && !ran.stderr.contains("warning"), "{line}: {ran:?}");
+                printed += &ran.stdout;
+            }
+        }
+    }
+    // Another Gmsh makes another mesh, so the figures may differ a little.
+    let figures = |text: &str| -> Vec<f64> {
+        let lines = text
+            .lines()
+            .filter(|line| line.starts_with("flue ") || line.starts_with("fluxes.flue "));
+        lines
+            .flat_map(str::split_whitespace)
+            .filter_map(|word| word.parse().ok())
+            .filter(|it| *it > 100.0)
+            .collect()
+    };
+    let (shown, found) = (figures(&text), figures(&printed));
+    assert_eq!(shown.len(), 6);
+    shown.iter().zip(&found).for_each(|(shown, found)| assert_near(shown / found, 1.0, 2e-3));
+    assert_near(found[5] / (0.7 * 180.0), 10.234_09, 2e-4);
+}
+
+#[test]
 fn every_documented_case_runs() {
     let mut count = 0;
-    for page in pages() {
+    for page in pages().into_iter().filter(|page| page != TUTORIAL) {
         for case in blocks(&read(&page), "toml").filter(|block| block.contains("[mesh]")) {
             let folder = Folder::new();
             folder.write("case.toml", case);

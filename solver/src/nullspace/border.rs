@@ -64,9 +64,13 @@ impl Border {
                 "no {side} is dense, so the matrix was solved directly"
             ))));
         }
+        Ok(Choice::Remove(Self::of(system, lines)))
+    }
+
+    pub fn of(system: &System, lines: DenseLines) -> Self {
         let row_entries = system.matrix.rows().select_columns(&lines.rows);
         let column_entries = system.matrix.columns().select_columns(&lines.columns);
-        Ok(Choice::Remove(Self { lines, row_entries, column_entries }))
+        Self { lines, row_entries, column_entries }
     }
 
     pub fn variant(&self) -> Eliminate {

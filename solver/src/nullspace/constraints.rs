@@ -7,6 +7,9 @@ use super::border::MOST_LINES;
 use crate::sparse::SparseMatrix;
 use crate::{Error, Result};
 
+/// A x may miss a right-hand side by this share of it without a warning.
+const NEGLIGIBLE_FORCE: f64 = 1e-8;
+
 /// B x = g, with a column of B for each unknown.
 pub struct Constraints(SparseMatrix);
 
@@ -62,8 +65,23 @@ impl Constraints {
         x.split_off(self.0.column_count())
     }
 
+    /// The same for several, with a warning if the multipliers carry part of a right-hand side.
+    pub fn split_all(&self, columns: &[Vec<f64>], x: &mut [Vec<f64>]) -> Option<String> {
+        let share = |(x, rhs): (&mut Vec<f64>, &Vec<f64>)| {
+            let load = rhs.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
+            self.largest_force(&self.split(x)) / load
+        };
+        let share = x.iter_mut().zip(columns).map(share).fold(0.0, f64::max);
+        (share > NEGLIGIBLE_FORCE).then(|| {
+            format!(
+                "A x misses the right-hand side by {share:.1e} of its size, which the constraints' \
+                 multipliers make up; if they only fix a constant or a rigid motion, the load is out of balance"
+            )
+        })
+    }
+
     /// The largest entry of B' y: by how much A x misses the right-hand side.
-    pub fn largest_force(&self, multipliers: &[f64]) -> f64 {
+    fn largest_force(&self, multipliers: &[f64]) -> f64 {
         let forces = (0..self.0.column_count()).map(|at| self.0.column_dot(at, multipliers).abs());
         forces.fold(0.0, f64::max)
     }

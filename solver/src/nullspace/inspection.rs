@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::formed::Formed;
 use super::prestructured::Prestructured;
 use super::route::Route;
+use super::system::System;
 use super::{Condition, Solver};
 use crate::Result;
 use crate::sparse::ordering::positions_in;
@@ -12,14 +13,28 @@ use crate::sparse::{Frontal, Map, Product, SparseMap};
 use crate::sparse::{SparseMatrix, SquareMatrix, estimate_condition};
 
 /// `matrix` = Z1' A Z2, with its unknowns in the order of M's.
-pub struct ReducedSystem {
+pub struct ReducedMatrices {
     /// Z2. Like Z1, it has no rows for the lines that the other side eliminates.
     pub right_basis: SparseMatrix,
     /// Z1, where it differs.
     pub left_basis: Option<SparseMatrix>,
     pub matrix: SparseMatrix,
-    /// Z1' (f - A x*)
-    pub rhs: Vec<f64>,
+}
+
+impl ReducedMatrices {
+    pub(super) fn of(system: &System, method: &Prestructured) -> Self {
+        let order = method.bases.natural_order();
+        let right = SparseMap::new(method.bases.right.unscaled(&order));
+        let own_left = method.bases.left.as_ref().filter(|_| !method.border.is_symmetric());
+        let own_left = own_left.map(|left| SparseMap::new(left.unscaled(&order)));
+        let lines = &method.border.lines;
+        Self {
+            right_basis: without_rows(right.matrix(), &lines.columns),
+            left_basis: own_left.as_ref().map(|left| without_rows(left.matrix(), &lines.rows)),
+            matrix: Product::new(own_left.as_ref().unwrap_or(&right), &system.matrix, &right)
+                .form(),
+        }
+    }
 }
 
 impl Solver {
@@ -54,32 +69,21 @@ impl Solver {
         Ok(Condition { basis, reduced })
     }
 
-    /// For a system that has not been restated. For the direct method, Z is the identity.
+    /// With Z1' (f - A x*), for a system that has not been restated. For the direct method, Z is the identity.
     #[doc(hidden)]
-    pub fn reduced_system(&self, rhs: &[f64]) -> ReducedSystem {
+    pub fn reduced_system(&self, rhs: &[f64]) -> (ReducedMatrices, Vec<f64>) {
         let system = &self.system;
-        let Some(method) = self.prestructured() else {
+        let Ok(route @ Route::Prestructured(method)) = self.route() else {
             let (right_basis, matrix) = (identity(system.size()), system.matrix.columns().clone());
-            return ReducedSystem { right_basis, left_basis: None, matrix, rhs: rhs.to_vec() };
+            return (ReducedMatrices { right_basis, left_basis: None, matrix }, rhs.to_vec());
         };
-        let order = method.bases.natural_order();
-        let right = SparseMap::new(method.bases.right.unscaled(&order));
-        let own_left = method
-            .bases
-            .left
-            .as_ref()
-            .filter(|_| !method.border.is_symmetric())
-            .map(|left| SparseMap::new(left.unscaled(&order)));
-        let left = own_left.as_ref().unwrap_or(&right);
-        let lines = &method.border.lines;
-        ReducedSystem {
-            right_basis: without_rows(right.matrix(), &lines.columns),
-            left_basis: own_left.as_ref().map(|left| without_rows(left.matrix(), &lines.rows)),
-            matrix: Product::new(left, &system.matrix, &right).form(),
-            rhs: left.restrict(
-                &self.route().expect("it is prestructured").start(system, rhs.to_vec()).residual,
-            ),
-        }
+        let left = method.bases.left();
+        let scaled = left.map.restrict(&route.start(system, rhs.to_vec()).residual);
+        let order = method.bases.natural_order().into_iter().map(|at| at as usize);
+        (
+            ReducedMatrices::of(system, method),
+            order.map(|at| scaled[at] / left.scales[at]).collect(),
+        )
     }
 
     /// Visits the entries of every `stride`th column of the reduced matrix as `(row, column)`, some

@@ -17,6 +17,7 @@ mod options;
 mod prestructured;
 mod probe;
 mod projection;
+mod reduction;
 mod refinement;
 mod restatement;
 mod route;
@@ -28,6 +29,7 @@ mod tests;
 
 pub use constraints::Constraints;
 pub use options::{Basis, Eliminate, Factorization, Method, Options};
+pub use reduction::Reduction;
 pub use solver::{Solver, forecast};
 pub use statistics::{Condition, Solution, Statistics};
 pub use system::Structure;

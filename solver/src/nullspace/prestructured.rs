@@ -13,6 +13,7 @@ use super::system::System;
 use super::{Basis, Options};
 use crate::Result;
 use crate::memory::zeros;
+use crate::sparse::ordering::Tree;
 use crate::sparse::{Engine, Factors, Map};
 
 pub struct Prestructured {
@@ -24,17 +25,45 @@ pub struct Prestructured {
     /// With B1, where columns are eliminated and B1 is not B2.
     column_projection: Option<Projection>,
     reduced: Reduced,
+    /// With [`Reduced::Foreign`], for as long as a solve lasts.
+    pub foreign: Option<ForeignSolve>,
 }
+
+/// Replaces a right-hand side by its solution, for the reduced matrix as the paper writes it.
+pub type ForeignSolve = Box<dyn Fn(&mut [f64]) + Send + Sync>;
 
 enum Reduced {
     /// Never stored, and factored along the tree that the basis follows.
     Streamed(Box<Engine>),
     /// Stored, and ordered afresh.
     Formed(Box<Formed>),
+    /// Factored by the caller, with its columns in this order.
+    Foreign(Vec<u32>),
 }
 
 impl Prestructured {
     pub fn analyse(system: &System, border: Border, options: &Options) -> Result<Self> {
+        Self::new(system, border, options, |bases, tree| {
+            let product = bases.product(&system.matrix);
+            Ok(match tree.zip(options.frontal()) {
+                Some((tree, frontal)) => {
+                    Reduced::Streamed(Box::new(Engine::analyse(&product, tree, frontal)))
+                }
+                None => Reduced::Formed(Box::new(Formed::analyse(&product, options.frontal())?)),
+            })
+        })
+    }
+
+    pub fn for_foreign_factors(system: &System, border: Border, options: &Options) -> Result<Self> {
+        Self::new(system, border, options, |bases, _| Ok(Reduced::Foreign(bases.natural_order())))
+    }
+
+    fn new(
+        system: &System,
+        border: Border,
+        options: &Options,
+        analyse: impl FnOnce(&Bases, Option<Tree>) -> Result<Reduced>,
+    ) -> Result<Self> {
         let projections = || -> Result<_> {
             let (lines, scaling) = (&border.lines, &system.scaling);
             let rows = (!lines.rows.is_empty()).then(|| {
@@ -60,14 +89,16 @@ impl Prestructured {
         let ((mut bases, tree), basis_seconds) = bases?;
 
         bases.rescale(system);
-        let product = bases.product(&system.matrix);
-        let reduced = match tree.zip(options.frontal()) {
-            Some((tree, frontal)) => {
-                Reduced::Streamed(Box::new(Engine::analyse(&product, tree, frontal)))
-            }
-            None => Reduced::Formed(Box::new(Formed::analyse(&product, options.frontal())?)),
-        };
-        Ok(Self { border, bases, basis_seconds, row_projection, column_projection, reduced })
+        let reduced = analyse(&bases, tree)?;
+        Ok(Self {
+            border,
+            bases,
+            basis_seconds,
+            row_projection,
+            column_projection,
+            reduced,
+            foreign: None,
+        })
     }
 
     /// Takes the values of a system with the analysed pattern and the same border.
@@ -82,6 +113,7 @@ impl Prestructured {
         match &mut self.reduced {
             Reduced::Streamed(engine) => engine.factor(&self.bases.product(&system.matrix)),
             Reduced::Formed(formed) => formed.factor(),
+            Reduced::Foreign(_) => unreachable!("the caller factors"),
         }
     }
 
@@ -91,6 +123,17 @@ impl Prestructured {
             Reduced::Streamed(engine) => engine.factors().solve_in_place(columns, transposed),
             Reduced::Formed(formed) => {
                 columns.iter_mut().for_each(|x| *x = formed.direct.solution(x, transposed));
+            }
+            Reduced::Foreign(order) => {
+                let solve =
+                    self.foreign.as_ref().filter(|_| !transposed).expect("the caller solves");
+                let (left, right) = (&self.bases.left().scales, &self.bases.right.scales);
+                for x in columns {
+                    let order = order.iter().map(|&at| at as usize);
+                    let mut unscaled = Vec::from_iter(order.clone().map(|at| x[at] / left[at]));
+                    solve(&mut unscaled);
+                    order.zip(unscaled).for_each(|(at, value)| x[at] = value / right[at]);
+                }
             }
         }
     }
@@ -143,7 +186,7 @@ impl Prestructured {
         }
     }
 
-    /// Z2 cannot change B2 x, so its defect, be it g or rounding, is put right apart.
+    /// Projects x onto B2 x = g. Corrections in the range of Z2 cannot do that.
     pub fn satisfy_border_rows(&self, system: &System, iterate: &mut Iterate) {
         if let Some(projection) = &self.row_projection {
             let defect = |row: usize| iterate.rhs[row] - system.row_sums(row, &iterate.x)[0];
@@ -156,8 +199,8 @@ impl Prestructured {
 
     pub fn reduced_nonzeros(&self) -> usize {
         match &self.reduced {
-            Reduced::Streamed(engine) => engine.factors().matrix_nonzeros().unwrap_or_default(),
             Reduced::Formed(formed) => formed.matrix.columns().nonzeros(),
+            _ => self.factors().matrix_nonzeros().unwrap_or_default(),
         }
     }
 
@@ -165,6 +208,7 @@ impl Prestructured {
         match &self.reduced {
             Reduced::Streamed(engine) => engine.factors(),
             Reduced::Formed(formed) => formed.direct.factors(),
+            Reduced::Foreign(_) => unreachable!("the caller has the factors"),
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::sparse::GRAIN;
 use crate::{Error, ErrorKind, Result};
 
 /// A random vector's part along any one direction is about 1/√n, so far larger than this.
-const FADED: f64 = 1e-7;
+const VANISHED: f64 = 1e-7;
 /// An x that solves M x = 0 to this backward error is worth a closer look.
 const NEARLY_NULL: f64 = 1e-11;
 /// From this condition number of the scaled matrix on, rounding its entries could make it singular.
@@ -60,7 +60,7 @@ impl Probe {
     pub fn has_faded(&mut self, system: &System, route: &Route, iterate: &Iterate) -> Result<bool> {
         let (size, before) = (scaled_size(system, &iterate.x), self.sizes.last().copied());
         self.sizes.push(size);
-        if size < FADED {
+        if size < VANISHED {
             return Ok(true);
         }
         // Rounding can leave a singular matrix regular enough for the guess to fade.
@@ -98,4 +98,14 @@ pub fn uncertainty(system: &System, route: &Route, solved: &Iterate) -> Option<f
     let [plain, size] = largest_of(change.len(), |at| [change[at], solved.x[at]]);
     let scaled = scaled_size(system, &change) / scaled_size(system, &solved.x);
     Some(scaled.max(plain / size)).filter(|&error| error > FEW_DIGITS)
+}
+
+pub const FEW_DIGITS_OPENING: &str = "the solution has few correct digits";
+
+/// The warning for an [`uncertainty`].
+pub fn few_digits(error: f64) -> String {
+    format!(
+        "{FEW_DIGITS_OPENING}: the matrix is so nearly singular that rounding changes x by about \
+         {error:.0e} of its size, although the backward error is small"
+    )
 }

@@ -35,6 +35,7 @@ impl Projection {
         let normalisers: Vec<f64> = (0..count).map(normaliser).collect();
         let deficient = |detail: String| {
             Error::new(ErrorKind::Singular, format!("the border is rank-deficient: {detail}"))
+                .of_border()
         };
         if let Some(line) = normalisers.iter().position(|normaliser| !normaliser.is_finite()) {
             return Err(deficient(format!("{name} {} is zero", numbers[line])));

@@ -114,3 +114,8 @@ pub fn solve(
     let solutions = all.into_iter().map(finish).collect::<Result<_>>()?;
     Ok((solutions, uncertainties.into_iter().reduce(f64::max)))
 }
+
+pub fn ensure_finite(rhs: &[f64]) -> Result<()> {
+    let Some(row) = rhs.iter().position(|value| !value.is_finite()) else { return Ok(()) };
+    Err(Error::bad_input(format!("the right-hand side holds {} in row {}", rhs[row], row + 1)))
+}

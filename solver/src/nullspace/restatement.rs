@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::memory::copy_of;
-use crate::sparse::{DenseLines, SparseMatrix, SquareMatrix, rows_for_diagonal};
+use crate::sparse::{DenseLines, SparseMatrix, SquareMatrix, Stored, rows_for_diagonal};
 
 #[derive(Default)]
 pub struct Restatement {
@@ -33,8 +33,7 @@ impl Restatement {
         if let Err(matrix) = &core
             && let Some(order) = rows_for_diagonal(matrix, &dense(matrix))?
         {
-            let matrix =
-                SquareMatrix::new(Arc::new(matrix.rows().select_columns(&order).transposed()));
+            let matrix = SquareMatrix::new(Stored::ByRows(matrix.rows().select_columns(&order)));
             restatement.row_order = Some(order);
             core = if matrix.is_symmetric() { Err(matrix) } else { matrix.into_symmetric_core() };
         }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use faer::sparse::SparseColMatRef;
 
-use super::probe::Probe;
+use super::probe::{self, Probe};
 use super::route::Route;
 use super::system::{Structure, System};
 use super::{Constraints, Eliminate, Method, Options, Solution, Statistics, refinement};
 use crate::memory;
-use crate::sparse::{Cost, SparseMatrix};
+use crate::sparse::{Cost, SparseMatrix, Stored};
 use crate::{Error, ErrorKind, Result};
 
 /// Right-hand sides that share one pass over the factors. More would not fit in cache.
@@ -171,7 +171,7 @@ impl Solver {
     /// Leaves it to the first solve to find out whether the matrix is singular, which is cheaper.
     #[doc(hidden)]
     pub fn with_structure(
-        matrix: Arc<SparseMatrix>,
+        matrix: impl Into<Stored>,
         structure: Structure,
         options: &Options,
     ) -> Result<Self> {
@@ -247,10 +247,7 @@ impl Solver {
             let cause = format!("the right-hand side has {given} rows, but the matrix has {inner}");
             return Err(Error::bad_input(cause));
         }
-        if let Some(row) = rhs.iter().position(|value| !value.is_finite()) {
-            let cause = format!("the right-hand side holds {} in row {}", rhs[row], row + 1);
-            return Err(Error::bad_input(cause));
-        }
+        refinement::ensure_finite(rhs)?;
         Ok(if given == size { rhs.into() } else { [rhs, &vec![0.0; size - inner]].concat().into() })
     }
 
@@ -271,12 +268,8 @@ impl Solver {
         }
         let (solutions, uncertainty) = outcome?;
         if let Some(error) = uncertainty {
-            const OPENING: &str = "the solution has few correct digits";
-            self.warnings.retain(|warning| !warning.starts_with(OPENING));
-            self.warnings.push(format!(
-                "{OPENING}: the matrix is so nearly singular that rounding changes x by about \
-                 {error:.0e} of its size, although the backward error is small"
-            ));
+            self.warnings.retain(|warning| !warning.starts_with(probe::FEW_DIGITS_OPENING));
+            self.warnings.push(probe::few_digits(error));
         }
         Ok(solutions)
     }
@@ -305,7 +298,7 @@ impl Solver {
         }
         if self.options.eliminate != Eliminate::Auto {
             let advice = "eliminate = \"auto\" would try the direct method next";
-            return Err(Error::new(error.kind(), format!("{}; {advice}", error.cause())));
+            return Err(error.reworded(|cause| format!("{cause}; {advice}")));
         }
         let asked = self.options;
         self.options.method = Method::Direct;
@@ -318,14 +311,14 @@ impl Solver {
             return Ok(());
         };
         self.options = asked;
-        let cause = match direct_error.kind() {
-            ErrorKind::Singular if error.cause().contains("border") => {
-                format!("the matrix is singular, as {}", error.cause())
-            }
-            ErrorKind::Singular => direct_error.cause().to_owned(),
-            _ => format!("{}; in the direct method, {}", error.cause(), direct_error.cause()),
-        };
-        Err(Error::new(direct_error.kind(), cause))
+        Err(match direct_error.kind() {
+            ErrorKind::Singular if error.is_of_border() => direct_error
+                .of_border()
+                .reworded(|_| format!("the matrix is singular, as {}", error.cause())),
+            ErrorKind::Singular => direct_error,
+            _ => direct_error
+                .reworded(|cause| format!("{}; in the direct method, {cause}", error.cause())),
+        })
     }
 }
 

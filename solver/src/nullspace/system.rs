@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::restatement::Restatement;
 use super::{Factorization, Options};
 use crate::sparse::ordering::Ordering;
-use crate::sparse::{Cells, DenseLines, GRAIN, Scaling, SparseMatrix, SquareMatrix};
+use crate::sparse::{Cells, DenseLines, GRAIN, Scaling, SparseMatrix, SquareMatrix, Stored};
 use crate::{Error, Result};
 
 /// What the caller knows about a matrix.
@@ -37,9 +37,9 @@ pub struct System {
 }
 
 impl System {
-    pub fn new(matrix: Arc<SparseMatrix>, structure: Structure, options: &Options) -> Result<Self> {
-        let dense_factor = options.dense_factor;
-        let (rows, size) = (matrix.row_count(), matrix.column_count());
+    pub fn new(matrix: impl Into<Stored>, structure: Structure, options: &Options) -> Result<Self> {
+        let (matrix, dense_factor) = (matrix.into(), options.dense_factor);
+        let [rows, size] = matrix.shape();
         if rows != size || size == 0 {
             return Err(Error::bad_input(format!(
                 "the matrix is {rows} by {size}, but must be square and not empty"
@@ -63,7 +63,7 @@ impl System {
         let as_given = |matrix| (Restatement::default(), matrix);
         let (restatement, matrix) = match structure {
             Structure::Assembled { symmetric: true, .. } => {
-                as_given(SquareMatrix::symmetric(matrix))
+                as_given(SquareMatrix::symmetric(matrix.into_columns()))
             }
             Structure::Assembled { .. } => as_given(SquareMatrix::new(matrix)),
             _ if options.factorization == Factorization::Lu => as_given(SquareMatrix::new(matrix)),

@@ -42,4 +42,4 @@ pub use multifrontal::Multifrontal;
 pub use pool::Pool;
 pub use product::Product;
 pub use scaling::{Scaling, power_of_two};
-pub use square::{GRAIN, SquareMatrix};
+pub use square::{GRAIN, SquareMatrix, Stored};

@@ -7,6 +7,42 @@ use super::SparseMatrix;
 /// The fewest vector entries worth handing to another thread.
 pub const GRAIN: usize = 8192;
 
+/// A matrix as its caller has it.
+pub enum Stored {
+    ByColumns(Arc<SparseMatrix>),
+    /// As its transpose.
+    ByRows(SparseMatrix),
+}
+
+impl From<Arc<SparseMatrix>> for Stored {
+    fn from(columns: Arc<SparseMatrix>) -> Self {
+        Self::ByColumns(columns)
+    }
+}
+
+impl Stored {
+    pub fn shape(&self) -> [usize; 2] {
+        match self {
+            Self::ByColumns(columns) => [columns.row_count(), columns.column_count()],
+            Self::ByRows(rows) => [rows.column_count(), rows.row_count()],
+        }
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        match self {
+            Self::ByColumns(columns) => columns.nonzeros(),
+            Self::ByRows(rows) => rows.nonzeros(),
+        }
+    }
+
+    pub fn into_columns(self) -> Arc<SparseMatrix> {
+        match self {
+            Self::ByColumns(columns) => columns,
+            Self::ByRows(rows) => Arc::new(rows.transposed()),
+        }
+    }
+}
+
 pub struct SquareMatrix {
     columns: Arc<SparseMatrix>,
     /// The transpose, unless the matrix is symmetric.
@@ -16,13 +52,17 @@ pub struct SquareMatrix {
 
 impl SquareMatrix {
     /// Finds out whether `matrix` is symmetric.
-    pub fn new(matrix: Arc<SparseMatrix>) -> Self {
-        assert_eq!(matrix.row_count(), matrix.column_count());
-        if matrix.is_symmetric() {
-            return Self::symmetric(matrix);
-        }
-        let rows = matrix.transposed();
-        Self { symmetric_pattern: rows.has_pattern_of(&matrix), columns: matrix, rows: Some(rows) }
+    pub fn new(matrix: impl Into<Stored>) -> Self {
+        let (columns, rows) = match matrix.into() {
+            Stored::ByColumns(columns) if columns.is_symmetric() => {
+                return Self::symmetric(columns);
+            }
+            Stored::ByRows(rows) if rows.is_symmetric() => return Self::symmetric(Arc::new(rows)),
+            Stored::ByColumns(columns) => (columns.clone(), columns.transposed()),
+            Stored::ByRows(rows) => (Arc::new(rows.transposed()), rows),
+        };
+        assert_eq!(columns.row_count(), columns.column_count());
+        Self { symmetric_pattern: rows.has_pattern_of(&columns), columns, rows: Some(rows) }
     }
 
     /// For a matrix known to be symmetric up to rounding.

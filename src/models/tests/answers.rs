@@ -171,10 +171,10 @@ fn a_line_skips_holes_and_a_probe_in_one_is_refused() {
 #[test]
 fn outflows_that_have_no_meaning_are_refused() {
     let mesh = square(3);
-    let adrift = [DualMixed0, DualMixed1]
+    let free = [DualMixed0, DualMixed1]
         .map(|it| (driven(it, 1.0, everywhere(outflow())), "every boundary"));
     let inertial = Flow { picard: Some(Picard::default()), ..poiseuille(DualMixed0, 1.0) };
-    for (flow, cause) in adrift.into_iter().chain([(inertial, "has no `outflow`")]) {
+    for (flow, cause) in free.into_iter().chain([(inertial, "has no `outflow`")]) {
         let error = attempt(&mesh, flow).err().unwrap();
         assert!(
             error.kind() == ErrorKind::BadInput && error.to_string().contains(cause),

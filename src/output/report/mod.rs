@@ -16,6 +16,7 @@ pub use answers::{AnswersReport, Errors, Norms};
 pub use comparison::{Comparison, ComparisonRow, Measured, Outcome, Way};
 pub use convergence::{Convergence, Measure};
 pub use paper::{Paper, PaperTable, Symbolic};
+pub use provenance::kind_name;
 pub use run::{PicardReport, Report, Seconds, SolveReport, SystemReport};
 pub use sweep::{Sweep, SweepRun};
 pub use time::{Extremes, TimeReport};

@@ -52,20 +52,23 @@ pub struct ErrorReport {
     pub line: Option<usize>,
 }
 
+pub fn kind_name(kind: ErrorKind) -> &'static str {
+    match kind {
+        ErrorKind::BadInput => "bad-input",
+        ErrorKind::Singular => "singular",
+        ErrorKind::Inaccurate => "inaccurate",
+        ErrorKind::NotConverged => "not-converged",
+        ErrorKind::OutOfMemory => "out-of-memory",
+        ErrorKind::Mumps => "mumps",
+        _ => "output",
+    }
+}
+
 impl From<&Error> for ErrorReport {
     fn from(error: &Error) -> Self {
-        let kind = match error.kind() {
-            ErrorKind::BadInput => "bad-input",
-            ErrorKind::Singular => "singular",
-            ErrorKind::Inaccurate => "inaccurate",
-            ErrorKind::NotConverged => "not-converged",
-            ErrorKind::OutOfMemory => "out-of-memory",
-            ErrorKind::Mumps => "mumps",
-            _ => "output",
-        };
         let (file, line) = error.place();
         Self {
-            kind,
+            kind: kind_name(error.kind()),
             message: error.to_string(),
             file: file.map(|it| it.display().to_string()),
             line,

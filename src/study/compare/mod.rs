@@ -8,4 +8,4 @@ mod worker;
 pub use inputs::{compare_case, compare_matrix};
 pub(super) use rows::Subject;
 pub use rows::{Bench, Variant};
-pub use worker::{WORKER_ARGUMENT, serve};
+pub use worker::{ITSELF, WORKER_ARGUMENT, serve};

@@ -1,8 +1,10 @@
 //! Each row is solved in a child process of this program. Only a process can be stopped at a time
 //! limit, has a peak memory of its own, and can run out of memory without ending the comparison.
 
+use std::ffi::OsString;
 use std::io::{self, Read, Write};
 use std::process::{Child, Command, Stdio};
+use std::sync::OnceLock;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -18,6 +20,9 @@ use crate::support::{Error, ErrorKind, memory};
 
 /// The argument that makes the program a worker. It is no part of the public interface.
 pub const WORKER_ARGUMENT: &str = "--internal-compare-worker";
+
+/// The command that starts this program, if that is not its own file.
+pub static ITSELF: OnceLock<Vec<OsString>> = OnceLock::new();
 
 /// A worker is stopped when less memory than this is left, before the system swaps or kills.
 const MEMORY_RESERVE: u64 = 200 << 20;
@@ -121,7 +126,12 @@ fn watch<T>(
 }
 
 fn spawn() -> io::Result<Child> {
-    Command::new(std::env::current_exe()?)
+    let (program, leading) = match ITSELF.get().and_then(|words| words.split_first()) {
+        Some((program, leading)) => (program.into(), leading),
+        None => (std::env::current_exe()?, &[][..]),
+    };
+    Command::new(program)
+        .args(leading)
         .arg(WORKER_ARGUMENT)
         .env("RAYON_NUM_THREADS", rayon::current_num_threads().to_string())
         .stdin(Stdio::piped())

@@ -110,7 +110,7 @@ impl NullBasis {
 
 fn dependent_row() -> Error {
     let cause = "a border row vanishes to rounding on the null space of the others";
-    Error::new(ErrorKind::Inaccurate, cause)
+    Error::new(ErrorKind::Inaccurate, cause).of_border()
 }
 
 impl Constraints {

@@ -26,7 +26,7 @@ struct Hub {
 /// A link for every column but one of each row, in the order of the tree that is returned.
 pub fn pair(constraints: &Constraints, tree: Tree) -> (Vec<Link>, Tree) {
     let Constraints { rows, weights, .. } = constraints;
-    let mut pairing = Pairing { weights, partners: vec![NONE; rows.len()], rungs: Vec::new() };
+    let mut pairing = Pairing { weights, partners: vec![NONE; rows.len()], chain_ends: Vec::new() };
     let (mut links, mut starts) = (Vec::with_capacity(rows.len()), vec![0]);
     // The hubs of the subtrees that wait for their parent, and where each subtree's begin.
     let (mut hubs, mut hub_starts) = (Vec::<Hub>::new(), Vec::new());
@@ -76,7 +76,7 @@ struct Pairing<'a> {
     weights: &'a [f64],
     partners: Vec<u32>,
     /// Scratch for [`Self::chain`]: the latest column of each decade, with the decade's top.
-    rungs: Vec<(u32, f64)>,
+    chain_ends: Vec<(u32, f64)>,
 }
 
 impl Pairing<'_> {
@@ -116,24 +116,25 @@ impl Pairing<'_> {
     /// Pairs each column with the nearest one towards `hub` whose weight is in the same decade
     /// below the hub's, or a higher one. Small entries so hang off the chain, in chains of their own.
     fn chain<'a>(&mut self, hub: u32, outwards: impl Iterator<Item = &'a u32>) {
-        self.rungs.clear();
-        self.rungs.push((hub, self.weights[hub as usize]));
+        self.chain_ends.clear();
+        self.chain_ends.push((hub, self.weights[hub as usize]));
         for &column in outwards {
             let weight = self.weights[column as usize];
-            while self.rungs.len() > 1 && self.rungs[self.rungs.len() - 1].1 < weight {
-                self.rungs.pop();
+            while self.chain_ends.len() > 1 && self.chain_ends[self.chain_ends.len() - 1].1 < weight
+            {
+                self.chain_ends.pop();
             }
-            let last = self.rungs.len() - 1;
-            let (partner, mut top) = self.rungs[last];
+            let last = self.chain_ends.len() - 1;
+            let (partner, mut top) = self.chain_ends[last];
             self.partners[column as usize] = partner;
             if weight * ALIKE >= top {
-                self.rungs[last].0 = column;
+                self.chain_ends[last].0 = column;
                 continue;
             }
             while weight * ALIKE < top {
                 top /= ALIKE;
             }
-            self.rungs.push((column, top));
+            self.chain_ends.push((column, top));
         }
     }
 }

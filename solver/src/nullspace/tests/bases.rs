@@ -2,8 +2,8 @@
 
 use super::*;
 
-fn reduced(solver: &Solver) -> inspection::ReducedSystem {
-    solver.reduced_system(&vec![0.0; solver.statistics().unknowns])
+fn reduced(solver: &Solver) -> inspection::ReducedMatrices {
+    solver.reduced_system(&vec![0.0; solver.statistics().unknowns]).0
 }
 
 #[test]

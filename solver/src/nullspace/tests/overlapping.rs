@@ -60,7 +60,7 @@ fn the_tournament_is_well_conditioned_whatever_the_sizes_in_the_rows() {
         }
         let matrix = saddle(&random_network(random, size, seed % 3 > 0, true), &b);
         let mut solver = solver_for(&matrix, rows, &two_sided(Basis::Tree)).unwrap();
-        let z = dense(&solver.reduced_system(&vec![0.0; size + rows]).right_basis);
+        let z = dense(&solver.reduced_system(&vec![0.0; size + rows]).0.right_basis);
         assert!((&b * &z).amax() < 1e-13 && z.amax() < 50.0, "seed {seed}");
         assert!(z.ncols() == size - rows && z.singular_values().min() > 1e-2, "seed {seed}");
         assert_solves(&mut solver, &matrix, seed);

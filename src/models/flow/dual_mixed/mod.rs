@@ -285,11 +285,11 @@ fn check_openings(domain: &FlowDomain, conditions: &Conditions) -> Result<()> {
         .having(|it| !is_opening(it))
         .iter()
         .for_each(|facet| restraints.hold(facet.cell, |_| true));
-    let Some(adrift) = restraints.free_modes().modes.pop() else { return Ok(()) };
+    let Some(free) = restraints.free_modes().modes.pop() else { return Ok(()) };
     Err(Error::bad_input(format!(
         "every boundary{} is open, which fixes the velocity only up to a constant; give one a `velocity`, \
          leave it a wall, or use kind = \"stokes\"",
-        domain.enclosed.whereabouts(adrift.parts[0] as usize)
+        domain.enclosed.whereabouts(free.parts[0] as usize)
     )))
 }
 

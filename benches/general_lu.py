@@ -1,0 +1,176 @@
+"""The paper's tables under UMFPACK and SuperLU, and the Python package beside SciPy and pypardiso."""
+
+import argparse
+import importlib
+import math
+import multiprocessing
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, Literal
+
+import scipy.sparse.linalg
+
+import arrowhead
+import markdown
+import meanzero
+import stored
+from libraries import umfpack
+from markdown import print_table, ratio, times
+from measurement import Measurement, Result, alternate, say
+from options import add_peer_flags, add_subset, shared_parser, start
+from peers import generate, prepare
+from product import Product
+from stored import Matrix, Vector
+
+SYSTEMS = ["arrowhead", "poisson-square", "poisson-ring", "stokes", "picard", "rt1"]
+SHARES = (1 / 32, 1 / 8, 1.0)
+"""Of the unknowns of the paper's largest system of each kind."""
+ARROWHEAD = 500_000
+STOKES = 100_000
+
+Solve = Callable[[Matrix, Vector], Vector]
+Factorize = Callable[[Any], Any]
+Rows = Iterator[list[str]]
+
+
+def by_umfpack(matrix: Any) -> Any:
+    return umfpack(matrix, False, {"strategy": "automatic", "ordering": "AMD"})
+
+
+def by_superlu(matrix: Any) -> Any:
+    return scipy.sparse.linalg.splu(matrix.tocsc())
+
+
+FACTORIZATIONS: dict[str, Factorize] = {"UMFPACK": by_umfpack, "SuperLU": by_superlu}
+
+
+def alone(factorize: Factorize, matrix: Matrix, rhs: Vector) -> Vector:
+    """With one step of refinement, as MATLAB's and UMFPACK's own solves take."""
+    factor = factorize(matrix)
+    x: Vector = factor.solve(rhs)
+    x += factor.solve(rhs - matrix @ x)
+    return x
+
+
+def reduced(
+    factorize: Factorize, basis: Literal["tree", "chain"], matrix: Matrix, rhs: Vector
+) -> Vector:
+    return meanzero.prestructure(matrix, basis=basis).solve(rhs, factorize)
+
+
+def answer(solve: Solve, folder: Path, warms_up: bool, pipe: Connection) -> None:
+    matrix, rhs = stored.load(folder, stored.WHOLE)
+    try:
+        if warms_up:
+            solve(Matrix(scipy.sparse.eye_array(50)), rhs[:50].copy())
+        started = time.perf_counter()
+        x = solve(matrix, rhs)
+        pipe.send(
+            Measurement(time.perf_counter() - started, stored.backward_error(folder, x), 0, len(x))
+        )
+    except (RuntimeError, MemoryError, meanzero.Error) as error:
+        pipe.send(f"failed: {error}")
+
+
+def in_child(
+    name: str, solve: Solve, folder: Path, limit: float, warms_up: bool = False
+) -> dict[str, Result]:
+    ours, theirs = multiprocessing.Pipe()
+    child = multiprocessing.get_context("fork").Process(
+        target=answer, args=(solve, folder, warms_up, theirs)
+    )
+    child.start()
+    result: Result = ours.recv() if ours.poll(limit) else f"over {limit:.0f}"
+    child.kill()
+    child.join()
+    return {name: result}
+
+
+def folder_of(product: Product, system: str, share: float, options: argparse.Namespace) -> Path:
+    scale = share * options.scale
+    if system != "arrowhead":
+        return prepare(product, system, argparse.Namespace(**{**vars(options), "scale": scale}))
+    folder: Path = options.work / f"arrowhead-{scale:g}"
+    arrowhead.write(folder, round(ARROWHEAD * scale))
+    return folder
+
+
+def paper(product: Product, options: argparse.Namespace) -> Rows:
+    ways: dict[str, Solve] = {}
+    for name, factorize in FACTORIZATIONS.items():
+        ways[f"{name}, M"] = partial(alone, factorize)
+        ways[f"{name}, chain"] = partial(reduced, factorize, "chain")
+        ways[f"{name}, tree"] = partial(reduced, factorize, "tree")
+    yield ["System", "Unknowns", *ways]
+    limit = options.time_limit
+    for system in options.systems:
+        # Time grows at least as the unknowns do, so what cannot finish is not begun.
+        least = dict.fromkeys(ways, 0.0)
+        for share in SHARES:
+            folder = folder_of(product, system, share, options)
+            names = [name for name in ways if least[name] * share < limit]
+            found = alternate(
+                [partial(in_child, it, ways[it], folder, limit) for it in names], options.repeats
+            )
+            for name, run in found.items():
+                least[name] = run.seconds / share if isinstance(run, Measurement) else math.inf
+            shown = [markdown.seconds(found.get(name, f"over {limit:.0f}")) for name in ways]
+            yield [system, f"{len(stored.load(folder, stored.WHOLE)[1]):,}", *shown]
+
+
+def in_python(product: Product, options: argparse.Namespace) -> Rows:
+    folder = options.work / "stokes-2d"
+    generate("stokes-2d", round(STOKES * options.scale), folder)
+    stored.convert(folder)
+    files = [str(folder / "M.mtx"), f"--rhs={folder / 'rhs.mtx'}"]
+
+    def in_rust() -> dict[str, Result]:
+        return {"the Rust solve": product.compare(files, ["direct"], folder)["direct"]}
+
+    def by_pypardiso(matrix: Matrix, rhs: Vector) -> Any:
+        return importlib.import_module("pypardiso").spsolve(scipy.sparse.csr_matrix(matrix), rhs)
+
+    quick: dict[str, Solve] = {
+        "meanzero.spsolve": partial(meanzero.spsolve, threads=product.threads),
+        "pypardiso.spsolve": by_pypardiso,
+    }
+    slow: dict[str, Solve] = {
+        "SciPy's spsolve": scipy.sparse.linalg.spsolve,
+        "SciPy's splu": partial(alone, by_superlu),
+        "SciPy's splu through prestructure": partial(reduced, by_superlu, "tree"),
+    }
+    trials = [partial(in_child, name, solve, folder, 3600, True) for name, solve in quick.items()]
+    found = alternate([*trials, in_rust], 15 * options.repeats)
+    found |= alternate(
+        [partial(in_child, name, it, folder, 3600) for name, it in slow.items()], options.repeats
+    )
+    ours = found["meanzero.spsolve"]
+    yield [f"Stokes, {markdown.unknowns(ours)} unknowns", "Seconds", "Over ours", "Backward error"]
+    for name, run in found.items():
+        yield [name, markdown.seconds(run), times(ratio(run, ours)), markdown.error(run)]
+
+
+TABLES = {
+    "paper": ("Seconds to factor, solve and refine, prestructuring included", paper),
+    "python": ("A matrix from scikit-fem", in_python),
+}
+
+
+def main() -> None:
+    parser = shared_parser(__doc__, SYSTEMS)
+    add_subset(parser, "--tables", TABLES)
+    add_peer_flags(parser)
+    options = parser.parse_args()
+    product = start(options)
+    for name in options.tables:
+        title, measure = TABLES[name]
+        say(title)
+        header, *rows = measure(product, options)
+        print_table(title, header, rows)
+
+
+if __name__ == "__main__":
+    main()

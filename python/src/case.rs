@@ -1,0 +1,80 @@
+//! Running a case, and the command itself.
+
+use std::ffi::OsString;
+use std::panic::resume_unwind;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use meanzero::embedding;
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+
+use crate::work::{failure, panicked, pool};
+
+/// How often the interpreter is asked whether the user has interrupted it.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// The report as JSON; the points and the cells, each with its shape; and each field with its name and shape.
+type Ran<'py> = (
+    String,
+    ([usize; 2], Array<'py, f64>),
+    ([usize; 2], Array<'py, u32>),
+    Vec<(&'static str, Vec<usize>, Array<'py, f64>)>,
+);
+
+/// Runs the case at `path`, or the `text` of one.
+#[pyfunction]
+pub fn run(
+    py: Python<'_>,
+    path: PathBuf,
+    text: Option<String>,
+    settings: Vec<String>,
+    resumes: bool,
+    threads: usize,
+) -> PyResult<Ran<'_>> {
+    let (pool, is_interrupted, caller) =
+        (pool(py, threads)?, AtomicBool::new(false), std::thread::current());
+    // Unwinding deletes the run's drafts, as the command does on a signal.
+    let status = |_: &str| {
+        if is_interrupted.load(Ordering::Relaxed) {
+            resume_unwind(Box::new(()));
+        }
+    };
+    let is_done = AtomicBool::new(false);
+    let work = || {
+        let outcome =
+            pool.install(|| embedding::run(&path, text.as_deref(), &settings, resumes, &status));
+        is_done.store(true, Ordering::Relaxed);
+        caller.unpark();
+        outcome
+    };
+    let (signals, outcome) = py.detach(|| {
+        std::thread::scope(|scope| {
+            let (running, mut signals) = (scope.spawn(work), Ok(()));
+            while signals.is_ok() && !is_done.load(Ordering::Relaxed) && !running.is_finished() {
+                std::thread::park_timeout(PATIENCE);
+                signals = Python::attach(|py| py.check_signals());
+            }
+            is_interrupted.store(signals.is_err(), Ordering::Relaxed);
+            (signals, running.join())
+        })
+    });
+    signals?;
+    let ran = outcome.map_err(|payload| panicked(&*payload))?.map_err(failure)?;
+    let fields =
+        ran.fields.into_iter().map(|(name, shape, values)| (name, shape, values.into_pyarray(py)));
+    let (points, cells) = (
+        (ran.points.0, ran.points.1.into_pyarray(py)),
+        (ran.cells.0, ran.cells.1.into_pyarray(py)),
+    );
+    Ok((ran.report, points, cells, fields.collect()))
+}
+
+/// The whole program, which may run once in a process. `itself` is the command that starts it again.
+#[pyfunction]
+pub fn command_line(py: Python<'_>, arguments: Vec<OsString>, itself: Vec<OsString>) -> u8 {
+    py.detach(|| embedding::command_line(arguments, itself))
+}
