@@ -4,6 +4,7 @@ mod amalgamation;
 mod dissection;
 mod graph;
 mod landmarks;
+mod minimum_cut;
 mod minimum_degree;
 mod queue;
 mod region;

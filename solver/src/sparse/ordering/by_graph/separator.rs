@@ -1,6 +1,8 @@
-//! A vertex separator, improved by one-sided passes in the manner of Fiduccia and Mattheyses.
+//! A vertex separator, improved by one-sided passes in the manner of Fiduccia and Mattheyses, and
+//! by minimum cuts.
 
 use super::graph::Graph;
+use super::minimum_cut;
 
 /// The part of the vertices in the separator. The two sides are 0 and 1.
 pub const BETWEEN: u8 = 2;
@@ -10,6 +12,8 @@ const MOST_IMBALANCE: u64 = 5;
 const BUCKETS: usize = 256;
 /// The bucket of a move that changes nothing.
 const NEUTRAL: u32 = 16;
+/// A minimum cut is sought among this many times the separator's weight on either side.
+const BAND: u64 = 2;
 
 pub struct Separator {
     parts: Vec<u8>,
@@ -48,14 +52,20 @@ impl Moves {
 impl Separator {
     /// The vertices of side 0 that touch side 1.
     pub fn between(graph: &Graph, mut parts: Vec<u8>) -> Self {
-        let (mut weights, mut members) = ([0; 3], Vec::new());
         for vertex in 0..graph.count() {
             let crossings = || graph.of(vertex as u32).iter().map(|&other| parts[other as usize]);
             if parts[vertex] == 0 && crossings().fold(0, |all, part| all | part) & 1 == 1 {
                 parts[vertex] = BETWEEN;
-                members.push(vertex as u32);
             }
-            weights[parts[vertex] as usize] += u64::from(graph.weights[vertex]);
+        }
+        Self::new(graph, parts)
+    }
+
+    fn new(graph: &Graph, parts: Vec<u8>) -> Self {
+        let (mut weights, mut members) = ([0; 3], Vec::new());
+        for ((vertex, &part), &weight) in (0..).zip(&parts).zip(&graph.weights) {
+            weights[part as usize] += u64::from(weight);
+            members.extend((part == BETWEEN).then_some(vertex));
         }
         Self { parts, weights, members }
     }
@@ -73,6 +83,39 @@ impl Separator {
     pub fn ratio(&self) -> f64 {
         let [left, right, between] = self.weights.map(|weight| weight as f64);
         (between + 1.0) / (left * right)
+    }
+
+    pub fn or_better(self, other: Self) -> Self {
+        if other.ratio() < self.ratio() { other } else { self }
+    }
+
+    /// The lightest separator nearby, and then once more from there if that has gained.
+    pub fn thinned(self, graph: &Graph) -> Self {
+        let nearby = |present: Self| {
+            let found = minimum_cut::lightest(graph, &present.parts, &present.band(graph));
+            found.into_iter().map(|parts| Self::new(graph, parts)).fold(present, Self::or_better)
+        };
+        let (before, thinner) = (self.ratio(), nearby(self));
+        if thinner.ratio() < 0.995 * before { nearby(thinner) } else { thinner }
+    }
+
+    /// The separator and the vertices nearest to it, which leave most of either side out.
+    fn band(&self, graph: &Graph) -> Vec<u32> {
+        let [left, right, between] = self.weights;
+        let mut room = [left, right, 0].map(|side| (side * 3 / 10).min(BAND * between));
+        let (mut band, mut is_taken, mut next) =
+            (self.members.clone(), vec![false; graph.count()], 0);
+        while let Some(&vertex) = band.get(next) {
+            for &other in graph.of(vertex) {
+                let room = &mut room[self.parts[other as usize] as usize];
+                if *room > 0 && !std::mem::replace(&mut is_taken[other as usize], true) {
+                    *room = room.saturating_sub(graph.weights[other as usize].into());
+                    band.push(other);
+                }
+            }
+            next += 1;
+        }
+        band
     }
 
     /// A pass gives up after `patience` times as many moves as the separator has vertices.

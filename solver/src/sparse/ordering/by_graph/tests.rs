@@ -95,3 +95,50 @@ fn a_shuffled_cube_or_torus_costs_less_than_when_cut_by_planes() {
         assert!(ratio < 1.0, "{sides:?}: {ratio}");
     }
 }
+
+#[test]
+fn a_minimum_cut_is_as_light_as_any_separator_in_its_band() {
+    use separator::BETWEEN;
+    const BAND: std::ops::Range<u32> = 2..9;
+    for seed in 0..100 {
+        let (random, size) = (&mut Rng::with_seed(seed), BAND.end + 2);
+        let part_of = |at| if BAND.contains(&at) { BETWEEN } else { u8::from(at >= BAND.end) };
+        let links = (0..18).map(|_| (random.u32(BAND), random.u32(..size), 1.0)).collect();
+        let mut graph = Graph::of_matrix(&square(size as usize, &links), &[]).0;
+        if graph.count() < size as usize {
+            continue;
+        }
+        graph.weights.fill_with(|| random.u32(1..5));
+        let weight = |parts: &[u8]| {
+            let crosses = |at: u32| {
+                graph.of(at).iter().any(|&to| parts[to as usize] + parts[at as usize] == 1)
+            };
+            let members = graph.weights.iter().zip(parts).filter(|it| *it.1 == BETWEEN);
+            (!(0..size).any(crosses)).then(|| members.map(|it| it.0).sum::<u32>())
+        };
+        let trial = |code: u32| {
+            let digit = |at: u32| (code / 3_u32.pow(at - BAND.start) % 3) as u8;
+            Vec::from_iter(
+                (0..size).map(|at| if BAND.contains(&at) { digit(at) } else { part_of(at) }),
+            )
+        };
+        let least = (0..3_u32.pow(BAND.len() as u32)).filter_map(|code| weight(&trial(code))).min();
+        let given = Vec::from_iter((0..size).map(part_of));
+        for parts in minimum_cut::lightest(&graph, &given, &Vec::from_iter(BAND)) {
+            assert_eq!(weight(&parts), least, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_cut_beside_a_neck_moves_into_it() {
+    // Two blocks, of which only a few points touch.
+    let (sides, neck) = ([40, 6, 6], 21);
+    let mut links = lattice(sides, false);
+    links.retain(|&(row, column, _)| row % 40 + column % 40 != 2 * neck + 1 || row / 40 < 3);
+    let graph = Graph::of_matrix(&square(40 * 36, &links), &[]).0;
+    let parts = (0..graph.count() as u32).map(|at| u8::from(at % 40 >= neck)).collect();
+    let beside = separator::Separator::between(&graph, parts);
+    assert_eq!(beside.weights[2], 36);
+    assert_eq!(beside.thinned(&graph).weights[2], 3);
+}
