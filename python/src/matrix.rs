@@ -124,7 +124,7 @@ pub struct Bordering {
 }
 
 /// The solutions one after the other, and the warnings.
-pub type Solved<'py> = (Bound<'py, PyArray1<f64>>, Vec<String>);
+pub type Solutions<'py> = (Bound<'py, PyArray1<f64>>, Vec<String>);
 
 impl Bordering {
     pub fn new(matrix: View, constraints: Option<View>) -> Result<Self> {
@@ -172,10 +172,10 @@ impl Bordering {
 }
 
 /// The shape, and `data`, `indices` and `indptr` by columns.
-pub type Parts<'py> =
+pub type ByColumns<'py> =
     ([usize; 2], Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<u32>>);
 
-pub fn parts_of(py: Python<'_>, matrix: SparseMatrix) -> Parts<'_> {
+pub fn parts_of(py: Python<'_>, matrix: SparseMatrix) -> ByColumns<'_> {
     let shape = [matrix.row_count(), matrix.column_count()];
     let (starts, rows, values) = matrix.into_parts();
     (shape, values.into_pyarray(py), rows.into_pyarray(py), starts.into_pyarray(py))

@@ -7,7 +7,7 @@ use meanzero_solver::nullspace;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::matrix::{Bordering, Compressed, Parts, Solved, parts_of};
+use crate::matrix::{Bordering, ByColumns, Compressed, Solutions, parts_of};
 use crate::work::{apart, apart_with};
 
 #[pyclass(frozen)]
@@ -43,7 +43,7 @@ impl Reduction {
     fn matrices<'py>(
         &self,
         py: Python<'py>,
-    ) -> PyResult<(Parts<'py>, Parts<'py>, Option<Parts<'py>>, Vec<String>)> {
+    ) -> PyResult<(ByColumns<'py>, ByColumns<'py>, Option<ByColumns<'py>>, Vec<String>)> {
         let (reduced, warnings) = apart_with(py, self.threads, &self.state, |reduction| {
             Ok((reduction.matrices(), Vec::from_iter(reduction.warning.clone())))
         })?;
@@ -57,7 +57,7 @@ impl Reduction {
         py: Python<'py>,
         rhs: PyReadonlyArray1<'py, f64>,
         solve: Py<PyAny>,
-    ) -> PyResult<Solved<'py>> {
+    ) -> PyResult<Solutions<'py>> {
         let (rhs, bordering, raised) =
             (rhs.as_slice()?, &self.bordering, Arc::new(Mutex::new(None::<PyErr>)));
         let first_raised = raised.clone();

@@ -7,7 +7,7 @@ use meanzero::{Result, Solution};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::matrix::{Bordering, Compressed, Solved};
+use crate::matrix::{Bordering, Compressed, Solutions};
 use crate::work::{apart, apart_with};
 
 #[pyclass(frozen)]
@@ -47,7 +47,7 @@ impl Solver {
         &self,
         py: Python<'py>,
         rhs: PyReadonlyArray1<'py, f64>,
-    ) -> PyResult<Solved<'py>> {
+    ) -> PyResult<Solutions<'py>> {
         let (rhs, bordering) = (rhs.as_slice()?, &self.bordering);
         let (x, warnings) = apart_with(py, self.threads, &self.state, |(solver, worst)| {
             let columns = bordering.columns(rhs);

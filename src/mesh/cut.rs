@@ -97,7 +97,7 @@ impl Cut {
         Fans { on_cut, parents, users }
     }
 
-    /// A cut's free rim stays whole, so what spans from rim to rim needs a vertex in between: a
+    /// A cut's free edge stays whole, so what spans from edge to edge needs a vertex in between: a
     /// line of one edge, or an edge between two faces.
     fn halve_closed_edges(&mut self) {
         let (Fans { on_cut, mut parents, .. }, mut counts) = (self.fans(), FxHashMap::default());

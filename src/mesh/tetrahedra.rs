@@ -16,7 +16,7 @@ struct Stars<'a> {
 }
 
 /// A face with its vertices in ascending order, and then a cell and its side.
-type Side = (Face, [u32; 2]);
+type SortedFace = (Face, [u32; 2]);
 
 impl<'a> Stars<'a> {
     fn new(vertex_count: usize, cells: &'a [[u32; 4]]) -> Self {
@@ -47,8 +47,8 @@ impl<'a> Stars<'a> {
     }
 
     /// What `judge` finds in each run of sides that are the same face.
-    fn faces<T: Send>(&self, judge: impl Fn(&[Side]) -> Option<T> + Sync) -> Vec<T> {
-        self.collect(|vertex, sides: &mut Vec<Side>, found| {
+    fn faces<T: Send>(&self, judge: impl Fn(&[SortedFace]) -> Option<T> + Sync) -> Vec<T> {
+        self.collect(|vertex, sides: &mut Vec<SortedFace>, found| {
             for cell in self.cells_at(vertex) {
                 let corners = &self.cells[cell as usize];
                 if corners.iter().filter(|&&other| other < vertex).count() < 2 {

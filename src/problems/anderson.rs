@@ -11,14 +11,14 @@ const DEPENDENT: f64 = 1e-13;
 /// Remembers up to `depth` differences between successive steps. With none, it is plain iteration.
 pub struct Anderson {
     depth: usize,
-    last: Option<Step>,
+    last: Option<Evaluation>,
     /// Scaled so that each residual has length one.
-    differences: VecDeque<Step>,
+    differences: VecDeque<Evaluation>,
     /// The inner products of the differences' residuals.
     gram: DMatrix<f64>,
 }
 
-struct Step {
+struct Evaluation {
     image: Vec<f64>,
     /// g(x) - x.
     residual: Vec<f64>,
@@ -34,7 +34,7 @@ impl Anderson {
         if self.depth == 0 {
             return image;
         }
-        let step = Step { image, residual };
+        let step = Evaluation { image, residual };
         if let Some(last) = self.last.take() {
             self.remember(last, &step);
         }
@@ -54,7 +54,7 @@ impl Anderson {
     }
 
     /// Turns `last` into its difference from `step`, and keeps that.
-    fn remember(&mut self, mut last: Step, step: &Step) {
+    fn remember(&mut self, mut last: Evaluation, step: &Evaluation) {
         let gaps = last.residual.iter().zip(&step.residual);
         let length = gaps.map(|(old, new)| (new - old) * (new - old)).sum::<f64>().sqrt();
         if !length.is_normal() {

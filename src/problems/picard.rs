@@ -101,7 +101,7 @@ fn converge(
         // At rest Newton's matrix is Picard's, and its pattern then serves every step.
         let newton = run.is_hasty && full_reach > 0.0 && run.history.is_empty();
         let about = Linearisation { viscosity: stages.viscosity, wind: &wind, newton };
-        let Step { solve, is_last, change, image, residual } = run.step(about)?;
+        let Iterate { solve, is_last, change, image, residual } = run.step(about)?;
         if is_last {
             return Ok(solve);
         }
@@ -166,7 +166,7 @@ struct Run<'a, 'b, 'c> {
     is_hasty: bool,
 }
 
-struct Step {
+struct Iterate {
     solve: LinearSolve,
     /// Whether it meets the tolerance at the problem's own viscosity.
     is_last: bool,
@@ -179,7 +179,7 @@ struct Step {
 
 impl Run<'_, '_, '_> {
     /// Every linear solve is taken here, and counts towards the limit.
-    fn step(&mut self, about: Linearisation) -> Result<Step> {
+    fn step(&mut self, about: Linearisation) -> Result<Iterate> {
         let overflowed = self.history.last().is_some_and(|step| !step.change.is_finite());
         if self.history.len() >= self.settings.max_iterations || overflowed {
             return Err(Error::new(ErrorKind::NotConverged, "no solves are left"));
@@ -219,14 +219,14 @@ impl Run<'_, '_, '_> {
         let is_last = at_target
             && change <= tolerance
             && (self.settings.is_rough || solve.backward_error.is_finite());
-        Ok(Step { solve, is_last, change, image, residual })
+        Ok(Iterate { solve, is_last, change, image, residual })
     }
 
     /// Damped Newton steps from `start`, which is left as it was if they stray.
     fn newton(&mut self, start: &mut Vec<f64>, viscosity: f64) -> Result<Newton> {
         let (mut wind, mut previous, mut rises) = (start.clone(), None::<f64>, 0);
         loop {
-            let Step { solve, is_last, change, .. } =
+            let Iterate { solve, is_last, change, .. } =
                 self.step(Linearisation { viscosity, wind: &wind, newton: true })?;
             if is_last {
                 return Ok(Newton::Converged(solve));

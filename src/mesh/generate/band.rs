@@ -36,7 +36,7 @@ pub struct Band {
 }
 
 impl Band {
-    /// Gives `None` if the band would no longer fit the interior's rim.
+    /// Gives `None` if the band would no longer fit the interior's frontier.
     pub fn mesh(outline: &Outline, interior: &Interior) -> Result<Option<Self>> {
         let mut points: Vec<Point> = interior.seeds.iter().map(|seed| seed.point).collect();
         let segments = outline.divide(&mut points);
@@ -48,7 +48,7 @@ impl Band {
         let mut is_fixed: Vec<bool> = interior.seeds.iter().map(|seed| seed.is_fixed).collect();
         is_fixed.resize(points.len(), true);
         let mut rims = vec![Vec::new(); 1 + usize::from(outline.has_regions())];
-        for &ends in &interior.rim {
+        for &ends in &interior.frontier {
             let depth = || outline.contours_around(points[ends[0] as usize]).len() - 1;
             rims[if outline.has_regions() { depth() % 2 } else { 0 }].push(ends);
         }
@@ -57,7 +57,7 @@ impl Band {
 
         let border: Vec<_> = layers.clone().flat_map(|layer| band.edges(outline, layer)).collect();
         let constraints = band.segments.iter().map(|segment| segment.ends);
-        let constraints: Vec<_> = constraints.chain(interior.rim.iter().copied()).collect();
+        let constraints: Vec<_> = constraints.chain(interior.frontier.iter().copied()).collect();
         let mut delaunay = band.triangulate(&constraints)?;
         delaunay.fill(border.iter().copied(), |point| LARGEST_RADIUS * outline.size_at(point));
         band.points = delaunay.points();

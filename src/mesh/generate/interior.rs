@@ -22,7 +22,7 @@ pub struct Interior {
     /// The points that the band starts from.
     pub seeds: Vec<Seed>,
     /// The edges between the ready-made triangles and the band, as pairs of seeds.
-    pub rim: Vec<[u32; 2]>,
+    pub frontier: Vec<[u32; 2]>,
 }
 
 pub struct Seed {
@@ -55,7 +55,8 @@ impl Interior {
         let mut places = Vec::new();
         tiling.collect_places([0, 0], across.next_power_of_two() as i64, &mut places);
 
-        let mut interior = Self { vertices: vec![], triangles: vec![], seeds: vec![], rim: vec![] };
+        let mut interior =
+            Self { vertices: vec![], triangles: vec![], seeds: vec![], frontier: vec![] };
         let mut tiles = Vec::with_capacity(places.len());
         for batch in places.chunks(256) {
             let depths: Vec<_> = batch.par_iter().map(|&place| tiling.depths(place)).collect();
@@ -79,7 +80,7 @@ impl Interior {
         NONE
     }
 
-    /// Keeps the triangles with three ready-made corners, and hands their rim to the band.
+    /// Keeps the triangles with three ready-made corners, and hands their frontier to the band.
     fn connect(&mut self, tiles: &[Tile]) {
         let by_place: FxHashMap<_, _> =
             tiles.iter().map(|tile| (tile.place, &tile.vertices)).collect();
@@ -106,7 +107,7 @@ impl Interior {
                 let seeds = corners.map(|corner| (corner != NONE).then(|| as_seed(corner)));
                 for side in (0..3).filter(|side| vertex(star[3 + side]) != NONE) {
                     if let (Some(from), Some(to)) = (seeds[side], seeds[(side + 1) % 3]) {
-                        self.rim.push([from, to]);
+                        self.frontier.push([from, to]);
                     }
                 }
             }

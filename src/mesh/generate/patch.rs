@@ -103,7 +103,7 @@ impl Patch {
         self.points = moved;
     }
 
-    /// One step towards acute triangles, none of whose edges invites refinement on the rim.
+    /// One step towards acute triangles, none of whose edges invites refinement on the frontier.
     fn sharpen_wide_angles(&mut self) {
         const COSINE_OF_84_DEGREES: f64 = 0.1;
         for triangle in 0..self.triangles.len() {

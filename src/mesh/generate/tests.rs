@@ -99,7 +99,7 @@ fn the_band_fits_the_ready_made_interior_without_a_second_try() {
     for size in [0.007, 0.011, 0.023] {
         let outline = Outline::new(&Domain::irregular(), size).unwrap();
         let interior = Interior::new(&outline, true);
-        let band = Band::mesh(&outline, &interior).unwrap().expect("the rim is kept");
+        let band = Band::mesh(&outline, &interior).unwrap().expect("the frontier is kept");
         assert!(interior.triangles.len() > band.triangles.len() / 2);
     }
 }

@@ -1,7 +1,7 @@
 //! The nodal values of a quadratic velocity that is given on the boundary.
 //!
 //! Nodes take the data's values, or zero on a wall at rest. The middles of edges then give each
-//! boundary the data's flux, whatever became of its rim, and the data's mean speed along it if the
+//! boundary the data's flux, whatever became of its corners, and the data's mean speed along it if the
 //! nodes miss that. In the plane this holds facet by facet.
 
 use indexmap::IndexMap;
@@ -17,7 +17,7 @@ use crate::support::Result;
 const MISSABLE: f64 = 1e-2;
 
 /// A facet whose velocity is given.
-struct Side<'a> {
+struct GivenFacet<'a> {
     facet: &'a Facet,
     /// For each axis, the coefficients of its nodes.
     numbers: Vec<Vec<usize>>,
@@ -25,7 +25,7 @@ struct Side<'a> {
     mean: Vector,
 }
 
-impl Side<'_> {
+impl GivenFacet<'_> {
     fn is_at_rest(&self) -> bool {
         self.sampled.iter().chain([&self.mean]).all(|velocity| *velocity == Vector::zeros())
     }
@@ -71,7 +71,7 @@ pub fn given_velocities(
         conditions.having(|condition| matches!(condition, None | Some(Condition::Value(_))))
     {
         let data = || (0..dimension).map_while(|axis| given::data_of(conditions, facet, axis));
-        sides.push(Side {
+        sides.push(GivenFacet {
             facet,
             numbers: (0..dimension).map(|axis| field.on_facet(space, axis, facet)).collect(),
             sampled: field
@@ -81,22 +81,22 @@ pub fn given_velocities(
             mean: facet.integral(|k| domain.velocities[facet.index][k]) / facet.size,
         });
     }
-    let mut given = given::averaged(sides.iter().flat_map(Side::values));
-    given.extend(sides.iter().filter(|side| side.is_at_rest()).flat_map(Side::values));
+    let mut given = given::averaged(sides.iter().flat_map(GivenFacet::values));
+    given.extend(sides.iter().filter(|side| side.is_at_rest()).flat_map(GivenFacet::values));
 
     // A middle may change if all its facets move, under one table.
-    let mut middles = IndexMap::<usize, Vec<(&Side, usize)>>::new();
+    let mut middles = IndexMap::<usize, Vec<(&GivenFacet, usize)>>::new();
     for side in sides.iter().filter(|side| !side.is_at_rest()) {
         for node in dimension..side.sampled.len() {
             middles.entry(side.numbers[0][node]).or_default().push((side, node));
         }
     }
-    let table = |side: &Side| conditions.table_of(side.facet).map(std::ptr::from_ref);
+    let table = |side: &GivenFacet| conditions.table_of(side.facet).map(std::ptr::from_ref);
     middles.retain(|_, own| {
         own.len() + 1 == dimension && own.iter().all(|it| table(it.0) == table(own[0].0))
     });
     let weight = field.facet_nodes().last().map_or(0.0, |middle| middle.weight);
-    let change = |own: &Vec<(&Side, usize)>| {
+    let change = |own: &Vec<(&GivenFacet, usize)>| {
         let (mut along, mut flux, mut across, mut size) =
             (Vector::zeros(), 0.0, Vector::zeros(), 0.0);
         for (side, _) in own {

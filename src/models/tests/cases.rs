@@ -293,7 +293,7 @@ pub fn square(cells: usize) -> Mesh {
     mesh::square(cells, [0.0, 1.0], [0.0, 1.0]).unwrap()
 }
 
-/// One copy of `mesh` for each map, in one mesh. The rim of copy k is boundary k + 1.
+/// One copy of `mesh` for each map, in one mesh. The boundary of copy k is boundary k + 1.
 /// Vertices that fall on one another are joined.
 pub fn copies(mesh: &Mesh, maps: &[&dyn Fn(Point) -> Point]) -> Mesh {
     let (mut points, mut elements) = (Vec::new(), Vec::new());

@@ -1,14 +1,14 @@
 //! Howell's pairing: each nonzero of a row with the next one by number.
 
-use super::{Constraints, Link};
+use super::{DisjointRows, Link};
 use crate::sparse::NONE;
 
 /// The paper's ε, against the row's largest entry: anything smaller is zero to rounding.
 const NEGLIGIBLE: f64 = f64::EPSILON;
 
 /// A link for every column but each row's last nonzero, in order.
-pub fn pair(constraints: &Constraints) -> Vec<Link> {
-    let Constraints { rows, weights, row_count, .. } = constraints;
+pub fn pair(constraints: &DisjointRows) -> Vec<Link> {
+    let DisjointRows { rows, weights, row_count, .. } = constraints;
     let mut largest = vec![0.0_f64; *row_count];
     for (&row, &weight) in rows.iter().zip(weights).filter(|(row, _)| **row != NONE) {
         largest[row as usize] = largest[row as usize].max(weight);

@@ -35,7 +35,7 @@ struct Link {
 }
 
 /// Rows of B Z that share no column, and so can be paired in one round.
-struct Constraints {
+struct DisjointRows {
     row_count: usize,
     /// For each column, the row with a nonzero in it, or `NONE`.
     rows: Vec<u32>,
@@ -80,7 +80,7 @@ impl NullBasis {
         pending: &mut Vec<usize>,
         scales: &[f64],
     ) -> Result<Self> {
-        let constraints = Constraints::take(wider, border, pending, scales);
+        let constraints = DisjointRows::take(wider, border, pending, scales);
         let (links, tree) = match tree.map(|tree| tree::pair(&constraints, tree)) {
             Some((links, tree)) => (links, Some(tree)),
             None => (chain::pair(&constraints), None),
@@ -113,7 +113,7 @@ fn dependent_row() -> Error {
     Error::new(ErrorKind::Inaccurate, cause).of_border()
 }
 
-impl Constraints {
+impl DisjointRows {
     /// Takes from `pending` each row that, times `basis`, shares no column with one taken before.
     fn take(
         basis: &impl Map,

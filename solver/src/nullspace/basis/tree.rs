@@ -4,7 +4,7 @@
 //! tree that separates A separates Z'AZ too. No path between two large entries leads through a
 //! small one, which keeps Z well conditioned.
 
-use super::{Constraints, Link};
+use super::{DisjointRows, Link};
 use crate::sparse::NONE;
 use crate::sparse::ordering::Tree;
 
@@ -24,8 +24,8 @@ struct Hub {
 }
 
 /// A link for every column but one of each row, in the order of the tree that is returned.
-pub fn pair(constraints: &Constraints, tree: Tree) -> (Vec<Link>, Tree) {
-    let Constraints { rows, weights, .. } = constraints;
+pub fn pair(constraints: &DisjointRows, tree: Tree) -> (Vec<Link>, Tree) {
+    let DisjointRows { rows, weights, .. } = constraints;
     let mut pairing = Pairing { weights, partners: vec![NONE; rows.len()], chain_ends: Vec::new() };
     let (mut links, mut starts) = (Vec::with_capacity(rows.len()), vec![0]);
     // The hubs of the subtrees that wait for their parent, and where each subtree's begin.

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::front::Front;
 use super::packed::Packed;
-use super::stored::Stored;
+use super::stored::TaskFactors;
 use super::strip::{GRID, Strip};
 use crate::memory::Arena;
 
@@ -34,7 +34,7 @@ pub struct Elimination<'a> {
     pub symmetric: bool,
     pub size: usize,
     pub panel: &'a mut Front,
-    pub factors: &'a mut Stored,
+    pub factors: &'a mut TaskFactors,
 }
 
 impl Elimination<'_> {

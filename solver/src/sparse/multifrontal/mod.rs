@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use self::stored::Stored;
+use self::stored::TaskFactors;
 use self::symbolic::Symbolic;
 use super::ordering::Tree;
 use super::{Cost, Factors};
@@ -36,14 +36,14 @@ const WORTH_RELEASING: u64 = 64 << 20;
 pub struct Multifrontal {
     symbolic: Symbolic,
     arena: Arc<Arena>,
-    factors: Vec<Stored>,
+    factors: Vec<TaskFactors>,
 }
 
 impl Multifrontal {
     /// `tree` must separate the matrix: coupled unknowns lie on one path to the root.
     pub fn analyse<M: Map>(matrix: &Product<M>, tree: Tree) -> Self {
         let symbolic = Symbolic::new(matrix, tree);
-        let factors = symbolic.schedule.tasks.iter().map(|_| Stored::default()).collect();
+        let factors = symbolic.schedule.tasks.iter().map(|_| TaskFactors::default()).collect();
         let bytes = symbolic.cost().bytes;
         if bytes > WORTH_RELEASING {
             memory::release_freed();
@@ -69,7 +69,7 @@ impl Factors for Multifrontal {
     }
 
     fn nonzeros(&self) -> usize {
-        self.factors.iter().map(Stored::nonzeros).sum()
+        self.factors.iter().map(TaskFactors::nonzeros).sum()
     }
 
     fn matrix_nonzeros(&self) -> Option<usize> {
@@ -79,7 +79,7 @@ impl Factors for Multifrontal {
     fn smallest_pivot(&self) -> Option<f64> {
         self.factors
             .par_iter()
-            .map(Stored::largest_inverse_pivot)
+            .map(TaskFactors::largest_inverse_pivot)
             .reduce_with(f64::max)
             .map(f64::recip)
     }

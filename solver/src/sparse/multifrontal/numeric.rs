@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::contribution::{Contribution, Values};
 use super::front::Front;
 use super::large::{self, Elimination};
-use super::stored::Stored;
+use super::stored::TaskFactors;
 use super::strip::{Columns, Strip};
 use super::symbolic::Symbolic;
 use crate::memory::{self, Arena};
@@ -44,10 +44,10 @@ pub fn factor<M: Map>(
     matrix: &Product<M>,
     symbolic: &Symbolic,
     arena: &Arc<Arena>,
-    factors: &mut [Stored],
+    factors: &mut [TaskFactors],
 ) -> Result<()> {
     let Symbolic { tree, schedule, boundaries, .. } = symbolic;
-    factors.fill_with(Stored::default);
+    factors.fill_with(TaskFactors::default);
     let pool = Pool::<Workspace>::default();
     schedule.upward(factors, |task, factors, stack: &mut Vec<Contribution>| {
         factors.prepare(&symbolic.needs(task));
@@ -82,7 +82,7 @@ impl Workspace {
         &mut self,
         mut sources: Sources<'_, 'b, M>,
         arena: &Arc<Arena>,
-        factors: &mut Stored,
+        factors: &mut TaskFactors,
     ) -> Result<Contribution<'b>> {
         let Sources { boundary, received, .. } = sources;
         let (symmetric, summed) = (sources.matrix.is_symmetric(), received + sources.own.len());

@@ -9,7 +9,7 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::kernels::{self, LANES, instruction_set, round_down, round_up};
-use super::stored::{Panel, Stored, entries_below};
+use super::stored::{Panel, TaskFactors, entries_below};
 use super::symbolic::Symbolic;
 use crate::sparse::ordering::Tree;
 
@@ -17,7 +17,7 @@ use crate::sparse::ordering::Tree;
 struct Share<'a> {
     tree: &'a Tree,
     nodes: Range<usize>,
-    factors: &'a Stored,
+    factors: &'a TaskFactors,
     /// The triangle of each sweep.
     sides: [usize; 2],
     /// For each right-hand side, the task's own unknowns: first it, and then the solution.
@@ -30,7 +30,12 @@ struct Share<'a> {
 type Stack = Vec<Vec<f64>>;
 
 /// Replaces each x by K⁻¹ x, or by K⁻ᵀ x, for the factored K.
-pub fn solve(symbolic: &Symbolic, factors: &[Stored], columns: &mut [Vec<f64>], transposed: bool) {
+pub fn solve(
+    symbolic: &Symbolic,
+    factors: &[TaskFactors],
+    columns: &mut [Vec<f64>],
+    transposed: bool,
+) {
     let Symbolic { tree, schedule, symmetric, .. } = symbolic;
     let sides = [transposed, !transposed].map(|is_upper| usize::from(is_upper && !symmetric));
     let mut rests: Vec<&mut [f64]> = columns.iter_mut().map(Vec::as_mut_slice).collect();
@@ -118,7 +123,7 @@ impl pulp::WithSimd for Forward<'_, '_> {
     }
 }
 
-fn divide_by_pivots(factors: &Stored, values: &mut [f64]) {
+fn divide_by_pivots(factors: &TaskFactors, values: &mut [f64]) {
     let mut from_previous = 0.0;
     for (pivot, inverse) in factors.inverse_pivots.iter().enumerate() {
         let value = values[pivot];

@@ -45,7 +45,7 @@ pub fn entries_below(pivots: usize, size: usize) -> usize {
 }
 
 #[derive(Default)]
-pub struct Stored {
+pub struct TaskFactors {
     pub nodes: Vec<Node>,
     pub panels: Vec<Panel>,
     /// For each child of each front, where its contribution's unknowns stand in that front.
@@ -66,7 +66,7 @@ pub struct Stored {
     expected: usize,
 }
 
-impl Stored {
+impl TaskFactors {
     pub fn prepare(&mut self, needs: &Needs) {
         self.nodes.reserve_exact(needs.fronts);
         self.panels.reserve_exact(needs.fronts);
