@@ -107,17 +107,17 @@ def paper(product: Product, options: argparse.Namespace) -> Rows:
     yield ["System", "Unknowns", *ways]
     limit = options.time_limit
     for system in options.systems:
-        # Time grows at least as the unknowns do, so what cannot finish is not begun.
-        least = dict.fromkeys(ways, 0.0)
+        # What would pass the limit if its time grew as n^1.5 is not begun.
+        rates = dict.fromkeys(ways, 0.0)
         for share in SHARES:
             folder = folder_of(product, system, share, options)
-            names = [name for name in ways if least[name] * share < limit]
+            names = [name for name in ways if rates[name] * share**1.5 < limit]
             found = alternate(
                 [partial(in_child, it, ways[it], folder, limit) for it in names], options.repeats
             )
             for name, run in found.items():
-                least[name] = run.seconds / share if isinstance(run, Measurement) else math.inf
-            shown = [markdown.seconds(found.get(name, f"over {limit:.0f}")) for name in ways]
+                rates[name] = run.seconds / share**1.5 if isinstance(run, Measurement) else math.inf
+            shown = [markdown.seconds(found.get(name, "not run")) for name in ways]
             yield [system, f"{len(stored.load(folder, stored.WHOLE)[1]):,}", *shown]
 
 
