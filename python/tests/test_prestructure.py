@@ -65,7 +65,7 @@ def test_a_factor_is_kept_and_its_faults_come_through() -> None:
         reduced.solve(b, lambda _: lambda _: 1 / 0)
     with pytest.raises(meanzero.InputError, match="3 numbers"):
         reduced.solve(b, lambda _: lambda _: np.ones(3))
-    with pytest.raises(meanzero.Error):
+    with pytest.raises(meanzero.Error, match="factor that is inexact"):
         reduced.solve(b, lambda _: lambda rhs: rhs)
     with pytest.raises(meanzero.SingularMatrixError):
         meanzero.prestructure(bordered(np.pi * neumann(20), np.arange(400) - 199.5)).solve(b)

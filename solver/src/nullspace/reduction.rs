@@ -7,8 +7,8 @@ use super::probe::{self, Probe};
 use super::route::Route;
 use super::system::{Structure, System};
 use super::{Factorization, Options, Solution, refinement};
-use crate::Result;
 use crate::sparse::{DenseLines, Stored};
+use crate::{ErrorKind, Result};
 
 pub struct Reduction {
     system: System,
@@ -49,7 +49,16 @@ impl Reduction {
         let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
         let outcome = refinement::solve(&self.system, &self.route, &columns, &mut Probe::default());
         self.lend(None);
-        outcome.map(|(solutions, error)| (solutions, error.map(probe::few_digits)))
+        let (solutions, error) = outcome.map_err(|error| match error.kind() {
+            // Refinement cannot tell a poor matrix from a poor factor.
+            ErrorKind::Singular | ErrorKind::Inaccurate => error.reworded(|cause| {
+                format!(
+                    "{cause}; a factor that is inexact, as an incomplete one is, can cause this"
+                )
+            }),
+            _ => error,
+        })?;
+        Ok((solutions, error.map(probe::few_digits)))
     }
 
     fn lend(&mut self, solve: Option<ForeignSolve>) {
