@@ -104,6 +104,8 @@ fn a_windows_path_keeps_its_letters() {
     for written in [r#""runs\new\tést""#, r#""runs\\new\\t\u00e9st""#, r"'runs\new\tést'"] {
         let case = parse(&format!("{CAVITY}[output]\ndirectory = {written}"), &[]).unwrap();
         assert_eq!(case.output.directory.unwrap(), Path::new("runs/new/tést"), "{written}");
+        let case = parse(&format!("{CAVITY}[initial]\nfrom = {written}"), &[]).unwrap();
+        assert_eq!(case.initial_file.unwrap().0, Path::new("runs/new/tést"), "{written}");
     }
 }
 
