@@ -20,7 +20,7 @@ pub struct Arguments {
     #[arg(value_name = "CASE.toml|MATRIX.mtx")]
     input: PathBuf,
 
-    /// Values of mesh.cells on the square, or of mesh.size elsewhere
+    /// Values of mesh.cells on the square and the box, or of mesh.size elsewhere
     #[arg(long, value_name = "A,B,..", value_delimiter = ',', value_parser = flags::positive)]
     sizes: Vec<f64>,
 

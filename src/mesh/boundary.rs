@@ -91,7 +91,7 @@ impl Mesh {
             return Err(names::unknown_key(["boundary", "boundaries"], key, &keys));
         }
         Err(Error::bad_input(format!(
-            "`{key}` lies inside the domain, and no boundary; a condition under \
+            "`{key}` lies inside the domain, and is no boundary; a condition under \
              [boundary.{key}] makes it one. The boundaries are {}",
             names::listed(&keys)
         )))
