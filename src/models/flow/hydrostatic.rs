@@ -43,6 +43,8 @@ pub struct Hydrostatic {
 pub struct Remainder {
     pub integrals: Vec<Vec<f64>>,
     pub doubts: Vec<Doubt>,
+    /// The mean of each shape function on a cell.
+    means: Vec<f64>,
 }
 
 impl Hydrostatic {
@@ -55,109 +57,20 @@ impl Hydrostatic {
         source: &[Piecewise],
         degree: usize,
     ) -> Result<(Self, Remainder)> {
-        let (dimension, count) = (mesh.dimension(), lagrange::node_count(mesh.dimension(), degree));
-        let middle = simplex::centre(dimension - 1);
-        let (parts, bodies) = (enclosed.parts.clone(), &enclosed.bodies);
-        let part_of = |cell: usize| enclosed.part_of(cell);
-        let (mut outlets, mut levels) =
-            (vec![Centroid::default(); parts.count], vec![mean; parts.count]);
-        for facet in conditions.facets {
-            let pressure = match conditions.of(facet) {
-                Some(Condition::Pressure(pressure)) => facet.sample(pressure, [middle])?[0],
-                Some(Condition::Load(load)) => {
-                    -facet.sample_vector(load, middle)?.dot(&facet.normal)
-                }
-                _ => continue,
-            };
-            let part = part_of(facet.cell);
-            let is_first = outlets[part].weight == 0.0;
-            outlets[part].add(facet.centre(), facet.size);
-            let share = facet.size / outlets[part].weight;
-            levels[part] =
-                if is_first { pressure } else { levels[part] + (pressure - levels[part]) * share };
-        }
-
-        let mut forces = vec![Vector::zeros(); parts.count];
-        let mut remainder =
-            Remainder { integrals: vec![Vec::new(); dimension], doubts: Vec::new() };
-        for (axis, component) in source.iter().enumerate() {
-            if let Some(value) = component.constant() {
-                forces.iter_mut().for_each(|force| force[axis] = value);
-                continue;
-            }
-            let (integrals, doubt) =
-                integrals::of_source(mesh, degree, (2 + 2 * degree).min(4), component)?;
-            for (cell, integrals) in integrals.chunks(count).enumerate() {
-                let part = part_of(cell);
-                forces[part][axis] += integrals.iter().sum::<f64>() / bodies[part].size;
-            }
-            remainder.integrals[axis] = integrals;
-            remainder.doubts.push(doubt);
-        }
-        let mean_forces = forces.clone();
-        let mut periods: Vec<Vec<Vector>> = vec![Vec::new(); parts.count];
-        for (_, matched) in &conditions.periodic {
-            for pair in &matched.pairs {
-                let (part, shift) = (part_of(conditions.facets[pair[0]].cell), matched.shift);
-                let across =
-                    periods[part].iter().fold(shift, |rest, along| rest - along * rest.dot(along));
-                if across.norm() > 1e-6 * shift.norm() {
-                    periods[part].push(across.normalize());
-                    forces[part] = periods[part]
-                        .iter()
-                        .fold(forces[part], |rest, along| rest - along * rest.dot(along));
-                }
-            }
-        }
-        for ((force, outlet), body) in forces.iter_mut().zip(&outlets).zip(bodies.iter()) {
-            if outlet.variance_along(force)
-                > DRIVING * force.dot(&(body.inertia * *force)) / body.size
-            {
+        let (outlets, levels) = openings(enclosed, conditions, mean)?;
+        let (mean_forces, mut remainder) = Remainder::whole(mesh, enclosed, source, degree)?;
+        let mut forces = across_periods(mean_forces.clone(), enclosed, conditions);
+        let mut origins = Vec::new();
+        for ((force, outlet), body) in forces.iter_mut().zip(&outlets).zip(&*enclosed.bodies) {
+            let variance = force.dot(&(body.inertia * *force)) / body.size;
+            if outlet.variance_along(force) > DRIVING * variance {
                 *force = Vector::zeros();
             }
+            origins.push(if outlet.weight > 0.0 { outlet.at } else { body.centroid });
         }
-
-        let mean = |node: usize| -> f64 {
-            let points = quadrature::rule(dimension, 2).iter();
-            points
-                .map(|point| point.weight * lagrange::values(dimension, degree, point.at)[node])
-                .sum()
-        };
-        let means: Vec<f64> = (0..count).map(mean).collect();
-        for (axis, integrals) in remainder.integrals.iter_mut().enumerate() {
-            // What was not integrated is uniform, and is added only where it was left in.
-            let unseen = f64::from(integrals.is_empty());
-            let uniform = |part: usize| unseen * mean_forces[part][axis] - forces[part][axis];
-            if (0..parts.count).all(|part| uniform(part) == 0.0) {
-                continue;
-            }
-            integrals.resize(mesh.cell_count() * count, 0.0);
-            for (on, integrals) in mesh.cells().zip(integrals.chunks_mut(count)) {
-                let total = uniform(part_of(on.index)) * on.size;
-                integrals.iter_mut().zip(&means).for_each(|(rest, mean)| *rest += total * mean);
-            }
-        }
-        let mut unfollowed = (0.0, Vector::zeros());
-        for (on, integrals) in
-            remainder.integrals.iter().flat_map(|all| mesh.cells().zip(all.chunks(count)))
-        {
-            // A linear pressure follows the force's mean on a cell, and a constant one nothing.
-            let followed = if degree == 0 { 0.0 } else { integrals.iter().sum() };
-            let rest =
-                integrals.iter().zip(&means).map(|(sum, mean)| (sum - followed * mean).abs());
-            let rounding =
-                1e-13 * (followed.abs() + mean_forces[part_of(on.index)].norm() * on.size);
-            let rest =
-                (rest.sum::<f64>() - rounding) / if dimension == 2 { 1.0 } else { on.size.cbrt() };
-            if rest > unfollowed.0 {
-                unfollowed = (rest, on.point(simplex::centre(dimension)));
-            }
-        }
-        let origin = |part: usize| {
-            if outlets[part].weight > 0.0 { outlets[part].at } else { bodies[part].centroid }
-        };
-        let unfollowed = (unfollowed.0, mesh.describe(unfollowed.1));
-        let origins = (0..parts.count).map(origin).collect();
+        remainder.take_out(mesh, enclosed, &mean_forces, &forces);
+        let unfollowed = remainder.unfollowed(mesh, enclosed, &mean_forces);
+        let parts = enclosed.parts.clone();
         Ok((Self { parts, forces, origins, levels, unfollowed }, remainder))
     }
 
@@ -190,6 +103,140 @@ impl Hydrostatic {
     /// φ n
     pub fn load_on(&self, facet: &Facet) -> OnFacet<Vector> {
         facet.at_points(|at| facet.normal * self.at(facet.cell, facet.point(at)))
+    }
+}
+
+/// The openings of each part, and their mean pressure. A part that has none keeps `mean`.
+fn openings(
+    enclosed: &FreeModes,
+    conditions: &Conditions,
+    mean: f64,
+) -> Result<(Vec<Centroid>, Vec<f64>)> {
+    let count = enclosed.parts.count;
+    let (mut outlets, mut levels) = (vec![Centroid::default(); count], vec![mean; count]);
+    for facet in conditions.facets {
+        let middle = simplex::centre(facet.dimension - 1);
+        let pressure = match conditions.of(facet) {
+            Some(Condition::Pressure(pressure)) => facet.sample(pressure, [middle])?[0],
+            Some(Condition::Load(load)) => -facet.sample_vector(load, middle)?.dot(&facet.normal),
+            _ => continue,
+        };
+        let part = enclosed.part_of(facet.cell);
+        let (outlet, level) = (&mut outlets[part], &mut levels[part]);
+        let is_first = outlet.weight == 0.0;
+        outlet.add(facet.centre(), facet.size);
+        let share = facet.size / outlet.weight;
+        *level = if is_first { pressure } else { *level + (pressure - *level) * share };
+    }
+    Ok((outlets, levels))
+}
+
+/// Each part's force, less its components along the periods of that part.
+fn across_periods(
+    mut forces: Vec<Vector>,
+    enclosed: &FreeModes,
+    conditions: &Conditions,
+) -> Vec<Vector> {
+    let across = |vector: Vector, units: &[Vector]| {
+        units.iter().fold(vector, |rest, along| rest - along * rest.dot(along))
+    };
+    let mut periods = vec![Vec::new(); forces.len()];
+    for (_, matched) in &conditions.periodic {
+        for pair in &matched.pairs {
+            let part = enclosed.part_of(conditions.facets[pair[0]].cell);
+            let new = across(matched.shift, &periods[part]);
+            if new.norm() > 1e-6 * matched.shift.norm() {
+                periods[part].push(new.normalize());
+                forces[part] = across(forces[part], &periods[part]);
+            }
+        }
+    }
+    forces
+}
+
+impl Remainder {
+    /// Also gives the mean force on each part. A uniform component is not yet integrated.
+    fn whole(
+        mesh: &Mesh,
+        enclosed: &FreeModes,
+        source: &[Piecewise],
+        degree: usize,
+    ) -> Result<(Vec<Vector>, Self)> {
+        let (dimension, mut forces) =
+            (mesh.dimension(), vec![Vector::zeros(); enclosed.parts.count]);
+        let mean = |node: usize| {
+            let points = quadrature::rule(dimension, 2).iter();
+            points.map(|it| it.weight * lagrange::values(dimension, degree, it.at)[node]).sum()
+        };
+        let means = (0..lagrange::node_count(dimension, degree)).map(mean).collect();
+        let mut whole = Self { integrals: vec![Vec::new(); dimension], doubts: Vec::new(), means };
+        for (axis, component) in source.iter().enumerate() {
+            if let Some(value) = component.constant() {
+                forces.iter_mut().for_each(|force| force[axis] = value);
+                continue;
+            }
+            let (integrals, doubt) =
+                integrals::of_source(mesh, degree, (2 + 2 * degree).min(4), component)?;
+            for (cell, integrals) in integrals.chunks(whole.means.len()).enumerate() {
+                let part = enclosed.part_of(cell);
+                forces[part][axis] += integrals.iter().sum::<f64>() / enclosed.bodies[part].size;
+            }
+            whole.integrals[axis] = integrals;
+            whole.doubts.push(doubt);
+        }
+        Ok((forces, whole))
+    }
+
+    /// Subtracts the `balanced` force on each part.
+    fn take_out(
+        &mut self,
+        mesh: &Mesh,
+        enclosed: &FreeModes,
+        mean_forces: &[Vector],
+        balanced: &[Vector],
+    ) {
+        for (axis, integrals) in self.integrals.iter_mut().enumerate() {
+            // What was not integrated is uniform, and is added only where it was left in.
+            let unseen = f64::from(integrals.is_empty());
+            let uniform = |part: usize| unseen * mean_forces[part][axis] - balanced[part][axis];
+            if (0..balanced.len()).all(|part| uniform(part) == 0.0) {
+                continue;
+            }
+            integrals.resize(mesh.cell_count() * self.means.len(), 0.0);
+            for (on, integrals) in mesh.cells().zip(integrals.chunks_mut(self.means.len())) {
+                let total = uniform(enclosed.part_of(on.index)) * on.size;
+                integrals
+                    .iter_mut()
+                    .zip(&self.means)
+                    .for_each(|(rest, mean)| *rest += total * mean);
+            }
+        }
+    }
+
+    /// See [`Hydrostatic::unfollowed`].
+    fn unfollowed(
+        &self,
+        mesh: &Mesh,
+        enclosed: &FreeModes,
+        mean_forces: &[Vector],
+    ) -> (f64, String) {
+        let (count, mut largest, mut place) = (self.means.len(), 0.0, Vector::zeros());
+        for (on, integrals) in
+            self.integrals.iter().flat_map(|all| mesh.cells().zip(all.chunks(count)))
+        {
+            // A linear pressure follows the force's mean on a cell, and a constant one nothing.
+            let followed = if count == 1 { 0.0 } else { integrals.iter().sum() };
+            let rest =
+                integrals.iter().zip(&self.means).map(|(sum, mean)| (sum - followed * mean).abs());
+            let weight = mean_forces[enclosed.part_of(on.index)].norm() * on.size;
+            let rounding = 1e-13 * (followed.abs() + weight);
+            let width = if on.dimension == 2 { 1.0 } else { on.size.cbrt() };
+            let rest = (rest.sum::<f64>() - rounding) / width;
+            if rest > largest {
+                (largest, place) = (rest, on.point(simplex::centre(on.dimension)));
+            }
+        }
+        (largest, mesh.describe(place))
     }
 }
 

@@ -83,6 +83,64 @@ impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
         };
         space.on_facet(STRESS[row], facet).map(dual).collect()
     }
+
+    /// At an opening S n = -pressure n, so here it is the stress that is given.
+    fn opening_stresses(
+        &self,
+        space: &Space,
+        domain: &FlowDomain,
+        conditions: &Conditions,
+        pressures: &[OnFacet<f64>],
+    ) -> Ties {
+        let (mut given, mut ties) = (Given::default(), Ties::default());
+        for facet in conditions.having(is_opening) {
+            let loads = domain.hydrostatic.load_on(facet).into_iter().zip(pressures[facet.index]);
+            for (point, (hydrostatic, pressure)) in facet.rule().iter().zip(loads) {
+                let traction = hydrostatic - facet.normal * pressure;
+                for row in 0..2 {
+                    for (number, dual) in self.duals(space, row, facet, point.at) {
+                        *given.entry(number).or_default() +=
+                            facet.size * point.weight * dual * traction[row];
+                    }
+                }
+            }
+        }
+        given.into_iter().for_each(|(coefficient, value)| _ = ties.give(coefficient, value));
+        ties
+    }
+
+    /// The load -∫ u_Γ · T n ds.
+    fn add_given_velocities(
+        &self,
+        load: &mut [f64],
+        space: &Space,
+        domain: &FlowDomain,
+        conditions: &Conditions,
+    ) {
+        for facet in conditions.having(|condition| !is_opening(condition)) {
+            let shapes = self.stress.tabulate_facet(&space.mesh.cell(facet.cell), facet);
+            let velocity = domain.velocities[facet.index];
+            for (row, field) in STRESS.into_iter().enumerate() {
+                let integrals =
+                    shapes.integrate(|t, at| velocity[at][row] * t.value.dot(&facet.normal));
+                for (shape, number) in space.on_facet(field, facet) {
+                    load[number] -= integrals[shape];
+                }
+            }
+        }
+    }
+
+    /// (tr S, 1) = 0, for each part with no opening.
+    fn mean_traces(&self, space: &Space, domain: &FlowDomain) -> Vec<BorderRow> {
+        let traces = domain.enclosed.rows(space, |sums, on, _, _| {
+            let stress = self.stress.tabulate(on, &self.rule);
+            let integrals = [0, 1].map(|row| stress.integrate(|t, _| t.value[row]));
+            let numbers = &space.of_cell(on.index)[space.span(STRESS[0]).start..];
+            sums.add_cell(numbers, integrals.as_flattened());
+        });
+        let rows = domain.enclosed.modes.iter().zip(traces);
+        rows.map(|(mode, row)| BorderRow::for_mode(&mode.name, 1, row, 0.0)).collect()
+    }
 }
 
 pub struct DualMixed<'a, const P: usize, const S: usize, const Q: usize> {
@@ -185,57 +243,18 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
         layouts[STRESS[0]..].fill(order.stress.layout);
         let space = Space::new(mesh, &layouts)?;
 
-        // At an opening S n = -pressure n, so here it is the stress that is given.
         let (pressures, doubt) =
             integrals::fit_on_facets(conditions.facets, |facet| match conditions.of(facet)? {
                 Condition::Pressure(pressure) => Some(pressure),
                 _ => None,
             })?;
-        let (mut given, mut ties) = (Given::default(), Ties::default());
-        for facet in conditions.having(is_opening) {
-            for (point, hydrostatic) in domain.hydrostatic.load_on(facet).into_iter().enumerate() {
-                let traction = hydrostatic - facet.normal * pressures[facet.index][point];
-                for row in 0..2 {
-                    for (number, dual) in order.duals(&space, row, facet, facet.rule()[point].at) {
-                        *given.entry(number).or_default() +=
-                            facet.size * facet.rule()[point].weight * dual * traction[row];
-                    }
-                }
-            }
-        }
-        given.into_iter().for_each(|(coefficient, value)| _ = ties.give(coefficient, value));
-
+        let ties = order.opening_stresses(&space, &domain, &conditions, &pressures);
         let mut load = zeros(space.coefficients);
         for (field, source) in VELOCITY.into_iter().zip(source.integrals) {
             load::add_on_cells(&mut load, &space, field, &source);
         }
-        for facet in conditions.having(|condition| !is_opening(condition)) {
-            let (shapes, velocity) = (
-                order.stress.tabulate_facet(&mesh.cell(facet.cell), facet),
-                domain.velocities[facet.index],
-            );
-            for (row, field) in STRESS.into_iter().enumerate() {
-                let integrals =
-                    shapes.integrate(|t, at| velocity[at][row] * t.value.dot(&facet.normal));
-                space
-                    .on_facet(field, facet)
-                    .for_each(|(shape, number)| load[number] -= integrals[shape]);
-            }
-        }
-        let traces = domain.enclosed.rows(&space, |sums, on, _, _| {
-            let stress = order.stress.tabulate(on, &order.rule);
-            let integrals = [0, 1].map(|row| stress.integrate(|t, _| t.value[row]));
-            sums.add_cell(
-                &space.of_cell(on.index)[space.span(STRESS[0]).start..],
-                integrals.as_flattened(),
-            );
-        });
-        let rows = domain
-            .enclosed
-            .modes
-            .iter()
-            .zip(traces)
-            .map(|(mode, row)| BorderRow::for_mode(&mode.name, 1, row, 0.0));
+        order.add_given_velocities(&mut load, &space, &domain, &conditions);
+        let rows = order.mean_traces(&space, &domain).into_iter();
         let (constraints, multipliers) = rows.map(|row| (row.constraint, row.multiplier)).unzip();
 
         let mut warnings = [&conditions.warnings[..], &domain.warnings].concat();
