@@ -57,7 +57,7 @@ impl Doubt {
     }
 }
 
-struct Piece<const N: usize> {
+struct Subcell<const N: usize> {
     cell: u32,
     halvings: u8,
     can_split: bool,
@@ -94,13 +94,13 @@ impl<const N: usize> Subdivision<'_, N> {
         let extent = self.elsewhere.0 + self.simplices.iter().map(|cell| cell.size).sum::<f64>();
         let doubt = loop {
             let doubt = self.doubt_of(&pieces);
-            let is_open = |piece: &Piece<N>| {
+            let is_open = |piece: &Subcell<N>| {
                 piece.can_split && piece.doubt > ROUNDING * doubt.gross * self.size(piece) / extent
             };
             let open = pieces.iter().filter(|piece| is_open(piece)).map(|piece| piece.doubt);
             let worst = open.filter(|doubt| doubt.is_finite()).fold(0.0, f64::max);
             // Doubts differ by powers of 2, so a factor of 5 keeps equal pieces together.
-            let is_due = |piece: &Piece<N>| is_open(piece) && piece.doubt > worst / 5.0;
+            let is_due = |piece: &Subcell<N>| is_open(piece) && piece.doubt > worst / 5.0;
             let added = pieces.iter().filter(|piece| is_due(piece)).count()
                 * ((1 << self.own_dimension) - 1);
             let budget =
@@ -119,8 +119,8 @@ impl<const N: usize> Subdivision<'_, N> {
         doubt
     }
 
-    fn doubt_of(&self, pieces: &[Piece<N>]) -> Doubt {
-        let size = |piece: &Piece<N>| piece.integrals.iter().sum::<f64>().abs();
+    fn doubt_of(&self, pieces: &[Subcell<N>]) -> Doubt {
+        let size = |piece: &Subcell<N>| piece.integrals.iter().sum::<f64>().abs();
         let worst = pieces.iter().max_by(|a, b| a.roughness.total_cmp(&b.roughness));
         Doubt {
             amount: pieces.iter().map(|piece| piece.roughness).sum(),
@@ -130,7 +130,7 @@ impl<const N: usize> Subdivision<'_, N> {
         }
     }
 
-    fn size(&self, piece: &Piece<N>) -> f64 {
+    fn size(&self, piece: &Subcell<N>) -> f64 {
         self.size_after(piece.cell, piece.halvings)
     }
 
@@ -155,7 +155,7 @@ impl<const N: usize> Subdivision<'_, N> {
         integrals: [f64; N],
         change: Option<f64>,
         is_smooth: bool,
-    ) -> Piece<N> {
+    ) -> Subcell<N> {
         let Simplex { normal, data, .. } = self.simplices[cell as usize];
         let points = corners.map(|at| self.point(cell, at));
         let region = Neighbourhood::around(&points[..=self.own_dimension], normal);
@@ -171,11 +171,11 @@ impl<const N: usize> Subdivision<'_, N> {
         let has_digits = (region.high - region.low).amax() > 64.0 * ROUNDING * reach;
         let can_split = halvings < MOST_HALVINGS && has_digits;
         let is_smooth = range.is_none();
-        Piece { cell, halvings, can_split, is_smooth, corners, integrals, doubt, roughness }
+        Subcell { cell, halvings, can_split, is_smooth, corners, integrals, doubt, roughness }
     }
 
     /// A formula may be undefined in a sliver between a chord and its curve. Such a piece stays.
-    fn split(&self, parent: Piece<N>) -> Vec<Piece<N>> {
+    fn split(&self, parent: Subcell<N>) -> Vec<Subcell<N>> {
         let (cell, halvings) = (parent.cell, parent.halvings + 1);
         let integrated = simplex::children(self.own_dimension).iter().map(|pairs| {
             let mut corners = [[0.0; 4]; 4];
@@ -186,7 +186,7 @@ impl<const N: usize> Subdivision<'_, N> {
             Some((corners, self.integrate(cell, &corners, self.size_after(cell, halvings))?))
         });
         let Some(children) = integrated.collect::<Option<Vec<_>>>() else {
-            return vec![Piece { can_split: false, roughness: 0.0, ..parent }];
+            return vec![Subcell { can_split: false, roughness: 0.0, ..parent }];
         };
         let sum = |k: usize| children.iter().map(|child| child.1[k]).sum::<f64>();
         let change: f64 = (0..N).map(|k| (sum(k) - parent.integrals[k]).abs()).sum();

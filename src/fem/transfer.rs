@@ -12,7 +12,7 @@ use crate::mesh::{BoxTree, Mesh, bounds, simplex};
 const INWARD: f64 = 1e-6;
 
 /// Where one coefficient of a Lagrange element lies.
-pub struct Node {
+pub struct NodeSite {
     pub cell: usize,
     /// Among the cell's nodes.
     pub place: usize,
@@ -20,7 +20,7 @@ pub struct Node {
 }
 
 /// One for each coefficient of `field`.
-pub fn nodes_of(space: &Space, field: usize) -> Vec<Node> {
+pub fn nodes_of(space: &Space, field: usize) -> Vec<NodeSite> {
     let (mut is_seen, mut nodes) = (vec![false; space.coefficients], Vec::new());
     for on in space.mesh.cells() {
         let numbers = space.of_field(field, on.index);
@@ -30,7 +30,7 @@ pub fn nodes_of(space: &Space, field: usize) -> Vec<Node> {
                     1 => simplex::centre(on.dimension),
                     _ => lagrange::node(on.dimension, place),
                 };
-                nodes.push(Node { cell: on.index, place, point: on.point(at) });
+                nodes.push(NodeSite { cell: on.index, place, point: on.point(at) });
             }
         }
     }
@@ -58,9 +58,9 @@ impl<'a> Donor<'a> {
 
     /// The values at `nodes` of `mesh`, and those of them that lie well outside the donor's.
     /// Outside, the nearest value is taken.
-    pub fn values_at(&self, mesh: &Mesh, nodes: &[Node]) -> (Vec<Vector>, Vec<Vector>) {
+    pub fn values_at(&self, mesh: &Mesh, nodes: &[NodeSite]) -> (Vec<Vector>, Vec<Vector>) {
         let field = &self.fields.fields[0];
-        let value = |node: &Node| {
+        let value = |node: &NodeSite| {
             let vertices =
                 mesh.vertices_of(node.cell).iter().map(|&at| mesh.vertices()[at as usize]);
             let centre = vertices.sum::<Vector>() / self.corners as f64;

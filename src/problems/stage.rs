@@ -26,7 +26,7 @@ pub struct Stages {
 
 /// A stage at its time.
 #[derive(Clone, Copy)]
-pub struct Equation<'a> {
+pub struct StageEquation<'a> {
     pub pde: &'a dyn Pde,
     pub time: f64,
     pub stage: Stage<'a>,
@@ -71,7 +71,7 @@ impl Stages {
     /// Starts from `guess`, and where that is too far off from `safe`, the last state.
     pub fn solve(
         &mut self,
-        equation: Equation,
+        equation: StageEquation,
         [guess, safe]: [&[f64]; 2],
         mut goal: Goal,
         solves: &mut Solves,
@@ -112,7 +112,7 @@ impl Stages {
 
     fn solve_about(
         &mut self,
-        Equation { pde, time, stage }: Equation,
+        StageEquation { pde, time, stage }: StageEquation,
         wind: &[f64],
         newton: bool,
         goal: Goal,

@@ -21,7 +21,7 @@ use super::problem::{Problem, Role};
 use super::reuse::Goal;
 use super::samples::Places;
 use super::solved::Progress;
-use super::stage::{Equation, Stages};
+use super::stage::{StageEquation, Stages};
 use crate::support::{Error, ErrorKind, Result};
 
 pub const GAMMA: f64 = 1.0 - SQRT_2 / 2.0;
@@ -196,8 +196,11 @@ impl Stepper<'_, '_, '_> {
             let final_change =
                 if is_last && index + 1 == pdes.len() { f64::INFINITY } else { -1.0 };
             let goal = Goal { leeway, tolerance, is_newton: false, final_change };
-            let equation =
-                Equation { time: pdes[index].0, pde: pdes[index].1, stage: Stage { rate, base } };
+            let equation = StageEquation {
+                time: pdes[index].0,
+                pde: pdes[index].1,
+                stage: Stage { rate, base },
+            };
             let guess = combined([(1.0, base), (GAMMA * h, slope)]);
             let solve = stages.solve(equation, [&guess, u], goal, self.solves)?;
             let slope = Vec::from_iter(

@@ -32,7 +32,7 @@ pub struct Band {
     pub triangles: Vec<[u32; 3]>,
     pub segments: Vec<Segment>,
     /// The edges against the ready-made triangles, in each layer.
-    rims: Vec<Vec<[u32; 2]>>,
+    frontiers: Vec<Vec<[u32; 2]>>,
 }
 
 impl Band {
@@ -47,13 +47,13 @@ impl Band {
         points.extend([[left, bottom], [right, bottom], [right, top], [left, top]]);
         let mut is_fixed: Vec<bool> = interior.seeds.iter().map(|seed| seed.is_fixed).collect();
         is_fixed.resize(points.len(), true);
-        let mut rims = vec![Vec::new(); 1 + usize::from(outline.has_regions())];
+        let mut frontiers = vec![Vec::new(); 1 + usize::from(outline.has_regions())];
         for &ends in &interior.frontier {
             let depth = || outline.contours_around(points[ends[0] as usize]).len() - 1;
-            rims[if outline.has_regions() { depth() % 2 } else { 0 }].push(ends);
+            frontiers[if outline.has_regions() { depth() % 2 } else { 0 }].push(ends);
         }
-        let mut band = Self { points, triangles: Vec::new(), segments, rims };
-        let layers = 0..band.rims.len();
+        let mut band = Self { points, triangles: Vec::new(), segments, frontiers };
+        let layers = 0..band.frontiers.len();
 
         let border: Vec<_> = layers.clone().flat_map(|layer| band.edges(outline, layer)).collect();
         let constraints = band.segments.iter().map(|segment| segment.ends);
@@ -80,7 +80,7 @@ impl Band {
                 band.points = delaunay.points();
                 if !is_complete {
                     return Err(too_narrow(band.points[band.points.len() - 1]));
-                } else if !band.rims[layer].iter().all(|&edge| delaunay.has_edge(edge)) {
+                } else if !band.frontiers[layer].iter().all(|&edge| delaunay.has_edge(edge)) {
                     return Ok(None);
                 }
                 is_settled &= !band.follow_splits(outline, layer, &delaunay, first_new)?
@@ -107,7 +107,11 @@ impl Band {
             side if side.layer == layer => Some([from, to]),
             side => side.is_interface().then_some([to, from]),
         };
-        self.segments.iter().filter_map(directed).chain(self.rims[layer].iter().copied()).collect()
+        self.segments
+            .iter()
+            .filter_map(directed)
+            .chain(self.frontiers[layer].iter().copied())
+            .collect()
     }
 
     fn triangulate(&self, constraints: &[[u32; 2]]) -> Result<Delaunay> {

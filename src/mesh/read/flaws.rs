@@ -26,11 +26,11 @@ pub fn find(mesh: &Mesh) -> Option<String> {
     };
     let tolerances: Vec<f64> = facets.iter().map(tolerance).collect();
     let tree = BoxTree::new(facets.len(), |at| facets[at].bounds(tolerances[at]));
-    let boundary = Boundary { mesh, facets, tree, tolerances };
+    let boundary = FacetSearch { mesh, facets, tree, tolerances };
     boundary.overlap().or_else(|| boundary.crack())
 }
 
-struct Boundary<'a> {
+struct FacetSearch<'a> {
     mesh: &'a Mesh,
     facets: &'a [Facet],
     tree: BoxTree<3>,
@@ -43,7 +43,7 @@ fn amid(corners: &[Vector]) -> Vector {
     corners[0] + offsets.sum::<Vector>() / OFF_CENTRE[..corners.len()].iter().sum::<f64>()
 }
 
-impl Boundary<'_> {
+impl FacetSearch<'_> {
     /// Bodies that overlap have boundaries that cross, or one has a boundary inside the other.
     fn overlap(&self) -> Option<String> {
         let (mesh, facets) = (self.mesh, self.facets);

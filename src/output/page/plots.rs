@@ -22,7 +22,7 @@ pub fn plots(
         let scale = scales.next().unwrap_or_default();
         points.iter().any(|point| (point.1 - points[0].1).abs() > 1e-12 * scale)
     });
-    answers.sort_by_key(|answer| AnswersReport::rank(answer.0));
+    answers.sort_by_key(|answer| AnswersReport::is_secondary(answer.0));
     let more = answers.len().saturating_sub(MOST_CHARTS);
     let mut charts = String::new();
     for (name, points) in answers.into_iter().take(MOST_CHARTS) {

@@ -124,8 +124,8 @@ impl AnswersReport {
         sizes.iter().map(|(unit, _)| largest[unit]).collect()
     }
 
-    /// Sorts first the numbers that a case asks for by name, since those are what most runs are for.
-    pub fn rank(name: &str) -> bool {
+    /// Errors, integrals and forces are what most runs are for, so they are listed first.
+    pub fn is_secondary(name: &str) -> bool {
         !["errors", "integrals", "forces"].iter().any(|group| name.starts_with(group))
     }
 }

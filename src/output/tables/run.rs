@@ -187,7 +187,7 @@ pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Tabl
     let mut extremes = Vec::from_iter(
         varying.map(|(name, it)| (name.clone(), vec![it.min, it.min_at, it.max, it.max_at])),
     );
-    extremes.sort_by_key(|row| AnswersReport::rank(&row.0));
+    extremes.sort_by_key(|row| AnswersReport::is_secondary(&row.0));
     let tables = [
         ("Errors", errors),
         ("Probes", probes(&answers.probes)),

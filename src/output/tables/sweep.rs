@@ -8,7 +8,7 @@ use crate::output::report::{AnswersReport, Sweep};
 pub fn table(sweep: &Sweep, most: usize) -> Table {
     let mut columns = sweep.columns();
     columns.retain(|_, column| column.iter().flatten().any(|&value| value != 0.0));
-    columns.sort_by_cached_key(|name, _| AnswersReport::rank(name));
+    columns.sort_by_cached_key(|name, _| AnswersReport::is_secondary(name));
     columns.truncate(most);
     let iterates = sweep.runs.iter().any(|run| run.effort().is_some());
     let mut table =

@@ -20,10 +20,10 @@ static ENGINE: general_purpose::GeneralPurpose = general_purpose::STANDARD;
 pub struct Array<'a> {
     pub name: &'a str,
     pub scalar_type: ScalarType,
-    values: Values<'a>,
+    values: Contents<'a>,
 }
 
-enum Values<'a> {
+enum Contents<'a> {
     /// The number of components, and pieces that follow each other as they are.
     Plain(u32, Vec<&'a [u8]>),
     /// Plane vectors, which get a zero third component.
@@ -36,28 +36,28 @@ impl<'a> Array<'a> {
     /// With so many `components` at each point.
     pub fn real(name: &'a str, components: usize, values: &'a [f64]) -> Self {
         let values = match components {
-            2 => Values::Vectors(cast_slice(values)),
-            4 => Values::Tensors(cast_slice(values)),
-            _ => Values::Plain(components as u32, vec![cast_slice(values)]),
+            2 => Contents::Vectors(cast_slice(values)),
+            4 => Contents::Tensors(cast_slice(values)),
+            _ => Contents::Plain(components as u32, vec![cast_slice(values)]),
         };
         Self { name, scalar_type: ScalarType::Float64, values }
     }
 
     /// The mesh's size limit keeps indices under 2³¹, and VTK uses signed ones without a copy.
     pub fn indices(name: &'a str, pieces: Vec<&'a [u32]>) -> Self {
-        let values = Values::Plain(1, pieces.into_iter().map(cast_slice).collect());
+        let values = Contents::Plain(1, pieces.into_iter().map(cast_slice).collect());
         Self { name, scalar_type: ScalarType::Int32, values }
     }
 
     pub fn bytes(name: &'a str, bytes: &'a [u8]) -> Self {
-        Self { name, scalar_type: ScalarType::UInt8, values: Values::Plain(1, vec![bytes]) }
+        Self { name, scalar_type: ScalarType::UInt8, values: Contents::Plain(1, vec![bytes]) }
     }
 
     pub fn components(&self) -> u32 {
         match self.values {
-            Values::Plain(components, _) => components,
-            Values::Vectors(_) => 3,
-            Values::Tensors(_) => 9,
+            Contents::Plain(components, _) => components,
+            Contents::Vectors(_) => 3,
+            Contents::Tensors(_) => 9,
         }
     }
 
@@ -65,14 +65,14 @@ impl<'a> Array<'a> {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut stream = Base64Stream { out, waiting: Vec::new(), text: Vec::new() };
         match &self.values {
-            Values::Plain(_, pieces) => {
+            Contents::Plain(_, pieces) => {
                 stream.begin(pieces.iter().map(|piece| piece.len()).sum());
                 for batch in pieces.iter().flat_map(|piece| piece.chunks(BATCH)) {
                     stream.push(batch)?;
                 }
             }
-            Values::Vectors(vectors) => stream.widen(vectors, |[x, y]| [x, y, 0.0])?,
-            Values::Tensors(tensors) => stream
+            Contents::Vectors(vectors) => stream.widen(vectors, |[x, y]| [x, y, 0.0])?,
+            Contents::Tensors(tensors) => stream
                 .widen(tensors, |[xx, xy, yx, yy]| [xx, xy, 0.0, yx, yy, 0.0, 0.0, 0.0, 0.0])?,
         }
         stream.encode(stream.waiting.len())

@@ -17,7 +17,7 @@ const MARK: &str = "@values@";
 
 pub struct Grid<'a> {
     pub points: &'a [Vector],
-    pub blocks: Vec<Block<'a>>,
+    pub blocks: Vec<Simplices<'a>>,
     pub point_data: Vec<Array<'a>>,
     pub cell_data: Vec<Array<'a>>,
     /// Named numbers that belong to the whole grid.
@@ -25,13 +25,13 @@ pub struct Grid<'a> {
 }
 
 /// Simplices of one shape.
-pub struct Block<'a> {
+pub struct Simplices<'a> {
     pub dimension: usize,
     pub nodes_per_cell: usize,
     pub nodes: &'a [u32],
 }
 
-impl Block<'_> {
+impl Simplices<'_> {
     fn shape(&self) -> CellType {
         match (self.dimension, self.nodes_per_cell) {
             (1, _) => CellType::Line,

@@ -13,7 +13,7 @@ use super::format::escaped;
 use crate::fem::Fields;
 use crate::mesh::Mesh;
 use array::Array;
-use grid::{Block, Grid};
+use grid::{Grid, Simplices};
 pub use read::read_field;
 
 /// A `.vtu` file with every field as point data, which is what ParaView's filters work on.
@@ -42,7 +42,7 @@ fn write_labelled(
     let regions = regions(mesh, &mut labels);
     let grid = Grid {
         points: &fields.points,
-        blocks: vec![Block { dimension, nodes_per_cell, nodes: &fields.cells }],
+        blocks: vec![Simplices { dimension, nodes_per_cell, nodes: &fields.cells }],
         point_data: averaged.chain(exact).collect(),
         cell_data: regions.iter().map(|numbers| Array::indices("region", vec![numbers])).collect(),
         labels,
@@ -75,8 +75,8 @@ pub fn write_mesh(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     let grid = Grid {
         points: mesh.vertices(),
         blocks: vec![
-            Block { dimension, nodes_per_cell: dimension + 1, nodes: mesh.connectivity() },
-            Block { dimension: dimension - 1, nodes_per_cell: dimension, nodes: &corners },
+            Simplices { dimension, nodes_per_cell: dimension + 1, nodes: mesh.connectivity() },
+            Simplices { dimension: dimension - 1, nodes_per_cell: dimension, nodes: &corners },
         ],
         point_data: Vec::new(),
         cell_data: [Array::indices("boundary", vec![&numbers])]

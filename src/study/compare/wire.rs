@@ -15,12 +15,12 @@ use crate::sparse::{Cells, SparseMatrix};
 struct Header {
     options: (Method, Basis, Factorization, Eliminate, f64, usize, bool),
     column_count: usize,
-    outline: Outline,
+    outline: BareStructure,
 }
 
 /// A structure without its cells.
 #[derive(Serialize, Deserialize)]
-enum Outline {
+enum BareStructure {
     Unknown,
     Bordered { border_rows: usize },
     Assembled { per_cell: Option<usize>, border_rows: usize, symmetric: bool },
@@ -31,9 +31,9 @@ pub fn write_subject(out: &mut dyn Write, subject: &Subject, options: &Options) 
         method, basis, factorization, eliminate, dense_factor, ranks, out_of_core, ..
     } = *options;
     let outline = match subject.structure {
-        Structure::Unknown => Outline::Unknown,
-        Structure::Bordered { border_rows } => Outline::Bordered { border_rows },
-        Structure::Assembled { ref cells, border_rows, symmetric } => Outline::Assembled {
+        Structure::Unknown => BareStructure::Unknown,
+        Structure::Bordered { border_rows } => BareStructure::Bordered { border_rows },
+        Structure::Assembled { ref cells, border_rows, symmetric } => BareStructure::Assembled {
             per_cell: cells.as_ref().map(|it| it.per_cell),
             border_rows,
             symmetric,
@@ -70,9 +70,9 @@ pub fn read_subject(input: &mut dyn Read) -> io::Result<Subject> {
     let matrix = Arc::new(SparseMatrix::from_parts(starts.len() - 1, starts, rows, values));
     let columns = (0..column_count).map(|_| read_numbers(input)).collect::<io::Result<_>>()?;
     let structure = match outline {
-        Outline::Unknown => Structure::Unknown,
-        Outline::Bordered { border_rows } => Structure::Bordered { border_rows },
-        Outline::Assembled { per_cell, border_rows, symmetric } => {
+        BareStructure::Unknown => Structure::Unknown,
+        BareStructure::Bordered { border_rows } => Structure::Bordered { border_rows },
+        BareStructure::Assembled { per_cell, border_rows, symmetric } => {
             let cells = |per_cell| -> io::Result<_> {
                 let (points, corners) = (read_numbers(input)?, read_numbers(input)?);
                 Ok(Arc::new(Cells { points, corners, unknowns: read_numbers(input)?, per_cell }))

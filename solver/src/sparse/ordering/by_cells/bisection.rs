@@ -33,14 +33,14 @@ impl Site {
 }
 
 /// A set of cells: a run of the sites, which ends at `end`.
-pub struct Region {
+pub struct CellSet {
     pub end: u32,
     /// The normal of the cut that halves it. A leaf has none.
     pub normal: Option<[f32; 2]>,
 }
 
 /// The sites in their final order, and the regions in postorder.
-pub fn bisect(cells: &Cells, leaf_cells: usize) -> (Vec<Site>, Vec<Region>) {
+pub fn bisect(cells: &Cells, leaf_cells: usize) -> (Vec<Site>, Vec<CellSet>) {
     let site = |cell: u32| Site {
         at: [cells.span(cell, NORMALS[0])[0], cells.span(cell, NORMALS[1])[0]],
         cell,
@@ -60,10 +60,10 @@ struct Bisector<'a> {
 
 impl Bisector<'_> {
     /// `aspect` is the width over the height of a typical cell nearby.
-    fn halve(&self, sites: &mut [Site], start: usize, aspect: f32, regions: &mut Vec<Region>) {
+    fn halve(&self, sites: &mut [Site], start: usize, aspect: f32, regions: &mut Vec<CellSet>) {
         let end = (start + sites.len()) as u32;
         if sites.len() <= self.leaf_cells {
-            return regions.push(Region { end, normal: None });
+            return regions.push(CellSet { end, normal: None });
         }
         let is_large = sites.len() >= LARGE_SET;
         let aspect = if is_large { self.aspect(sites) } else { aspect };
@@ -86,7 +86,7 @@ impl Bisector<'_> {
             self.halve(low, start, aspect, regions);
             self.halve(high, start + middle, aspect, regions);
         }
-        regions.push(Region { end, normal: Some(normal) });
+        regions.push(CellSet { end, normal: Some(normal) });
     }
 
     fn aspect(&self, sites: &[Site]) -> f32 {

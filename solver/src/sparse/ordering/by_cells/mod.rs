@@ -4,7 +4,7 @@ mod bisection;
 
 use rayon::prelude::*;
 
-use self::bisection::{Region, Site, bisect};
+use self::bisection::{CellSet, Site, bisect};
 use super::{Ordering, Tree, grouped, positions_in};
 use crate::sparse::{Cells, NONE};
 
@@ -49,7 +49,7 @@ pub fn by_cells(cells: &Cells, stages: &[u8]) -> Ordering {
 }
 
 /// Each region's parent, with one more root on top, and the leaf of each site.
-fn link(regions: &[Region]) -> (Vec<u32>, Vec<u32>) {
+fn link(regions: &[CellSet]) -> (Vec<u32>, Vec<u32>) {
     let mut parents = vec![regions.len() as u32; regions.len()];
     let (mut leaves, mut orphans) = (Vec::new(), Vec::new());
     for (node, region) in regions.iter().enumerate() {

@@ -69,7 +69,7 @@ pub fn amalgamate(columns: &[Column]) -> Fronts {
         .map(|column| (heads[(parents[column] as usize).min(root)], column as u32))
         .collect();
     broods.sort_unstable_by_key(|&(parent, child)| (parent, groups[child as usize].size, child));
-    let mut forest = Forest { parents: Vec::new(), node_of_head: vec![NONE; root + 1] };
+    let mut forest = FrontLinks { parents: Vec::new(), node_of_head: vec![NONE; root + 1] };
     for brood in broods.chunk_by(|a, b| a.0 == b.0) {
         let children = forest.nodes_for(brood.iter().map(|&(_, child)| child as usize), &groups);
         let children = forest.thinned(children);
@@ -90,12 +90,12 @@ pub fn amalgamate(columns: &[Column]) -> Fronts {
     }
 }
 
-struct Forest {
+struct FrontLinks {
     parents: Vec<u32>,
     node_of_head: Vec<u32>,
 }
 
-impl Forest {
+impl FrontLinks {
     /// The nodes of sibling fronts. One that has no node yet is a leaf, and may share one.
     fn nodes_for(&mut self, heads: impl Iterator<Item = usize>, groups: &[Group]) -> Vec<u32> {
         let mut nodes = Vec::new();
