@@ -77,7 +77,7 @@ pub fn reason(comparison: &Comparison) -> &'static [&'static str] {
     }
     &[
         "A dense row fills the factors of general LU.",
-        "This LU is faer's. On finite element systems, UMFPACK and SuperLU gain much less.",
         "The multifrontal factorization orders the border last, and barely feels it.",
+        "Our general LU is faer's. On finite element systems, UMFPACK and SuperLU gain much less.",
     ]
 }
