@@ -13,9 +13,9 @@ from functools import partial
 from pathlib import Path
 
 import markdown
-from markdown import cell, print_table, ratio, times
-from measurement import Result, alternate, say
-from options import PROJECT, add_subset, shared_parser, start
+from markdown import cell, ratio, times
+from measurement import Result, alternate
+from options import PROJECT, add_subset, print_tables, shared_parser
 from process import Json, ask
 from product import Product
 from systems import CASES, System
@@ -140,12 +140,7 @@ def main() -> None:
     add_subset(parser, "--tables", TABLES)
     parser.add_argument("--baseline", type=Path, help="an earlier meanzero, for the steady flows")
     options = parser.parse_args()
-    product = start(options)
-    for name in options.tables:
-        title, measure = TABLES[name]
-        say(title)
-        header, *rows = measure(product, options)
-        print_table(title, header, rows)
+    print_tables(TABLES, options)
 
 
 if __name__ == "__main__":

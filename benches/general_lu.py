@@ -18,9 +18,9 @@ import markdown
 import meanzero
 import stored
 from libraries import umfpack
-from markdown import print_table, ratio, times
-from measurement import Measurement, Result, alternate, say
-from options import add_peer_flags, add_subset, shared_parser, start
+from markdown import ratio, times
+from measurement import Measurement, Result, alternate
+from options import add_peer_flags, add_subset, print_tables, shared_parser
 from peers import generate, prepare
 from product import Product
 from stored import Matrix, Vector
@@ -164,12 +164,7 @@ def main() -> None:
     add_subset(parser, "--tables", TABLES)
     add_peer_flags(parser)
     options = parser.parse_args()
-    product = start(options)
-    for name in options.tables:
-        title, measure = TABLES[name]
-        say(title)
-        header, *rows = measure(product, options)
-        print_table(title, header, rows)
+    print_tables(TABLES, options)
 
 
 if __name__ == "__main__":

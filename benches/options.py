@@ -3,10 +3,11 @@
 import argparse
 import os
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from markdown import print_table
+from measurement import say
 from product import Product
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -64,3 +65,17 @@ def start(options: argparse.Namespace) -> Product:
     header = ["Processor", "Memory", "Threads", "Median of", "Scale"]
     print_table("Conditions", header, [[next(models, "unknown"), *map(str, figures)]])
     return Product(binary.resolve(), options.threads)
+
+
+Measure = Callable[[Product, argparse.Namespace], Iterable[list[str]]]
+"""Gives a table's header, and then its rows."""
+
+
+def print_tables(tables: Mapping[str, tuple[str, Measure]], options: argparse.Namespace) -> None:
+    """Measures and prints each of `--tables` under its title."""
+    product = start(options)
+    for name in options.tables:
+        title, measure = tables[name]
+        say(title)
+        header, *rows = measure(product, options)
+        print_table(title, header, rows)

@@ -10,9 +10,9 @@ from functools import partial
 import arrowhead
 import markdown
 import stored
-from markdown import cell, print_table, ratio, times
-from measurement import Measurement, Result, alternate, say
-from options import add_subset, shared_parser, start
+from markdown import cell, ratio, times
+from measurement import Measurement, Result, alternate
+from options import add_subset, print_tables, shared_parser
 from product import Product
 from systems import SYSTEMS
 
@@ -112,12 +112,7 @@ def main() -> None:
     parser = shared_parser(__doc__, SYSTEMS)
     add_subset(parser, "--tables", TABLES)
     options = parser.parse_args()
-    product = start(options)
-    for name in options.tables:
-        title, measure = TABLES[name]
-        say(title)
-        header, *rows = measure(product, options)
-        print_table(title, header, rows)
+    print_tables(TABLES, options)
 
 
 if __name__ == "__main__":
