@@ -1,14 +1,14 @@
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Floats: TypeAlias = NDArray[np.float64]
+from ._arrays import Compressed, Floats
+
 _Indices: TypeAlias = NDArray[np.uint32]
-_Compressed: TypeAlias = tuple[tuple[int, int], bool, NDArray[Any], NDArray[Any], _Floats]
-_Parts: TypeAlias = tuple[list[int], _Floats, _Indices, _Indices]
+_Parts: TypeAlias = tuple[list[int], Floats, _Indices, _Indices]
 
 VERSION: str
 
@@ -17,33 +17,31 @@ class Failure(Exception): ...
 class Solver:
     def __init__(
         self,
-        matrix: _Compressed,
-        constraints: _Compressed | None,
+        matrix: Compressed,
+        constraints: Compressed | None,
         settings: list[str],
         threads: int,
         checks: bool,
     ) -> None: ...
-    def solve(self, rhs: _Floats) -> tuple[_Floats, list[str]]: ...
-    def refactor(self, matrix: _Compressed) -> None: ...
+    def solve(self, rhs: Floats) -> tuple[Floats, list[str]]: ...
+    def refactor(self, matrix: Compressed) -> None: ...
     def statistics(self) -> str: ...
 
 class Reduction:
     def __init__(
         self,
-        matrix: _Compressed,
-        constraints: _Compressed | None,
+        matrix: Compressed,
+        constraints: Compressed | None,
         settings: list[str],
         threads: int,
     ) -> None: ...
     def matrices(self) -> tuple[_Parts, _Parts, _Parts | None, list[str]]: ...
-    def solve(
-        self, rhs: _Floats, solve: Callable[[_Floats], _Floats]
-    ) -> tuple[_Floats, list[str]]: ...
+    def solve(self, rhs: Floats, solve: Callable[[Floats], Floats]) -> tuple[Floats, list[str]]: ...
 
 def run(
     path: str | PathLike[str], text: str | None, settings: list[str], resumes: bool, threads: int
 ) -> tuple[
-    str, tuple[list[int], _Floats], tuple[list[int], _Indices], list[tuple[str, list[int], _Floats]]
+    str, tuple[list[int], Floats], tuple[list[int], _Indices], list[tuple[str, list[int], Floats]]
 ]: ...
 def command_line(arguments: list[str], itself: list[str]) -> int: ...
 def panic_in_pool() -> None: ...

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use meanzero::{Error, Result, Solution};
+use meanzero::embedding::solver_options;
+use meanzero::{Error, Options, Result, Solution};
 use meanzero_solver::memory::{copy_of, room_for};
 use meanzero_solver::nullspace::{Constraints, Structure};
 use meanzero_solver::sparse::{GRAIN, SparseMatrix, Stored};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
+
+use crate::work::apart;
 
 #[derive(FromPyObject)]
 enum IndexArray<'py> {
@@ -87,12 +90,7 @@ impl View<'_> {
     pub fn copy(self) -> Result<Stored> {
         let [across, lines] =
             if self.by_rows { [self.shape[1], self.shape[0]] } else { self.shape };
-        if across.max(lines).max(self.values.len()) > SparseMatrix::MAX_SIZE {
-            return Err(Error::bad_input(format!(
-                "the matrix has more than {} rows or entries",
-                SparseMatrix::MAX_SIZE
-            )));
-        }
+        SparseMatrix::ensure_indexable(self.shape, self.values.len())?;
         let copy = || {
             let (indices, values) =
                 rayon::join(|| self.indices.under(across), || copy_of(self.values));
@@ -119,7 +117,7 @@ impl View<'_> {
 
 /// A square matrix's own size, and the constraints that become its border.
 pub struct Bordering {
-    pub size: usize,
+    size: usize,
     constraints: Option<Constraints>,
 }
 
@@ -127,10 +125,26 @@ pub struct Bordering {
 pub type Solutions<'py> = (Bound<'py, PyArray1<f64>>, Vec<String>);
 
 impl Bordering {
-    pub fn new(matrix: View, constraints: Option<View>) -> Result<Self> {
+    /// Copies and borders `matrix` apart from the interpreter, and gives it to `build`.
+    pub fn around<T: Send>(
+        py: Python<'_>,
+        matrix: Compressed<'_>,
+        constraints: Option<Compressed<'_>>,
+        settings: &[String],
+        threads: usize,
+        build: impl FnOnce(Stored, Structure, &Options) -> Result<T> + Send,
+    ) -> PyResult<(Self, T)> {
+        let (matrix, constraints) =
+            (matrix.view()?, constraints.as_ref().map(Compressed::view).transpose()?);
         let read = |rows: View| Constraints::new(Arc::unwrap_or_clone(rows.copy()?.into_columns()));
-        let constraints = constraints.map(read).transpose()?;
-        Ok(Self { size: matrix.shape[0], constraints })
+        apart(py, threads, || {
+            let options = solver_options(settings)?;
+            let bordering =
+                Self { size: matrix.shape[0], constraints: constraints.map(read).transpose()? };
+            let (matrix, structure) = bordering.border(matrix)?;
+            let built = build(matrix, structure, &options).map_err(|it| bordering.explained(it))?;
+            Ok((bordering, built))
+        })
     }
 
     pub fn border(&self, matrix: View) -> Result<(Stored, Structure)> {
@@ -158,14 +172,14 @@ impl Bordering {
         all.chunks(self.size).map(|rhs| [rhs, &zeros].concat()).collect()
     }
 
-    /// The solutions without their multipliers. If those carry a load, that joins the `warnings`.
+    /// Takes each `x`, without its multipliers. If those carry a load, that joins the `warnings`.
     pub fn joined(
         &self,
         columns: &[Vec<f64>],
-        solutions: Vec<Solution>,
+        solutions: &mut [Solution],
         warnings: &mut Vec<String>,
     ) -> Vec<f64> {
-        let mut x = Vec::from_iter(solutions.into_iter().map(|solution| solution.x));
+        let mut x = Vec::from_iter(solutions.iter_mut().map(|it| std::mem::take(&mut it.x)));
         warnings.extend(self.constraints.as_ref().and_then(|it| it.split_all(columns, &mut x)));
         x.concat()
     }

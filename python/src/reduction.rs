@@ -2,13 +2,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use meanzero::embedding::solver_options;
 use meanzero_solver::nullspace;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::matrix::{Bordering, ByColumns, Compressed, Solutions, parts_of};
-use crate::work::{apart, apart_with};
+use crate::work::apart_with;
 
 #[pyclass(frozen)]
 pub struct Reduction {
@@ -27,16 +26,15 @@ impl Reduction {
         settings: Vec<String>,
         threads: usize,
     ) -> PyResult<Self> {
-        let (matrix, constraints) =
-            (matrix.view()?, constraints.as_ref().map(Compressed::view).transpose()?);
-        apart(py, threads, || {
-            let (options, bordering) =
-                (solver_options(&settings)?, Bordering::new(matrix, constraints)?);
-            let (matrix, structure) = bordering.border(matrix)?;
-            let reduction = nullspace::Reduction::new(matrix, structure, &options)
-                .map_err(|error| bordering.explained(error))?;
-            Ok(Self { threads, bordering, state: Mutex::new(reduction) })
-        })
+        let (bordering, reduction) = Bordering::around(
+            py,
+            matrix,
+            constraints,
+            &settings,
+            threads,
+            nullspace::Reduction::new,
+        )?;
+        Ok(Self { threads, bordering, state: Mutex::new(reduction) })
     }
 
     /// The reduced matrix, the right basis, the left one if that differs, and the warnings.
@@ -74,11 +72,11 @@ impl Reduction {
         };
         let outcome = apart_with(py, self.threads, &self.state, |reduction| {
             let columns = bordering.columns(rhs);
-            let (solutions, warning) = reduction
+            let (mut solutions, warning) = reduction
                 .solve(&columns, Box::new(in_python))
                 .map_err(|error| bordering.explained(error))?;
             let mut warnings = Vec::from_iter(warning);
-            Ok((bordering.joined(&columns, solutions, &mut warnings), warnings))
+            Ok((bordering.joined(&columns, &mut solutions, &mut warnings), warnings))
         });
         let raised = raised.lock().unwrap_or_else(PoisonError::into_inner).take();
         raised.map_or(outcome, Err).map(|(x, warnings)| (x.into_pyarray(py), warnings))

@@ -2,13 +2,13 @@
 
 use std::sync::Mutex;
 
-use meanzero::embedding::{solver_options, statistics_json};
-use meanzero::{Result, Solution};
+use meanzero::embedding::statistics_json;
+use meanzero::{Options, Result, Solution};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::matrix::{Bordering, Compressed, Solutions};
-use crate::work::{apart, apart_with};
+use crate::work::apart_with;
 
 #[pyclass(frozen)]
 pub struct Solver {
@@ -30,17 +30,13 @@ impl Solver {
         threads: usize,
         checks: bool,
     ) -> PyResult<Self> {
-        let (matrix, constraints) =
-            (matrix.view()?, constraints.as_ref().map(Compressed::view).transpose()?);
-        apart(py, threads, || {
-            let (options, bordering) =
-                (solver_options(&settings)?, Bordering::new(matrix, constraints)?);
-            let (matrix, structure) = bordering.border(matrix)?;
-            let solver = meanzero::Solver::with_structure(matrix, structure, &options)
-                .and_then(|solver| if checks { solver.checked() } else { Ok(solver) })
-                .map_err(|error| bordering.explained(error))?;
-            Ok(Self { threads, bordering, state: Mutex::new((solver, None)) })
-        })
+        let factor = |matrix, structure, options: &Options| {
+            let solver = meanzero::Solver::with_structure(matrix, structure, options)?;
+            if checks { solver.checked() } else { Ok(solver) }
+        };
+        let (bordering, solver) =
+            Bordering::around(py, matrix, constraints, &settings, threads, factor)?;
+        Ok(Self { threads, bordering, state: Mutex::new((solver, None)) })
     }
 
     fn solve<'py>(
@@ -53,17 +49,11 @@ impl Solver {
             let columns = bordering.columns(rhs);
             let mut solutions =
                 solver.solve_many(&columns).map_err(|error| bordering.explained(error))?;
-            *worst = solutions
-                .iter_mut()
-                .max_by(|a, b| a.backward_error.total_cmp(&b.backward_error))
-                .map(|solution| {
-                    let x = std::mem::take(&mut solution.x);
-                    let without_x = solution.clone();
-                    solution.x = x;
-                    without_x
-                });
             let mut warnings = solver.statistics().warnings;
-            Ok((bordering.joined(&columns, solutions, &mut warnings), warnings))
+            let x = bordering.joined(&columns, &mut solutions, &mut warnings);
+            *worst =
+                solutions.into_iter().max_by(|a, b| a.backward_error.total_cmp(&b.backward_error));
+            Ok((x, warnings))
         })?;
         Ok((x.into_pyarray(py), warnings))
     }
@@ -73,7 +63,7 @@ impl Solver {
         apart_with(py, self.threads, &self.state, |(solver, worst)| -> Result<()> {
             *worst = None;
             let matrix = self.bordering.border(matrix)?.0.into_columns();
-            solver.refactor(matrix.as_faer()).map_err(|error| self.bordering.explained(error))
+            solver.refactor_checked(matrix).map_err(|error| self.bordering.explained(error))
         })
     }
 

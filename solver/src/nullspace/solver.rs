@@ -112,6 +112,12 @@ impl Solver {
             None => Ok(Arc::new(matrix)),
         });
         let matrix = matrix.inspect_err(|_| self.route = None)?;
+        self.refactor_checked(matrix)
+    }
+
+    /// The same for a matrix that has its border already, and is not copied.
+    #[doc(hidden)]
+    pub fn refactor_checked(&mut self, matrix: Arc<SparseMatrix>) -> Result<()> {
         self.refactor_shared(matrix)?;
         self.probe = Probe::default();
         self.solve_batch(&[]).map(drop)

@@ -3,17 +3,12 @@
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 
 use super::SparseMatrix;
-use crate::{Error, Result};
+use crate::Result;
 
 impl SparseMatrix {
     /// Rows may come in any order, and repeats add up.
     pub fn from_faer<I: faer::Index>(matrix: SparseColMatRef<'_, I, f64>) -> Result<Self> {
-        if matrix.nrows().max(matrix.ncols()).max(matrix.compute_nnz()) > Self::MAX_SIZE {
-            return Err(Error::bad_input(format!(
-                "the matrix has more than {} rows or entries",
-                Self::MAX_SIZE
-            )));
-        }
+        Self::ensure_indexable([matrix.nrows(), matrix.ncols()], matrix.compute_nnz())?;
         Ok(Self::from_columns(matrix.nrows(), matrix.ncols(), |column, terms| {
             let rows = matrix.row_idx_of_col(column).map(|row| row as u32);
             terms.extend(rows.zip(matrix.val_of_col(column).iter().copied()));

@@ -1,6 +1,7 @@
 //! The compressed-column matrix that every layer passes around.
 
 use crate::memory::zeros;
+use crate::{Error, Result};
 
 /// Stands for "no such index".
 pub const NONE: u32 = u32::MAX;
@@ -17,6 +18,17 @@ pub struct SparseMatrix {
 impl SparseMatrix {
     /// The most rows, columns or stored entries that a matrix can have.
     pub const MAX_SIZE: usize = i32::MAX as usize;
+
+    /// Refuses a caller's matrix that passes [`Self::MAX_SIZE`].
+    pub fn ensure_indexable([rows, columns]: [usize; 2], entries: usize) -> Result<()> {
+        if rows.max(columns).max(entries) <= Self::MAX_SIZE {
+            return Ok(());
+        }
+        Err(Error::bad_input(format!(
+            "the matrix has more than {} rows or entries",
+            Self::MAX_SIZE
+        )))
+    }
 
     /// Column `j` is `starts[j]..starts[j + 1]` of `rows` and `values`.
     pub fn from_parts(
