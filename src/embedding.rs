@@ -1,7 +1,6 @@
 //! What the Python package of the same version needs. It may change in any release.
 
 use std::path::Path;
-use std::time::Instant;
 
 use crate::case::Case;
 pub use crate::cli::command_line_with as command_line;
@@ -9,7 +8,7 @@ use crate::fem::{Field, Rank};
 use crate::nullspace::{Options, Solution, Statistics};
 pub use crate::output::report::kind_name;
 use crate::output::report::{SolveReport, SystemReport};
-use crate::study::{self, Destination, Outset, Status};
+use crate::study::{self, Outset, Status};
 use crate::support::Result;
 
 /// A solved case. Each array comes after its shape.
@@ -29,14 +28,12 @@ pub fn run(
     resumes: bool,
     status: Status<'_>,
 ) -> Result<Ran> {
-    let started = Instant::now();
-    let case =
-        text.map_or_else(|| Case::read(path, settings), |text| Case::parse(path, text, settings))?;
+    let read = || {
+        text.map_or_else(|| Case::read(path, settings), |text| Case::parse(path, text, settings))
+    };
     let outset = if resumes { Outset::Resumed } else { Outset::Afresh };
-    let ran = study::run(&case, &Destination::of_case(&case, None), outset, started, status);
-    crate::sparse::mumps::shut_down();
-    let (report, fields) = ran?;
-    let (count, dimension) = (fields.points.len(), case.problem.fields[0].dimension);
+    let (report, fields) = study::run_embedded(read, outset, status)?;
+    let (count, dimension) = (fields.points.len(), fields.fields[0].kind.dimension);
     let coordinates = fields.points.iter().flat_map(|point| &point.as_slice()[..dimension]);
     let shaped = |Field { kind, values }| match (kind.rank, kind.components()) {
         (_, 1) => (kind.name, vec![count], values),

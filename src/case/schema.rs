@@ -12,7 +12,6 @@ use crate::problems::declaration::{Allowed, ConditionKind};
 pub fn schema() -> Value {
     let offered =
         |keys: fn(&Model) -> keys::Keys, key: fn(&str) -> Entry| table(&keys::of_any(keys), key);
-    let named = |table: Value| json!({ "type": "object", "additionalProperties": table });
     let of_table = |name: &str| match name {
         "mesh" => (requiring(table(keys::MESH, mesh), &["kind"]), "The mesh to make or to read"),
         "problem" => (requiring(offered(keys::problem, problem), &["kind"]), "The equations"),
@@ -74,6 +73,11 @@ fn table(keys: &[&str], entry: impl Fn(&str) -> Entry) -> Value {
         (key.to_owned(), schema)
     };
     json!({ "type": "object", "properties": Map::from_iter(keys.iter().map(described)), "additionalProperties": false })
+}
+
+/// Tables under names that the user chooses.
+fn named(table: Value) -> Value {
+    json!({ "type": "object", "additionalProperties": table })
 }
 
 fn requiring(mut table: Value, keys: &[&str]) -> Value {
@@ -257,7 +261,6 @@ fn time(key: &str) -> Entry {
 }
 
 fn output(key: &str) -> Entry {
-    let named = |table: Value| json!({ "type": "object", "additionalProperties": table });
     let line = |key: &str| match key {
         "points" => (formula(), "The number of samples"),
         _ => (list(formula()), "An end of the line"),

@@ -4,8 +4,9 @@ use std::fmt;
 use std::path::Path;
 use std::time::Instant;
 
-use super::{Destination, Outset, run};
+use super::{Destination, Outset, Status, run};
 use crate::case::Case;
+use crate::fem::Fields;
 use crate::output::report::Report;
 use crate::output::terminal;
 use crate::support::Result;
@@ -25,12 +26,21 @@ use crate::support::Result;
 /// # Ok::<(), meanzero::Error>(())
 /// ```
 pub fn run_case(case_file: impl AsRef<Path>, settings: &[&str]) -> Result<CaseReport> {
-    let started = Instant::now();
     let settings: Vec<String> = settings.iter().map(ToString::to_string).collect();
-    let case = Case::read(case_file.as_ref(), &settings)?;
-    let report = run(&case, &Destination::of_case(&case, None), Outset::Afresh, started, &|_| {});
+    let read = || Case::read(case_file.as_ref(), &settings);
+    run_embedded(read, Outset::Afresh, &|_| {}).map(|ran| CaseReport(ran.0))
+}
+
+/// A run within another program, which leaves no MUMPS process behind.
+pub fn run_embedded(
+    read: impl FnOnce() -> Result<Case>,
+    outset: Outset,
+    status: Status<'_>,
+) -> Result<(Report, Fields)> {
+    let (started, case) = (Instant::now(), read()?);
+    let ran = run(&case, &Destination::of_case(&case, None), outset, started, status);
     crate::sparse::mumps::shut_down();
-    report.map(|ran| CaseReport(ran.0))
+    ran
 }
 
 /// What a run found. It displays as the summary that the command prints.

@@ -18,7 +18,7 @@ mod sweep;
 
 pub use converge::converge;
 pub use export::export;
-pub use library::{CaseReport, run_case};
+pub use library::{CaseReport, run_case, run_embedded};
 pub use matrix::{MatrixFiles, solve_matrix};
 pub use meshing::describe_mesh;
 pub use results::Destination;
