@@ -7,8 +7,13 @@ use crate::problems::Model;
 pub type Keys = Vec<&'static str>;
 
 pub const CONSTANTS: &str = "constants";
-pub const MESH: &[&str] =
-    &["kind", "cells", "x", "y", "z", "size", "path", "outline", "holes", "regions", "refine"];
+pub const MESH: &[&str] = &[
+    "kind", "cells", "x", "y", "z", "size", "path", "outline", "holes", "regions", "refine",
+    "curved",
+];
+/// Those of them that every kind of mesh takes.
+pub const ANY_MESH: &[&str] = &["kind", "refine", "curved"];
+pub const AXISYMMETRIC: &str = "axisymmetric";
 pub const SOLVER: &[&str] =
     &["method", "basis", "factorization", "eliminate", "dense_factor", "ranks", "out_of_core"];
 pub const PICARD: &[&str] = &["tolerance", "max_iterations", "acceleration", "continuation"];
@@ -25,6 +30,7 @@ pub fn problem(model: &Model) -> Keys {
     let mut keys = [vec!["kind"], coefficients(model)].concat();
     keys.extend(model.choices.iter().map(|choice| choice.key));
     keys.extend(model.orders.as_ref().map(|_| "order"));
+    keys.extend(model.takes_axis.then_some(AXISYMMETRIC));
     keys.extend(model.solved().iter().any(|field| field.rank == Rank::Scalar).then_some("mean"));
     keys
 }

@@ -10,7 +10,7 @@ use super::item::Item;
 use super::spelling::portable_path;
 use super::table::CaseTable;
 use super::{keys, outline};
-use crate::mesh::{self, Axis, Domain, Mesh, MeshSize};
+use crate::mesh::{self, Axis, Domain, Geometry, Mesh, MeshSize};
 use crate::support::{Error, Place, Result};
 
 const MAX_CELLS: usize = 1_000_000;
@@ -44,6 +44,10 @@ pub(super) const KINDS: &[(&str, (Kind, &[&str]))] = &[
 pub struct MeshPlan {
     pub source: MeshSource,
     pub refine: usize,
+    pub(super) geometry: Geometry,
+    /// Where the case turns the mesh about the y axis, if it does.
+    pub(super) axis: Option<Place>,
+    is_perturbed: bool,
     /// The labels that have a condition. Where they lie inside the domain, the mesh is cut.
     pub(super) cuts: Vec<String>,
     has_periodic_sides: bool,
@@ -92,7 +96,7 @@ impl MeshPlan {
             table.require("kind", "\"square\" (or box, ring, irregular, polygon, file)")?;
         let (kind, own_keys) = kind_item.choice(KINDS)?;
         let mut foreign = keys::MESH.to_vec();
-        foreign.retain(|key| !own_keys.contains(key) && !["kind", "refine"].contains(key));
+        foreign.retain(|key| !own_keys.contains(key) && !keys::ANY_MESH.contains(key));
         table.refuse(&foreign, kind_item, warnings)?;
 
         let generated = |domain| -> Result<_> {
@@ -114,7 +118,7 @@ impl MeshPlan {
 
     pub(super) fn of_file(path: &Path, top: &CaseTable<'_>, scope: &Scope<'_>) -> Result<Self> {
         let table = top.table("mesh", keys::MESH)?;
-        table.only("refine", "a mesh file")?;
+        table.only(&keys::ANY_MESH[1..], "a mesh file")?;
         Self::refining(MeshSource::read(path.to_owned())?, table, scope)
     }
 
@@ -125,9 +129,13 @@ impl MeshPlan {
             MeshSource::File { mesh, .. } => mesh.dimension() == 3,
         });
         let refine = table.read("refine", |item| scope.whole(item, 0..=MAX_REFINE))?;
+        let is_curved = table.read("curved", Item::flag)?.unwrap_or(true);
         Ok(Self {
             source,
             refine: refine.unwrap_or(0),
+            geometry: if is_curved { Geometry::Curved } else { Geometry::Faceted },
+            axis: None,
+            is_perturbed: false,
             cuts: Vec::new(),
             has_periodic_sides: false,
             place: table.place,
@@ -166,6 +174,20 @@ impl MeshPlan {
                 (mesh.clone(), warnings.iter().cloned().chain(unused).collect())
             }
         };
+        if self.is_perturbed {
+            mesh = Arc::new(mesh.perturbed());
+        }
+        if mesh.differs_under(self.geometry) {
+            let in_file =
+                |error: Error| self.file().map_or(error.clone(), |path| error.in_file(path));
+            mesh =
+                Arc::new(Arc::unwrap_or_clone(mesh).with_geometry(self.geometry).map_err(in_file)?);
+        }
+        if let Some(place) = &self.axis {
+            mesh = Arc::new(
+                Arc::unwrap_or_clone(mesh).revolved().map_err(|error| place.blame(error))?,
+            );
+        }
         if self.refine > 0 {
             mesh = Arc::new(mesh.refined(self.refine).map_err(blame)?);
         }
@@ -175,6 +197,16 @@ impl MeshPlan {
             warnings.extend(mesh.unresolved_gap());
         }
         Ok((mesh, warnings))
+    }
+
+    /// As under `curved = false`.
+    pub fn faceted(&self) -> Self {
+        Self { geometry: Geometry::Faceted, ..self.clone() }
+    }
+
+    /// With the shape moved by its estimated error, to see what that does to the answers.
+    pub fn perturbed(&self) -> Self {
+        Self { is_perturbed: true, ..self.clone() }
     }
 
     pub fn file(&self) -> Option<&Path> {

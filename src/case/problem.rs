@@ -10,7 +10,7 @@ use super::{keys, settings};
 use crate::fem::Data;
 use crate::problems::declaration::CoefficientKey;
 use crate::problems::{Coefficient, Outputs, Problem};
-use crate::support::Result;
+use crate::support::{Place, Result};
 
 impl<'a> ModelReader<'a, '_> {
     pub fn problem(&mut self, outputs: Outputs, initial: Vec<Data>) -> Result<Problem> {
@@ -61,6 +61,24 @@ impl<'a> ModelReader<'a, '_> {
             self.warnings.extend(ignored.map(|item| item.error(&cause).to_string()));
         }
         Ok(problem)
+    }
+
+    /// Where the case says that the problem is axisymmetric, if it does.
+    pub fn axis(&self) -> Result<Option<Place>> {
+        let table = self.top.table("problem", &keys::of_any(keys::problem))?;
+        let Some(item) = table.get(keys::AXISYMMETRIC).filter(|_| self.model.takes_axis) else {
+            return Ok(None);
+        };
+        if !item.flag()? {
+            return Ok(None);
+        }
+        self.only_in_plane(&table, [keys::AXISYMMETRIC].into_iter())?;
+        match self.model.choices.iter().find_map(|choice| table.get(choice.key)) {
+            Some(choice) => {
+                Err(choice.error("does not apply to an axisymmetric problem; leave it out"))
+            }
+            None => Ok(Some(item.place.clone())),
+        }
     }
 
     fn coefficients(&mut self, problem: &CaseTable<'a>) -> Result<Vec<Coefficient>> {

@@ -13,7 +13,7 @@ use super::reader::ModelReader;
 use super::table::CaseTable;
 use super::time::InitialFile;
 use super::{document, overrides, settings};
-use crate::mesh::MeshSize;
+use crate::mesh::{Geometry, MeshSize};
 use crate::nullspace::{Factorization, Options};
 use crate::problems::{EVERY_BOUNDARY, Problem};
 use crate::support::{Place, Result, memory, text};
@@ -48,7 +48,15 @@ impl Case {
             let mut reader = ModelReader::new(top, scope, &mut warnings)?;
             let (output, outputs) = reader.outputs()?;
             let (initial, initial_file) = reader.initial(folder_of(path))?;
-            let problem = reader.problem(outputs, initial)?;
+            let mut problem = reader.problem(outputs, initial)?;
+            mesh.axis = reader.axis()?;
+            if mesh.axis.is_some() {
+                problem.fields.iter_mut().for_each(|kind| kind.shown = kind.shown_about_axis);
+            }
+            if mesh.geometry == Geometry::Curved && !(problem.model.is_isoparametric)(problem.order)
+            {
+                mesh.geometry = Geometry::Straight;
+            }
             let names = problem.boundaries.iter().map(|table| table.boundary.name.clone());
             mesh.cuts = names.filter(|name| name != EVERY_BOUNDARY).collect();
             let options = settings::solver(top, scope)?;
@@ -101,7 +109,7 @@ pub fn mesh_plan(path: &Path, settings: &[String]) -> Result<(MeshPlan, Vec<Stri
         return with_scope(document, settings, read);
     }
     with_scope(empty_document(path), settings, |top, scope| {
-        top.only("mesh", "a mesh file")?;
+        top.only(&["mesh"], "a mesh file")?;
         Ok((MeshPlan::of_file(path, top, scope)?, Vec::new()))
     })
 }
@@ -109,7 +117,7 @@ pub fn mesh_plan(path: &Path, settings: &[String]) -> Result<(MeshPlan, Vec<Stri
 /// The options for a bare matrix, which come from `settings` alone.
 pub fn solver_options(matrix: &Path, settings: &[String]) -> Result<Options> {
     with_scope(empty_document(matrix), settings, |top, scope| {
-        top.only("solver", "a matrix")?;
+        top.only(&["solver"], "a matrix")?;
         settings::solver(top, scope)
     })
 }

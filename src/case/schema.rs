@@ -40,7 +40,7 @@ pub fn schema() -> Value {
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] = "A meanzero case".into();
     let of_meshes = mesh_plan::KINDS.iter().map(|(kind, (_, own))| {
-        when("mesh", kind, json!({ "mesh": only(&[&["kind", "refine"], *own].concat()) }))
+        when("mesh", kind, json!({ "mesh": only(&[keys::ANY_MESH, *own].concat()) }))
     });
     schema["allOf"] = MODELS.iter().map(|model| of_model(model)).chain(of_meshes).collect();
     schema
@@ -128,6 +128,9 @@ fn mesh(key: &str) -> Entry {
         "holes" => (one_or_list(contour), "Contours that are left out"),
         "regions" => (one_or_list(contour), "Contours that are meshed inside"),
         "refine" => (formula(), "How often every edge is halved"),
+        "curved" => {
+            (flag(), "Whether cells, normals and refinement follow the true shape; by default true")
+        }
         _ => unreachable!("mesh.{key} has no schema"),
     }
 }
@@ -164,6 +167,9 @@ fn problem(key: &str) -> Entry {
     }
     match key {
         "kind" => (json!({ "enum": Vec::from_iter(MODELS.iter().map(|it| it.kind)) }), "The model"),
+        keys::AXISYMMETRIC => {
+            (flag(), "Whether the mesh is turned about the y axis, with x as the radius")
+        }
         "order" => (formula(), "The order of the elements"),
         "mean" => (formula(), "The mean of the scalar field, wherever nothing else fixes it"),
         _ => unreachable!("problem.{key} has no schema"),

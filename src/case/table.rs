@@ -83,12 +83,13 @@ impl<'a> CaseTable<'a> {
         }
     }
 
-    /// Refuses every key but `key`, the only one that means something for `subject`.
-    pub fn only(&self, key: &str, subject: &str) -> Result<()> {
-        match self.entries.iter().find(|entry| entry.0 != key) {
-            Some((_, item)) => Err(item.error(format!("only `{key}` applies to {subject}"))),
-            None => Ok(()),
-        }
+    /// Refuses every key but `keys`, the only ones that mean something for `subject`.
+    pub fn only(&self, keys: &[&str], subject: &str) -> Result<()> {
+        let Some((_, item)) = self.entries.iter().find(|entry| !keys.contains(&entry.0)) else {
+            return Ok(());
+        };
+        let verb = if keys.len() == 1 { "applies" } else { "apply" };
+        Err(item.error(format!("only `{}` {verb} to {subject}", keys.join("` and `"))))
     }
 
     /// Refuses those of `keys` that are given, since they mean nothing for `kind`. But `--set`

@@ -10,15 +10,15 @@ use crate::support::Result;
 pub struct Points<'a> {
     /// A slice for each axis, all of one length. In the plane, that of z is empty.
     pub coordinates: [&'a [f64]; 3],
-    /// The outward unit normal, for points on a facet.
-    pub normal: Option<Vector>,
+    /// The outward unit normal at each, for points on a facet.
+    pub normals: &'a [Vector],
     /// For an integrand, the values of each variable of the solution that it uses.
     pub variables: &'a [Vec<f64>],
 }
 
 impl<'a> Points<'a> {
     pub fn new(coordinates: [&'a [f64]; 3]) -> Self {
-        Self { coordinates, normal: None, variables: &[] }
+        Self { coordinates, normals: &[], variables: &[] }
     }
 
     pub fn count(&self) -> usize {
@@ -31,16 +31,16 @@ impl<'a> Points<'a> {
     }
 }
 
-/// A box, and on a boundary the outward unit normal within it.
+/// The lowest and the highest corner of a box of points, and on a boundary those of their normals.
 pub struct Neighbourhood {
     pub low: Vector,
     pub high: Vector,
-    pub normal: Option<Vector>,
+    pub normals: Option<[Vector; 2]>,
 }
 
 impl Neighbourhood {
     #[inline]
-    pub fn around(points: &[Vector], normal: Option<Vector>) -> Self {
+    pub fn around(points: &[Vector]) -> Self {
         let (mut low, mut high) = (points[0], points[0]);
         for point in &points[1..] {
             for axis in 0..3 {
@@ -48,7 +48,7 @@ impl Neighbourhood {
                 high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
             }
         }
-        Self { low, high, normal }
+        Self { low, high, normals: None }
     }
 }
 

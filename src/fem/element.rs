@@ -1,5 +1,6 @@
 //! What an element is, and the integrals of products of its shape functions.
 
+use super::lagrange::dimension_of;
 use super::quadrature::Rule;
 use super::{Barycentric, Cell, FACET_POINTS, Facet, Vector};
 
@@ -46,18 +47,37 @@ impl<Shape: Copy + Default, const N: usize> Element<Shape, N> {
     #[inline(always)]
     pub fn tabulate<const Q: usize>(&self, on: &Cell, rule: &Rule<Q>) -> ShapeTable<Shape, N, Q> {
         let mut table = ShapeTable { shapes: [[Shape::default(); N]; Q], weights: [0.0; Q] };
-        for (k, point) in rule.iter().enumerate() {
-            (table.shapes[k], table.weights[k]) =
-                ((self.shapes)(on, point.at), point.weight * on.size);
+        if on.is_affine() {
+            for (k, point) in rule.iter().enumerate() {
+                (table.shapes[k], table.weights[k]) =
+                    ((self.shapes)(on, point.at), point.weight * on.size);
+            }
+        } else {
+            self.fill_pointwise(&mut table, on, rule);
         }
         table
+    }
+
+    #[inline(always)]
+    fn fill_pointwise<const Q: usize>(
+        &self,
+        table: &mut ShapeTable<Shape, N, Q>,
+        on: &Cell,
+        rule: &Rule<Q>,
+    ) {
+        for (k, point) in rule.iter().enumerate() {
+            let here = on.at(point.at);
+            (table.shapes[k], table.weights[k]) =
+                ((self.shapes)(&here, point.at), point.weight * here.size);
+        }
     }
 
     /// At the points of the rule of one of the cell's facets.
     pub fn tabulate_facet(&self, on: &Cell, facet: &Facet) -> ShapeTable<Shape, N, FACET_POINTS> {
         ShapeTable {
-            shapes: facet.at_points(|at| (self.shapes)(on, facet.in_cell(at))),
-            weights: facet.rule().map(|point| point.weight * facet.size),
+            shapes: facet
+                .at_points(|at| (self.shapes)(&on.at(facet.in_cell(at)), facet.in_cell(at))),
+            weights: facet.weights(),
         }
     }
 }
@@ -101,6 +121,31 @@ impl<const N: usize, const Q: usize> ShapeTable<Scalar, N, Q> {
             for (column, u) in block.iter_mut().zip(shapes) {
                 let factor = factor(u, point);
                 (0..N).for_each(|v| column[v] += factor * tests[v]);
+            }
+        }
+        block
+    }
+
+    /// The same for an integrand that is `factor(trial shape, point)` times the test function's gradient.
+    #[inline(always)]
+    pub fn against_gradients(&self, factor: impl Fn(&Scalar, usize) -> Vector) -> Block<N, N> {
+        let mut block = [[0.0; N]; N];
+        for (point, shapes) in self.shapes.iter().enumerate() {
+            let mut tests = [[0.0; N]; 3];
+            for (v, shape) in shapes.iter().enumerate() {
+                (0..dimension_of(N))
+                    .for_each(|axis| tests[axis][v] = self.weights[point] * shape.gradient[axis]);
+            }
+            for (column, u) in block.iter_mut().zip(shapes) {
+                let factor = factor(u, point);
+                for (v, entry) in column.iter_mut().enumerate() {
+                    let in_plane = factor.x * tests[0][v] + factor.y * tests[1][v];
+                    *entry += if dimension_of(N) == 2 {
+                        in_plane
+                    } else {
+                        in_plane + factor.z * tests[2][v]
+                    };
+                }
             }
         }
         block

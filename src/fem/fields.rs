@@ -46,6 +46,8 @@ pub struct FieldKind {
     pub name: &'static str,
     pub rank: Rank,
     pub shown: Shown,
+    /// The same in an axisymmetric problem, where the third direction is that of the hoop.
+    pub shown_about_axis: Shown,
     /// If not, a node that cells share gets the mean of their values.
     pub is_continuous: bool,
     /// Whether it moves the points of the body, so that its picture shows the deformed shape.
@@ -56,7 +58,15 @@ pub struct FieldKind {
 
 impl FieldKind {
     pub const fn continuous(name: &'static str, rank: Rank, shown: Shown) -> Self {
-        Self { name, rank, shown, is_continuous: true, deforms: false, dimension: 3 }
+        Self {
+            name,
+            rank,
+            shown,
+            shown_about_axis: shown,
+            is_continuous: true,
+            deforms: false,
+            dimension: 3,
+        }
     }
 
     pub const fn discontinuous(name: &'static str, rank: Rank, shown: Shown) -> Self {
@@ -126,8 +136,7 @@ impl Fields {
     pub fn blank(mesh: &Mesh, degree: usize) -> Self {
         let (vertices, nodes_per_cell) =
             (mesh.vertices(), lagrange::node_count(mesh.dimension(), degree));
-        let middle =
-            |&[from, to]: &[u32; 2]| (vertices[from as usize] + vertices[to as usize]) / 2.0;
+        let middle = |&edge: &[u32; 2]| mesh.middle_of(edge);
         let mut points = copy_of(vertices);
         points.par_extend(mesh.edges()[..mesh.edges().len() * (degree - 1)].par_iter().map(middle));
         let mut cells = blank(nodes_per_cell * mesh.cell_count());

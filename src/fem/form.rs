@@ -57,6 +57,23 @@ impl<'a> LocalMatrix<'a> {
         }
     }
 
+    /// Adds a block of a symmetric form, and its transpose across the diagonal. One on the diagonal is
+    /// added once, and made symmetric to the last bit.
+    #[inline(always)]
+    pub fn add_mirrored<const N: usize>(
+        &mut self,
+        trial: usize,
+        test: usize,
+        mut block: Block<N, N>,
+    ) {
+        if trial != test {
+            return self.add_symmetric(trial, test, block);
+        }
+        (0..N)
+            .for_each(|column| (0..column).for_each(|row| block[column][row] = block[row][column]));
+        self.add(trial, test, block);
+    }
+
     /// Adds a block, and its transpose across the diagonal.
     #[inline(always)]
     pub fn add_symmetric<const TRIAL: usize, const TEST: usize>(

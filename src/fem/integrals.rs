@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::lagrange::{self, MOST_NODES};
 use super::piecewise::Piecewise;
 use super::sampling::in_batches_into;
-use super::subdivision::{Doubt, Simplex, Subdivision};
+use super::subdivision::{Doubt, Integrand, Simplex, Subdivision};
 use super::{Cell, Data, FACET_POINTS, Facet, Neighbourhood, OnFacet, Vector, quadrature, traces};
 use crate::mesh::Mesh;
 use crate::support::Result;
@@ -34,7 +34,15 @@ pub fn of_source(
     let screens: Vec<_> = source.pieces.iter().map(screen).collect();
     let mut integrals = blank(count * mesh.cell_count());
     let batches = in_batches_into(mesh, &mut integrals, |cells, integrals| {
-        let values = source.values(cells, rule)?;
+        let mut values = source.values(cells, rule)?;
+        for (on, values) in
+            cells.iter().zip(values.chunks_exact_mut(rule.len())).filter(|it| !it.0.is_affine())
+        {
+            values
+                .iter_mut()
+                .zip(rule)
+                .for_each(|(value, point)| *value *= on.size_at(point.at) / on.size);
+        }
         let (mut rough, mut size, mut gross) = (Vec::new(), 0.0, 0.0);
         for ((on, f), integrals) in
             cells.iter().zip(values.chunks_exact(rule.len())).zip(integrals.chunks_exact_mut(count))
@@ -46,7 +54,7 @@ pub fn of_source(
             {
                 rough.push(on.index);
             } else {
-                size += on.size;
+                size += Cell { offsets: None, ..*on }.measure();
                 gross += integrals.iter().sum::<f64>().abs();
             }
         }
@@ -54,10 +62,8 @@ pub fn of_source(
     })?;
     let elsewhere = batches.iter().fold((0.0, 0.0), |sum, it| (sum.0 + it.1, sum.1 + it.2));
     let rough: Vec<usize> = batches.into_iter().flat_map(|batch| batch.0).collect();
-    let simplex = |&index: &usize| {
-        let Cell { corners, size, .. } = mesh.cell(index);
-        Simplex { corners, size, normal: None, data: source.on(index) }
-    };
+    let simplex =
+        |&index: &usize| Integrand::new(Simplex::Cell(mesh.cell(index)), source.on(index));
     let simplices = &rough.iter().map(simplex).collect::<Vec<_>>();
     let padded = |&cell: &usize| {
         array::from_fn(|k| if k < count { integrals[cell * count + k] } else { 0.0 })
@@ -80,26 +86,33 @@ pub fn fit_on_facets<'a>(
 ) -> Result<(Vec<OnFacet<f64>>, Doubt)> {
     let (mut values, dimension) = (vec![[0.0; FACET_POINTS]; facets.len()], facets[0].dimension);
     let (mut varying, mut simplices, mut elsewhere) = (Vec::new(), Vec::new(), (0.0, 0.0));
-    for (facet, data) in facets.iter().filter_map(|facet| Some((facet, data_of(facet)?))) {
+    let on_surface = facets.iter().filter(|facet| !facet.is_on_axis);
+    for (facet, data) in on_surface.filter_map(|facet| Some((facet, data_of(facet)?))) {
         values[facet.index] = facet.sample_at_points(data)?;
         if let Some(value) = data.constant() {
-            elsewhere = (elsewhere.0 + facet.size, elsewhere.1 + facet.size * value.abs());
+            let size = facet.measure();
+            elsewhere = (elsewhere.0 + size, elsewhere.1 + size * value.abs());
         } else {
             varying.push(facet);
-            let corners = array::from_fn(|k| facet.corners().get(k).copied().unwrap_or_default());
-            simplices.push(Simplex { corners, size: facet.size, normal: Some(facet.normal), data });
+            simplices.push(Integrand::new(Simplex::Facet(facet), data));
         }
     }
-    let weight = |facet: &Facet, point: usize| facet.size * facet.rule()[point].weight;
-    let moments = |facet: &&Facet| array::from_fn(|k| weight(facet, k) * values[facet.index][k]);
-    let mut moments: Vec<OnFacet<f64>> = varying.iter().map(moments).collect();
+    let weights = |facet: &Facet| {
+        let size = facet.measure();
+        facet.rule().map(|it| it.weight * size)
+    };
+    let weights: Vec<OnFacet<f64>> = varying.iter().copied().map(weights).collect();
+    let moments = |(facet, weights): (&&Facet, &OnFacet<f64>)| {
+        array::from_fn(|k| weights[k] * values[facet.index][k])
+    };
+    let mut moments: Vec<OnFacet<f64>> = varying.iter().zip(&weights).map(moments).collect();
     let (shapes, simplices) = (&|at| traces::cardinals(dimension, at), &simplices);
     let doubt =
         Subdivision { dimension, own_dimension: dimension - 1, simplices, shapes, elsewhere }
             .improve(&mut moments);
-    for (facet, moments) in varying.into_iter().zip(moments) {
-        for k in (0..FACET_POINTS).filter(|&k| weight(facet, k) > 0.0) {
-            values[facet.index][k] = moments[k] / weight(facet, k);
+    for ((facet, moments), weights) in varying.into_iter().zip(moments).zip(weights) {
+        for k in (0..FACET_POINTS).filter(|&k| weights[k] > 0.0) {
+            values[facet.index][k] = moments[k] / weights[k];
         }
     }
     Ok((values, doubt))
@@ -153,7 +166,7 @@ impl<'a> Screen<'a> {
                 [block % counts[0], block / counts[0] % counts[1], block / (counts[0] * counts[1])];
             let corner = Vector::from(place.map(|it| it as f64));
             let corners = [corner, corner.add_scalar(2.0)].map(|at| origin + at * step);
-            data.rough_range(&Neighbourhood::around(&corners, None)).is_none()
+            data.rough_range(&Neighbourhood::around(&corners)).is_none()
         };
         let is_smooth = (0..counts.iter().product()).into_par_iter().map(is_smooth).collect();
         Self { data, origin, density: 1.0 / step, counts, is_smooth }
@@ -161,12 +174,18 @@ impl<'a> Screen<'a> {
 
     #[inline]
     fn is_rough(&self, on: &Cell) -> bool {
-        let region = Neighbourhood::around(on.corners(), None);
+        let region = match on.offsets {
+            None => Neighbourhood::around(on.corners()),
+            Some(_) => Neighbourhood::around(&on.bounds().map(Vector::from)),
+        };
         let (place, extent) =
             ((region.low - self.origin) * self.density, (region.high - region.low) * self.density);
         let line = |axis: usize| place[axis] as u32 as usize;
-        let is_cleared = extent.iter().all(|&blocks| blocks <= 1.0)
-            && self.is_smooth[(line(2) * self.counts[1] + line(1)) * self.counts[0] + line(0)];
+        // A curved cell may reach beyond the grid.
+        let is_cleared = (0..3).all(|axis| {
+            extent[axis] <= 1.0 && place[axis] >= 0.0 && line(axis) < self.counts[axis]
+        }) && self.is_smooth
+            [(line(2) * self.counts[1] + line(1)) * self.counts[0] + line(0)];
         !is_cleared && self.data.rough_range(&region).is_some()
     }
 }

@@ -6,7 +6,8 @@ use super::element::{Element, Layout, Scalar};
 use super::quadrature::{QuadraturePoint, rule};
 use super::space::Space;
 use super::{Barycentric, Cell, Facet, OnFacet, Vector};
-use crate::mesh::simplex::{self, EDGES};
+pub use crate::mesh::simplex::node;
+use crate::mesh::simplex::{self, EDGES, edge_of, ends_of};
 use crate::sparse::NONE;
 
 /// Those of a quadratic tetrahedron.
@@ -42,19 +43,6 @@ pub fn node_count(dimension: usize, degree: usize) -> usize {
     [1, dimension + 1, dimension + 1 + simplex::edges(dimension).len()][degree]
 }
 
-/// The two corners that a node lies midway between.
-#[inline(always)]
-fn ends_of(dimension: usize, node: usize) -> [usize; 2] {
-    node.checked_sub(dimension + 1).map_or([node; 2], |edge| EDGES[edge])
-}
-
-#[inline(always)]
-pub fn node(dimension: usize, node: usize) -> Barycentric {
-    let mut at = [0.0; 4];
-    ends_of(dimension, node).into_iter().for_each(|end| at[end] += 0.5);
-    at
-}
-
 /// Which nodes of its cell a facet's own are.
 pub fn nodes_on(facet: &Facet, degree: usize) -> impl Iterator<Item = usize> + use<> {
     let (dimension, corners) = (facet.dimension, facet.corners_in_cell());
@@ -80,6 +68,22 @@ pub fn values(dimension: usize, degree: usize, at: Barycentric) -> [f64; MOST_NO
         }
     }
     values
+}
+
+/// The integral over a cell of each shape function of `degree` times `factor`, and then zeros.
+pub fn integrals(
+    on: &Cell,
+    degree: usize,
+    factor: impl Fn(Barycentric) -> f64,
+) -> [f64; MOST_NODES] {
+    let mut sums = [0.0; MOST_NODES];
+    for &QuadraturePoint { at, weight } in rule(on.dimension, 4) {
+        let weight = weight * on.size_at(at) * factor(at);
+        sums.iter_mut()
+            .zip(values(on.dimension, degree, at))
+            .for_each(|(sum, shape)| *sum += weight * shape);
+    }
+    sums
 }
 
 #[inline(always)]
@@ -128,18 +132,10 @@ impl LagrangeField {
         means
     }
 
-    /// The nodes of a facet, with the weights of the rule that they make.
-    pub fn facet_nodes(self) -> impl Iterator<Item = QuadraturePoint> + Clone {
+    /// Where the nodes of a facet lie on it.
+    pub fn facet_nodes(self) -> impl Iterator<Item = Barycentric> + Clone {
         let own = self.dimension - 1;
-        let [at_corner, at_middle] = match (self.degree, own) {
-            (1, _) => [1.0 / self.dimension as f64; 2],
-            (_, 1) => [1.0 / 6.0, 2.0 / 3.0],
-            _ => [0.0, 1.0 / 3.0],
-        };
-        (0..node_count(own, self.degree)).map(move |k| QuadraturePoint {
-            at: node(own, k),
-            weight: if k <= own { at_corner } else { at_middle },
-        })
+        (0..node_count(own, self.degree)).map(move |k| node(own, k))
     }
 
     /// One component's coefficients at the [`Self::facet_nodes`].
@@ -148,14 +144,7 @@ impl LagrangeField {
         nodes_on(facet, self.degree).map(|node| numbers[node] as usize).collect()
     }
 
-    /// The integrals over `facet` of `density` times the shape function of each of its nodes.
-    pub fn facet_integrals(self, facet: &Facet, density: &OnFacet<Vector>) -> Vec<Vector> {
-        let shapes = facet.at_points(|at| values(self.dimension - 1, self.degree, at));
-        let nodes = 0..node_count(self.dimension - 1, self.degree);
-        nodes.map(|node| facet.integral(|k| density[k] * shapes[k][node])).collect()
-    }
-
-    /// Visits `(coefficient, integral)` for each component of the [`Self::facet_integrals`].
+    /// Visits `(coefficient, integral)` for each component of `density` and each node of `facet`.
     pub fn integrate_on(
         self,
         space: &Space,
@@ -163,7 +152,7 @@ impl LagrangeField {
         density: &OnFacet<Vector>,
         mut visit: impl FnMut(usize, f64),
     ) {
-        let integrals = self.facet_integrals(facet, density);
+        let integrals = facet.moments(self.degree, density);
         for component in 0..self.components {
             let numbers = self.on_facet(space, component, facet).into_iter();
             numbers
@@ -226,9 +215,11 @@ impl<'a> Sites<'a> {
     pub fn of(&self, coefficient: usize) -> Option<Site> {
         let (cell, component, node) = Some(self.places[coefficient]).filter(|it| it.0 != NONE)?;
         let (mesh, cell) = (self.space.mesh, cell as usize);
-        let corner = |k: usize| mesh.vertices()[mesh.vertices_of(cell)[k] as usize];
-        let [a, b] = ends_of(mesh.dimension(), node.into());
-        Some(Site { cell, component: component.into(), point: (corner(a) + corner(b)) / 2.0 })
+        let point = match edge_of(mesh.vertices_of(cell), ends_of(mesh.dimension(), node.into())) {
+            [a, b] if a == b => mesh.vertices()[a as usize],
+            edge => mesh.middle_of(edge),
+        };
+        Some(Site { cell, component: component.into(), point })
     }
 }
 
@@ -252,14 +243,12 @@ impl Polynomial {
 
     /// The linear function that has these `values` at the points of the `rule` of degree 2.
     #[inline(always)]
-    pub fn through<const Q: usize>(
-        rule: &[QuadraturePoint; Q],
-        value: impl Fn(usize) -> f64,
-    ) -> Self {
-        let mean = (0..Q).map(&value).sum::<f64>() / Q as f64;
+    pub fn through(rule: &[QuadraturePoint], value: impl Fn(usize) -> f64) -> Self {
+        let count = rule.len();
+        let mean = (0..count).map(&value).sum::<f64>() / count as f64;
         let rise =
-            |corner: usize| (0..Q).map(|k| (value(k) - mean) * rule[k].at[corner]).sum::<f64>();
-        Self::from_fn(Q, |corner| mean + (Q + 1) as f64 * rise(corner))
+            |corner: usize| (0..count).map(|k| (value(k) - mean) * rule[k].at[corner]).sum::<f64>();
+        Self::from_fn(count, |corner| mean + (count + 1) as f64 * rise(corner))
     }
 
     /// Its value at any node of the quadratic element.
@@ -290,13 +279,18 @@ impl Polynomial {
                 slopes[b] += 4.0 * middle * at[a];
             }
         }
-        let [a, b, c, d] = &on.gradients;
-        a * slopes[0] + b * slopes[1] + c * slopes[2] + d * slopes[3]
+        let combined = |[a, b, c, d]: &[Vector; 4]| {
+            a * slopes[0] + b * slopes[1] + c * slopes[2] + d * slopes[3]
+        };
+        if on.offsets.is_some() { combined(&on.at(at).gradients) } else { combined(&on.gradients) }
     }
 
     /// The derivatives by x, y and z.
     #[inline(always)]
     pub fn derivatives(&self, on: &Cell) -> [Self; 3] {
+        if on.offsets.is_some() {
+            return self.derivatives_on_curved(on);
+        }
         let mut all = [Self { count: on.dimension + 1, ..Self::default() }; 3];
         let mut gradient = Vector::zeros();
         for corner in 0..=on.dimension {
@@ -306,5 +300,13 @@ impl Polynomial {
             (0..3).for_each(|axis| all[axis].nodes[corner] = gradient[axis]);
         }
         all
+    }
+
+    /// From inner points, since the Jacobian may vanish at a corner.
+    #[inline(never)]
+    fn derivatives_on_curved(&self, on: &Cell) -> [Self; 3] {
+        let (rule, mut gradients) = (rule(on.dimension, 2), [Vector::zeros(); 4]);
+        gradients.iter_mut().zip(rule).for_each(|(it, point)| *it = self.gradient(on, point.at));
+        [0, 1, 2].map(|axis| Self::through(rule, |k| gradients[k][axis]))
     }
 }

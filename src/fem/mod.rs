@@ -1,4 +1,4 @@
-//! Quadrature, elements, spaces, ties between coefficients, and the one assembly loop.
+//! Elements, spaces, ties between coefficients, and the one assembly loop.
 
 mod assembly;
 mod border;
@@ -14,7 +14,7 @@ pub mod norms;
 mod numbering;
 mod pattern;
 mod piecewise;
-pub mod quadrature;
+
 pub mod raviart_thomas;
 pub mod restraints;
 mod sampling;
@@ -35,9 +35,9 @@ pub use sampling::{CELLS_PER_BATCH, Samples, in_batches};
 pub use space::Space;
 pub use subdivision::Doubt;
 pub use ties::{Equation, Terms, Ties};
-pub use traces::{FACET_POINTS, OnFacet};
+pub use traces::{FACET_POINTS, NodalLoads, OnFacet};
 
-pub use crate::mesh::{Barycentric, Cell, Facet, Vector};
+pub use crate::mesh::{Barycentric, Cell, Facet, Vector, quadrature};
 
 /// In the plane, its third row and column are zero.
 pub type Tensor = nalgebra::Matrix3<f64>;

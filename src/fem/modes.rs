@@ -5,11 +5,12 @@ use std::sync::Arc;
 use nalgebra::DVector;
 
 use super::border::RowSums;
-use super::lagrange::{LagrangeField, MOST_NODES, Sites};
+use super::lagrange::{self, LagrangeField, MOST_NODES, Sites};
+use super::quadrature::rule;
 use super::space::Space;
 use super::ties::Terms;
-use super::{Cell, Facet, Tensor, Vector};
-use crate::mesh::{Parts, describe};
+use super::{Cell, Tensor, Vector};
+use crate::mesh::{Mesh, Parts, describe, simplex};
 use crate::sparse::ordering::grouped;
 
 /// A user's row is as inexact as quadrature, so a weaker hold on a mode than this is none.
@@ -42,7 +43,7 @@ impl Affine {
 /// The geometry of one part.
 #[derive(Clone, Copy, Default)]
 pub struct Body {
-    /// Its area or volume.
+    /// Its area or volume. About an axis, all three are weighted by 2πr.
     pub size: f64,
     pub centroid: Vector,
     /// ∫ (x - centroid)(x - centroid)'
@@ -50,23 +51,43 @@ pub struct Body {
     /// A point of its boundary, by which messages name it.
     corner: Option<Vector>,
     pub dimension: usize,
+    pub is_axisymmetric: bool,
 }
 
 impl Body {
-    /// From the cells between each facet and its part's corner, whose signed sizes add up.
-    pub(super) fn all(parts: &Parts, facets: &[Facet]) -> Vec<Self> {
-        let mut bodies = vec![Self::default(); parts.count];
-        for facet in facets {
+    /// From the cells between each facet and its part's corner, whose signed sizes add up. A cell
+    /// that is not affine then adds what its own weight changes.
+    pub(super) fn all(parts: &Parts, mesh: &Mesh) -> Vec<Self> {
+        let mut bodies =
+            vec![Self { is_axisymmetric: mesh.is_axisymmetric(), ..Self::default() }; parts.count];
+        for facet in mesh.facets() {
             let body = &mut bodies[parts.of_cell[facet.cell] as usize];
             let (corner, count) =
                 (*body.corner.get_or_insert(facet.corners()[0]), facet.dimension as f64);
             let (arms, squared) =
                 (facet.corners().iter().map(|it| it - corner), |it: Vector| it * it.transpose());
-            let size = facet.size * facet.normal.dot(&(facet.corners()[0] - corner)) / count;
+            let size =
+                simplex::area_vector(facet.corners()).dot(&(facet.corners()[0] - corner)) / count;
             let (sum, squares): (Vector, Tensor) = (arms.clone().sum(), arms.map(squared).sum());
             (body.size, body.dimension) = (body.size + size, facet.dimension);
             body.centroid += sum * (size / (count + 1.0));
             body.inertia += (squares + squared(sum)) * (size / ((count + 1.0) * (count + 2.0)));
+        }
+        for on in mesh.cells().take_while(|_| !mesh.is_affine()).filter(|on| !on.is_affine()) {
+            let body = &mut bodies[parts.of_cell[on.index] as usize];
+            let (corner, straight) =
+                (body.corner.unwrap_or_default(), Cell::new(on.corners(), None));
+            for (cell, sign, degree) in [(on, 1.0, 4), (straight, -1.0, 2)] {
+                for point in rule(on.dimension, degree) {
+                    let (arm, size) = (
+                        cell.point(point.at) - corner,
+                        sign * point.weight * cell.size_at(point.at),
+                    );
+                    body.size += size;
+                    body.centroid += arm * size;
+                    body.inertia += arm * arm.transpose() * size;
+                }
+            }
         }
         for body in &mut bodies {
             let offset = body.centroid / body.size;
@@ -244,9 +265,14 @@ impl FreeModes {
                 .for_each(|(value, &at)| *value = shape.at(body, at) * on.size);
             for k in (0..field.components).filter(|&k| values.iter().any(|value| value[k] != 0.0)) {
                 let mut integrals = [0.0; MOST_NODES];
-                for (integral, weights) in integrals[..count].iter_mut().zip(&weights) {
-                    *integral =
-                        weights.iter().zip(&values).map(|(weight, it)| weight * it[k]).sum();
+                if on.is_affine() {
+                    for (integral, weights) in integrals[..count].iter_mut().zip(&weights) {
+                        *integral =
+                            weights.iter().zip(&values).map(|(weight, it)| weight * it[k]).sum();
+                    }
+                } else {
+                    integrals =
+                        lagrange::integrals(on, field.degree, |at| shape.at(body, on.point(at))[k]);
                 }
                 sums.add_cell(space.of_field(field.first + k, on.index), &integrals[..count]);
             }

@@ -5,7 +5,7 @@ use super::lagrange::Polynomial;
 use super::modes::{Affine, FreeModes};
 use super::quadrature::{QuadraturePoint, rule as rule_of};
 use super::sampling::{Samples, in_batches};
-use super::{Barycentric, Cell, Vector};
+use super::{Barycentric, Cell, Tensor, Vector};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
@@ -50,6 +50,8 @@ impl<'a> Difference<'a> {
         computed: &(impl Fn(usize, usize) -> Polynomial + Sync),
     ) -> Result<f64> {
         let Self { mesh, free, .. } = *self;
+        let has_slopes =
+            free.modes.iter().flat_map(|it| &it.shapes).any(|it| it.gradient != Tensor::zeros());
         let batches = in_batches(mesh, |cells| {
             let (samples, mut squared) = (Samples::new(cells, rule), 0.0);
             let mut moments: Vec<(usize, f64)> = Vec::new();
@@ -57,26 +59,24 @@ impl<'a> Difference<'a> {
                 for (on, exact) in cells.iter().zip(samples.values(exact)?.chunks_exact(rule.len()))
                 {
                     let (part, computed) = (free.part_of(on.index), computed(component, on.index));
-                    let at_corners = |shape: &Affine| {
-                        let (body, slope) =
-                            (&free.bodies[part], shape.gradient.row(component).transpose());
-                        let at = |k: usize| {
-                            shape.constant[component] + slope.dot(&(on.corners[k] - body.centroid))
-                        };
-                        [at(0), at(1), at(2), at(3)]
-                    };
-                    let dot = |a: [f64; 4], b: [f64; 4]| {
-                        a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
-                    };
-                    let (offset, mut by_corner) = (at_corners(&self.offsets[part]), [0.0; 4]);
+                    let (body, offset) = (&free.bodies[part], &self.offsets[part]);
+                    let slope = |shape: &Affine| shape.gradient.row(component).transpose();
+                    let (level, tilt) = (offset.constant[component], slope(offset));
+                    // The integrals of the error, and of the error times x - centroid.
+                    let (mut sum, mut first_moment) = (0.0, Vector::zeros());
                     for (point, exact) in rule.iter().zip(exact) {
-                        let error = (computed.value(point.at) - exact) - dot(offset, point.at);
-                        let weighted = on.size * point.weight * error;
-                        squared += weighted * error;
-                        (0..4).for_each(|corner| by_corner[corner] += weighted * point.at[corner]);
+                        let mut error = (computed.value(point.at) - exact) - level;
+                        let weight = on.size_at(point.at) * point.weight;
+                        if has_slopes {
+                            let arm = on.point(point.at) - body.centroid;
+                            error -= tilt.dot(&arm);
+                            first_moment += arm * (weight * error);
+                        }
+                        (sum, squared) = (sum + weight * error, squared + weight * error * error);
                     }
                     for (mode, shape) in free.on_part(part) {
-                        let moment = dot(at_corners(shape), by_corner);
+                        let moment =
+                            shape.constant[component] * sum + slope(shape).dot(&first_moment);
                         match moments.iter_mut().rfind(|known| known.0 == *mode) {
                             Some(known) => known.1 += moment,
                             None => moments.push((*mode, moment)),
@@ -121,7 +121,7 @@ impl<'a> Difference<'a> {
                     let computed = computed(component, on.index);
                     for (point, ((&x, &y), &z)) in rule.iter().zip(x.iter().zip(y).zip(z)) {
                         let exact = Vector::new(x, y, z);
-                        sum += on.size
+                        sum += on.size_at(point.at)
                             * point.weight
                             * (computed(on, point.at) - exact - offset).norm_squared();
                     }

@@ -19,13 +19,13 @@ pub fn in_batches<T: Send>(
 }
 
 /// As [`in_batches`], where `work` also fills its cells' equal shares of the `slots`.
-pub fn in_batches_into<Slot: Send, T: Send>(
-    mesh: &Mesh,
+pub fn in_batches_into<'a, Slot: Send, T: Send>(
+    mesh: &'a Mesh,
     slots: &mut [Slot],
     work: impl Fn(&[Cell], &mut [Slot]) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let share = slots.len() / mesh.cell_count();
-    let batch = |cells: &mut Vec<Cell>, (batch, slots): (usize, &mut [Slot])| {
+    let batch = |cells: &mut Vec<Cell<'a>>, (batch, slots): (usize, &mut [Slot])| {
         let first = batch * CELLS_PER_BATCH;
         mesh.list_cells(first..first + slots.len() / share, cells);
         work(cells, slots)
@@ -40,7 +40,7 @@ pub struct Samples {
     /// All x, then all y, and in space all z.
     coordinates: Vec<f64>,
     count: usize,
-    pub normal: Option<Vector>,
+    normals: Vec<Vector>,
 }
 
 impl Samples {
@@ -58,25 +58,28 @@ impl Samples {
                 }
             }
         }
-        Self { coordinates, count, normal: None }
+        for (first, cell) in
+            (0..).step_by(rule.len()).zip(cells).filter(|it| it.1.offsets.is_some())
+        {
+            for (place, offset) in (first..).zip(rule.iter().map(|point| cell.offset(point.at))) {
+                (0..dimension).for_each(|axis| coordinates[axis * count + place] += offset[axis]);
+            }
+        }
+        Self { coordinates, count, normals: Vec::new() }
     }
 
-    pub fn at(
-        dimension: usize,
-        points: impl ExactSizeIterator<Item = Vector>,
-        normal: Option<Vector>,
-    ) -> Self {
+    pub fn at(dimension: usize, points: impl ExactSizeIterator<Item = Vector>) -> Self {
         let (count, mut coordinates) = (points.len(), vec![0.0; dimension * points.len()]);
         for (index, point) in points.enumerate() {
             (0..dimension).for_each(|axis| coordinates[axis * count + index] = point[axis]);
         }
-        Self { coordinates, count, normal }
+        Self { coordinates, count, normals: Vec::new() }
     }
 
     pub fn points(&self) -> Points<'_> {
         let (x, rest) = self.coordinates.split_at(self.count);
         let (y, z) = rest.split_at(self.count);
-        Points { normal: self.normal, ..Points::new([x, y, z]) }
+        Points { normals: &self.normals, ..Points::new([x, y, z]) }
     }
 
     pub fn values(&self, data: &Data) -> Result<Vec<f64>> {
@@ -94,8 +97,9 @@ impl Samples {
 }
 
 impl Facet {
-    pub fn samples(&self, places: impl ExactSizeIterator<Item = Barycentric>) -> Samples {
-        Samples::at(self.dimension, places.map(|at| self.point(at)), Some(self.normal))
+    pub fn samples(&self, places: impl ExactSizeIterator<Item = Barycentric> + Clone) -> Samples {
+        let normals = places.clone().map(|at| self.normal_at(at)).collect();
+        Samples { normals, ..Samples::at(self.dimension, places.map(|at| self.point(at))) }
     }
 
     pub fn sample<const N: usize>(

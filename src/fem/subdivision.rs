@@ -9,7 +9,7 @@ use std::array;
 use rayon::prelude::*;
 
 use super::quadrature::rule;
-use super::{Barycentric, Data, Neighbourhood, Samples, Vector};
+use super::{Barycentric, Cell, Data, Facet, Neighbourhood, Samples, Vector};
 use crate::mesh::{self, simplex};
 
 /// How many pieces are made as a rule, and at most while the doubt stays over `WANTED`.
@@ -23,13 +23,66 @@ const ALARMING: f64 = 2e-2;
 const MOST_HALVINGS: u8 = 42;
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// A cell or a facet, and its data.
-pub struct Simplex<'a> {
-    /// Its own, and then zeros.
-    pub corners: [Vector; 4],
-    pub size: f64,
-    pub normal: Option<Vector>,
-    pub data: &'a Data,
+/// Where data are integrated. On a facet that is done by its own coordinates, without its weight.
+pub enum Simplex<'a> {
+    Cell(Cell<'a>),
+    Facet(&'a Facet),
+}
+
+impl Simplex<'_> {
+    /// Exact in a coordinate that is the same all over it.
+    fn point(&self, at: Barycentric) -> Vector {
+        match self {
+            Self::Facet(facet) => facet.point(at),
+            Self::Cell(cell @ Cell { corners, .. }) => {
+                let steps = (1..=cell.dimension).map(|k| (corners[k] - corners[0]) * at[k]);
+                corners[0] + steps.sum::<Vector>() + cell.offset(at)
+            }
+        }
+    }
+
+    fn measure(&self) -> f64 {
+        match self {
+            Self::Cell(cell) => cell.measure(),
+            Self::Facet(facet) => facet.measure(),
+        }
+    }
+
+    /// That of the part with these corners.
+    fn neighbourhood(&self, corners: &[Barycentric]) -> Neighbourhood {
+        let (is_curved, count) = match self {
+            Self::Cell(cell) => (cell.offsets.is_some(), corners.len()),
+            Self::Facet(facet) => (facet.is_curved(), corners.len()),
+        };
+        let mut points = [Vector::zeros(); 10];
+        points.iter_mut().zip(corners).for_each(|(point, &at)| *point = self.point(at));
+        // A curved part lies among its corners and the Bézier control points of its edges.
+        let edges = if is_curved { simplex::edges(count - 1) } else { &[] };
+        for (k, &[a, b]) in edges.iter().enumerate() {
+            let middle = self.point(array::from_fn(|it| (corners[a][it] + corners[b][it]) / 2.0));
+            points[count + k] = middle * 2.0 - (points[a] + points[b]) / 2.0;
+        }
+        let mut region = Neighbourhood::around(&points[..count + edges.len()]);
+        if let Self::Facet(facet) = self {
+            points.iter_mut().zip(corners).for_each(|(normal, &at)| *normal = facet.normal_at(at));
+            let Neighbourhood { low, high, .. } = Neighbourhood::around(&points[..count]);
+            region.normals = Some([low, high]);
+        }
+        region
+    }
+}
+
+/// A simplex, its measure and its data.
+pub struct Integrand<'a> {
+    on: Simplex<'a>,
+    size: f64,
+    data: &'a Data,
+}
+
+impl<'a> Integrand<'a> {
+    pub fn new(on: Simplex<'a>, data: &'a Data) -> Self {
+        Self { size: on.measure(), on, data }
+    }
 }
 
 /// How far the integral of some data may still be off.
@@ -77,7 +130,7 @@ pub struct Subdivision<'a, const N: usize> {
     /// That of the mesh, and that of the simplices.
     pub dimension: usize,
     pub own_dimension: usize,
-    pub simplices: &'a [Simplex<'a>],
+    pub simplices: &'a [Integrand<'a>],
     pub shapes: &'a (dyn Fn(Barycentric) -> [f64; N] + Sync),
     /// The size of those that need no subdivision, and the integral of the data's size there.
     pub elsewhere: (f64, f64),
@@ -125,7 +178,9 @@ impl<const N: usize> Subdivision<'_, N> {
         Doubt {
             amount: pieces.iter().map(|piece| piece.roughness).sum(),
             gross: self.elsewhere.1 + pieces.iter().map(size).sum::<f64>(),
-            near: worst.map(|piece| self.point(piece.cell, piece.corners[0])).unwrap_or_default(),
+            near: worst
+                .map(|piece| self.simplices[piece.cell as usize].on.point(piece.corners[0]))
+                .unwrap_or_default(),
             dimension: self.dimension,
         }
     }
@@ -139,13 +194,6 @@ impl<const N: usize> Subdivision<'_, N> {
             * 0.5f64.powi(self.own_dimension as i32 * i32::from(halvings))
     }
 
-    /// Exact in a coordinate that all corners share.
-    fn point(&self, cell: u32, at: Barycentric) -> Vector {
-        let corners = &self.simplices[cell as usize].corners;
-        corners[0]
-            + (1..=self.own_dimension).map(|k| (corners[k] - corners[0]) * at[k]).sum::<Vector>()
-    }
-
     /// `change` is this piece's share of what splitting its parent did to the integrals.
     fn piece(
         &self,
@@ -156,9 +204,8 @@ impl<const N: usize> Subdivision<'_, N> {
         change: Option<f64>,
         is_smooth: bool,
     ) -> Subcell<N> {
-        let Simplex { normal, data, .. } = self.simplices[cell as usize];
-        let points = corners.map(|at| self.point(cell, at));
-        let region = Neighbourhood::around(&points[..=self.own_dimension], normal);
+        let Integrand { on, data, .. } = &self.simplices[cell as usize];
+        let region = on.neighbourhood(&corners[..=self.own_dimension]);
         let size = self.size_after(cell, halvings);
         let range = if is_smooth { None } else { data.rough_range(&region) };
         let (doubt, roughness) = match range.map(|range| range * size) {
@@ -199,15 +246,22 @@ impl<const N: usize> Subdivision<'_, N> {
     }
 
     fn integrate(&self, cell: u32, corners: &[Barycentric; 4], size: f64) -> Option<[f64; N]> {
-        let (rule, Simplex { normal, data, .. }) =
+        let (rule, Integrand { on, data, size: whole }) =
             (rule(self.own_dimension, 6), &self.simplices[cell as usize]);
         let place =
             |at: Barycentric| array::from_fn(|k| (0..4).map(|c| at[c] * corners[c][k]).sum());
         let places: Vec<Barycentric> = rule.iter().map(|point| place(point.at)).collect();
-        let points = places.iter().map(|&at| self.point(cell, at));
-        let values = Samples::at(self.dimension, points, *normal).values(data).ok()?;
+        let samples = match on {
+            Simplex::Facet(facet) => facet.samples(places.iter().copied()),
+            Simplex::Cell(_) => Samples::at(self.dimension, places.iter().map(|&at| on.point(at))),
+        };
+        let values = samples.values(data).ok()?;
         let mut sums = [0.0; N];
         for ((point, at), value) in rule.iter().zip(places).zip(values) {
+            let size = match on {
+                Simplex::Cell(cell) if !cell.is_affine() => size * cell.size_at(at) / whole,
+                _ => size,
+            };
             let terms = sums.iter_mut().zip((self.shapes)(at));
             terms.for_each(|(sum, shape)| *sum += point.weight * size * value * shape);
         }

@@ -23,7 +23,7 @@ pub struct Tie {
 /// The left side of an equation that was imposed.
 pub struct Equation {
     pub terms: Terms,
-    /// How far its weights may be off, where they come from the facets of a curved wall.
+    /// How far its weights may be off, where they come from the normal of a wall.
     pub slack: f64,
 }
 

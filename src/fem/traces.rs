@@ -9,12 +9,16 @@ use nalgebra::Matrix6;
 
 use super::lagrange::{self, Polynomial};
 use super::quadrature::{QuadraturePoint, Rule, rule};
-use super::{Barycentric, Facet};
+use super::{Barycentric, Facet, Vector};
 
 /// As many as a quadratic on a triangle has coefficients. An edge's last three have no weight.
 pub const FACET_POINTS: usize = 6;
 
 pub type OnFacet<T> = [T; FACET_POINTS];
+
+/// A load on a facet, as loads at its corners and at the middles of its edges. They have the same
+/// sum and the same moment.
+pub type NodalLoads = [Vector; 6];
 
 struct Tables {
     rule: Rule<FACET_POINTS>,
@@ -60,10 +64,40 @@ impl Facet {
         self.rule().map(|point| value(point.at))
     }
 
+    /// Those of the rule on this facet. They sum to its [`Self::measure`].
+    pub fn weights(&self) -> OnFacet<f64> {
+        self.rule().map(|point| point.weight * self.size_at(point.at))
+    }
+
+    pub fn normals(&self) -> OnFacet<Vector> {
+        self.at_points(|at| self.normal_at(at))
+    }
+
     /// The integral of the function that has `value(k)` at point `k`.
     pub fn integral<T: Mul<f64, Output = T> + Sum>(&self, value: impl Fn(usize) -> T) -> T {
         let points = self.rule().iter().enumerate().take_while(|(_, point)| point.weight > 0.0);
-        points.map(|(k, point)| value(k) * point.weight).sum::<T>() * self.size
+        points.map(|(k, point)| value(k) * (point.weight * self.size_at(point.at))).sum()
+    }
+
+    /// The integral of the normal component of a vector.
+    pub fn flux(&self, vectors: &OnFacet<Vector>) -> f64 {
+        self.integral(|k| vectors[k].dot(&self.normal_at(self.rule()[k].at)))
+    }
+
+    /// The integrals of `density` times the Lagrange shape functions of `degree`, and then zeros.
+    pub fn moments(&self, degree: usize, density: &OnFacet<Vector>) -> NodalLoads {
+        let mut moments = NodalLoads::default();
+        for (point, density) in
+            self.rule().iter().zip(density).filter(|it| *it.1 != Vector::zeros())
+        {
+            let load = density * (point.weight * self.size_at(point.at));
+            let shapes = match self.dimension {
+                2 => lagrange::values(1, degree, point.at),
+                _ => lagrange::values(2, degree, point.at),
+            };
+            (0..moments.len()).for_each(|node| moments[node] += load * shapes[node]);
+        }
+        moments
     }
 
     /// A function on its cell that has these `values` on the facet.

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::lagrange;
-use super::{Barycentric, Fields, Space, Vector};
-use crate::mesh::{BoxTree, Mesh, bounds, simplex};
+use super::{Barycentric, Cell, Fields, Space, Vector};
+use crate::mesh::{BoxTree, Mesh, Offsets, simplex};
 
 /// A node is looked for this share of the way to its cell's centre, which tells the sides of a cut apart.
 const INWARD: f64 = 1e-6;
@@ -16,6 +16,7 @@ pub struct NodeSite {
     pub cell: usize,
     /// Among the cell's nodes.
     pub place: usize,
+    pub at: Barycentric,
     pub point: Vector,
 }
 
@@ -30,7 +31,7 @@ pub fn nodes_of(space: &Space, field: usize) -> Vec<NodeSite> {
                     1 => simplex::centre(on.dimension),
                     _ => lagrange::node(on.dimension, place),
                 };
-                nodes.push(NodeSite { cell: on.index, place, point: on.point(at) });
+                nodes.push(NodeSite { cell: on.index, place, at, point: on.point(at) });
             }
         }
     }
@@ -61,14 +62,14 @@ impl<'a> Donor<'a> {
     pub fn values_at(&self, mesh: &Mesh, nodes: &[NodeSite]) -> (Vec<Vector>, Vec<Vector>) {
         let field = &self.fields.fields[0];
         let value = |node: &NodeSite| {
-            let vertices =
-                mesh.vertices_of(node.cell).iter().map(|&at| mesh.vertices()[at as usize]);
-            let centre = vertices.sum::<Vector>() / self.corners as f64;
-            let (cell, at, is_near) =
-                match self.holder(node.point + (centre - node.point) * INWARD, node.cell) {
-                    Some(cell) => (cell, self.weights(cell, node.point), true),
-                    None => self.nearest(node.point),
-                };
+            let on = mesh.cell(node.cell);
+            let centre = simplex::centre(on.dimension);
+            let inside =
+                on.point(std::array::from_fn(|k| node.at[k] + INWARD * (centre[k] - node.at[k])));
+            let (cell, at, is_near) = match self.holder(inside, node.cell) {
+                Some(cell) => (cell, self.weights(cell, node.point), true),
+                None => self.nearest(node.point),
+            };
             let component = |k: usize| self.fields.value(field, k, cell, at);
             let value =
                 Vector::from_fn(
@@ -80,20 +81,31 @@ impl<'a> Donor<'a> {
         (values, outside.into_iter().flatten().collect())
     }
 
-    fn corners_of(&self, cell: usize) -> [Vector; 4] {
+    /// What `work` makes of a cell, as its nodes shape it.
+    fn on<T>(&self, cell: usize, work: impl FnOnce(Cell) -> T) -> T {
         let nodes = self.fields.nodes_of(cell);
-        std::array::from_fn(|k| self.fields.points[nodes[k.min(self.corners - 1)] as usize])
+        let point = |node: usize| self.fields.points[nodes[node] as usize];
+        let corners = [0, 1, 2, self.corners - 1].map(point);
+        let mut offsets = None::<Offsets>;
+        for (k, (node, ends)) in (self.corners..nodes.len()).zip(simplex::EDGES).enumerate() {
+            let offset = point(node) - (corners[ends[0]] + corners[ends[1]]) / 2.0;
+            if simplex::is_noticeable(ends.map(|end| corners[end]), &offset) {
+                offsets.get_or_insert_default()[k] = offset;
+            }
+        }
+        work(Cell::new(&corners[..self.corners], offsets.as_ref()))
     }
 
+    /// Far from a curved cell, those of the straight one.
     fn weights(&self, cell: usize, point: Vector) -> Barycentric {
-        let weights = simplex::unscaled_weights(&self.corners_of(cell)[..self.corners], point);
-        let total: f64 = weights.iter().sum();
-        weights.map(|weight| weight / total)
+        let find = |on: Cell| {
+            on.coordinates_of(point).or_else(|| Cell { offsets: None, ..on }.coordinates_of(point))
+        };
+        self.on(cell, find).unwrap_or_default()
     }
 
     fn tree(&self) -> &BoxTree<3> {
-        let bounds_of = |cell| bounds(self.corners_of(cell).map(Into::into));
-        self.tree.get_or_init(|| BoxTree::new(self.count, bounds_of))
+        self.tree.get_or_init(|| BoxTree::new(self.count, |cell| self.on(cell, |on| on.bounds())))
     }
 
     /// On the same mesh the `likely` cell is right, and no tree is built.
@@ -111,17 +123,14 @@ impl<'a> Donor<'a> {
         self.tree().minimum(point.into(), |cell| {
             let weights = self.weights(cell, point).map(|weight| weight.max(0.0));
             let at = weights.map(|weight| weight / weights.iter().sum::<f64>());
-            let place: Vector =
-                self.corners_of(cell).iter().zip(at).map(|(it, weight)| it * weight).sum();
-            let gap = (place - point).norm();
+            let gap = (self.on(cell, |on| on.point(at)) - point).norm();
             if gap < best.get().0 {
                 best.set((gap, cell, at));
             }
             gap
         });
         let (gap, cell, at) = best.get();
-        let [low, high] =
-            bounds(self.corners_of(cell).map(Into::<[f64; 3]>::into)).map(Vector::from);
+        let [low, high] = self.on(cell, |on| on.bounds()).map(Vector::from);
         (cell, at, gap < 0.25 * (high - low).norm())
     }
 }

@@ -3,10 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ellipse::Ellipse;
 use super::facet::Facet;
 use super::names::{self, Key};
-use super::simplex::{self, Face, side_of, sorted};
+use super::simplex::{Face, side_of, sorted};
 use super::topology::Mesh;
 use crate::support::{Error, Result};
 
@@ -29,12 +28,11 @@ pub(super) struct Label {
     pub name: String,
     pub number: Option<i64>,
     pub faces: Vec<Face>,
-    pub curve: Option<Ellipse>,
 }
 
 impl Label {
     pub fn new(name: impl Into<String>, number: Option<i64>, faces: Vec<Face>) -> Self {
-        Self { name: name.into(), number, faces, curve: None }
+        Self { name: name.into(), number, faces }
     }
 }
 
@@ -42,7 +40,7 @@ impl Label {
 pub(super) fn group<'a>(
     mut labels: Vec<Label>,
     cells: impl Iterator<Item = &'a [u32]>,
-    facets: &mut [Facet],
+    facets: &[Facet],
 ) -> (Vec<Boundary>, Vec<Label>) {
     let places: FxHashMap<Face, usize> =
         facets.iter().map(|it| (sorted(it.face), it.index)).collect();
@@ -54,7 +52,7 @@ pub(super) fn group<'a>(
             let Some(&at) = places.get(&sorted(face)) else { return true };
             members.push(at as u32);
             labelled[at] = true;
-            facets[at].curve = facets[at].curve.or(label.curve);
+
             false
         });
     }
@@ -105,46 +103,15 @@ impl Mesh {
         Some(keys[names::position(&keys, key)?].0)
     }
 
-    /// The boundaries and then the labelled inner faces, as lists of faces on one curve.
+    /// The boundaries and then the labelled inner faces.
     pub(super) fn labels(&self) -> Vec<Label> {
-        let facet = |at: &u32| &self.facets[*at as usize];
-        let mut labels = Vec::new();
-        for Boundary { name, number, facets } in &self.boundaries {
-            for run in facets.chunk_by(|a, b| facet(a).curve == facet(b).curve) {
-                let faces = run.iter().map(|at| facet(at).face).collect();
-                labels.push(Label {
-                    curve: facet(&run[0]).curve,
-                    ..Label::new(name, *number, faces)
-                });
-            }
-        }
-        labels.extend(self.interior_labels.iter().cloned());
-        labels
-    }
-
-    /// For each facet, about the angle of the arc that it is a chord of. `gentle` takes the angle to
-    /// a neighbour, positive where the boundary is convex, and drops that of a corner.
-    ///
-    /// An edge that goes on straight at one end is no chord. A triangle on a cylinder may be.
-    pub fn bends(&self, gentle: impl Fn(f64) -> Option<f64>) -> Vec<f64> {
-        let pick = if self.dimension == 2 { f64::min } else { f64::max };
-        let mut waiting: FxHashMap<[u32; 2], &Facet> = FxHashMap::default();
-        let mut bends = vec![f64::NAN; self.facets.len()];
-        for facet in &self.facets {
-            let ridges = if self.dimension == 2 { &[[0, 0], [1, 1]] } else { simplex::edges(2) };
-            for [a, b] in ridges.iter().map(|ends| ends.map(|end| facet.face[end])) {
-                let Some(other) = waiting.insert([a.min(b), a.max(b)], facet) else { continue };
-                let (own, theirs) = (facet.normal, other.normal);
-                let sign = -(other.centre() - facet.centre()).dot(&own);
-                let angle = own.cross(&theirs).norm().atan2(own.dot(&theirs)).copysign(sign);
-                for (at, angle) in [facet.index, other.index]
-                    .into_iter()
-                    .flat_map(|at| Some(at).zip(gentle(angle)))
-                {
-                    bends[at] = pick(bends[at], angle);
-                }
-            }
-        }
-        bends.into_iter().map(|bend| bend.max(0.0)).collect()
+        let label = |Boundary { name, number, facets }: &Boundary| {
+            Label::new(
+                name,
+                *number,
+                facets.iter().map(|&at| self.facets[at as usize].face).collect(),
+            )
+        };
+        self.boundaries.iter().map(label).chain(self.interior_labels.iter().cloned()).collect()
     }
 }

@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::boundary::Label;
 use super::parts::root;
 use super::regions::Region;
-use super::simplex::{self, Face, Vector, face_of, side_of, sorted, vertices_of};
+use super::shape::EdgeOffsets;
+use super::simplex::{self, Edge, Face, Vector, edge_of, face_of, side_of, sorted, vertices_of};
 use super::topology::Mesh;
 use crate::support::Result;
 
@@ -29,10 +30,35 @@ impl Mesh {
             labels: self.labels(),
             cuts,
         };
-        cut.halve_closed_edges();
-        cut.open();
+        // The patches' faces are renumbered along with the labels'.
+        let named = cut.labels.len();
+        cut.labels
+            .extend(self.shape.patches.iter().map(|it| Label::new("", None, it.faces.clone())));
+        let halved = cut.halve_closed_edges(|edge| self.curved.of_edges.get(&edge).copied());
+        let originals = cut.open();
+        let mut patches = cut.labels.split_off(named).into_iter();
+        let mut shape =
+            self.shape.carried_over(|it| it, |_| patches.next().map_or(Vec::new(), |it| it.faces));
         let mesh = Self::new(self.dimension, cut.vertices, cut.cells, cut.labels)?;
-        Ok(Some(mesh.with_regions(cut.regions)))
+
+        if let Some(corners) = &mut shape.corners {
+            let copies = (0..).zip(&originals).filter(|it| corners.contains(it.1)).map(|it| it.0);
+            *corners = copies.collect();
+        }
+        let carried = |offsets: &EdgeOffsets| -> EdgeOffsets {
+            let offset = |edge: Edge| {
+                let before = edge_of(&edge.map(|vertex| originals[vertex as usize]), [0, 1]);
+                match halved.get(&before[1]).filter(|whole| whole.contains(&before[0])) {
+                    Some(whole) => offsets.get(whole).map(|it| it / 4.0),
+                    None => offsets.get(&before).copied(),
+                }
+            };
+            let edges = mesh.edges.iter().take_while(|_| !offsets.is_empty());
+            edges.filter_map(|&edge| Some((edge, offset(edge)?))).collect()
+        };
+        (shape.offsets, shape.errors) = (carried(&self.shape.offsets), carried(&self.shape.errors));
+        let inherited = carried(&self.curved.of_edges);
+        mesh.with_regions(cut.regions).like(self, shape, inherited).map(Some)
     }
 
     /// A warning for each boundary that also has faces inside the domain, which were not cut.
@@ -98,8 +124,11 @@ impl Cut {
     }
 
     /// A cut's free edge stays whole, so what spans from edge to edge needs a vertex in between: a
-    /// line of one edge, or an edge between two faces.
-    fn halve_closed_edges(&mut self) {
+    /// line of one edge, or an edge between two faces. Gives the edge that each new vertex halves.
+    fn halve_closed_edges(
+        &mut self,
+        offset: impl Fn(Edge) -> Option<Vector>,
+    ) -> FxHashMap<u32, Edge> {
         let (Fans { on_cut, mut parents, .. }, mut counts) = (self.fans(), FxHashMap::default());
         for (place, vertex) in (0..).zip(&self.cells).filter(|it| on_cut.contains(it.1)) {
             *counts.entry(*vertex).or_insert(0) += u32::from(root(&mut parents, place) == place);
@@ -121,9 +150,12 @@ impl Cut {
         };
         let mut near: Vec<usize> =
             (0..self.cells.len() / self.corner_count).filter(is_near).collect();
-        for [from, to] in inner {
+        let mut halved = FxHashMap::default();
+        for edge @ [from, to] in inner {
             let middle = self.vertices.len() as u32;
-            self.vertices.push((self.vertices[from as usize] + self.vertices[to as usize]) / 2.0);
+            let on_chord = (self.vertices[from as usize] + self.vertices[to as usize]) / 2.0;
+            self.vertices.push(on_chord + offset(edge).unwrap_or_default());
+            halved.insert(middle, edge);
             for cell in near.clone() {
                 let Some((start, end)) = self.place_of(cell, from).zip(self.place_of(cell, to))
                 else {
@@ -150,10 +182,13 @@ impl Cut {
                 }
             }
         }
+        halved
     }
 
     /// Gives each fan its own copy of its vertex. The first keeps the vertex itself.
-    fn open(&mut self) {
+    /// Returns the vertex that each is a copy of.
+    fn open(&mut self) -> Vec<u32> {
+        let mut originals = Vec::from_iter(0..self.vertices.len() as u32);
         let Fans { on_cut, mut parents, users } = self.fans();
         let (mut opened, mut taken) = (self.cells.clone(), FxHashSet::default());
         for (place, &vertex) in self.cells.iter().enumerate().filter(|it| on_cut.contains(it.1)) {
@@ -163,6 +198,7 @@ impl Cut {
             } else if !taken.insert(vertex) {
                 opened[place] = self.vertices.len() as u32;
                 self.vertices.push(self.vertices[vertex as usize]);
+                originals.push(vertex);
             }
         }
         let renumbered = |face: &Face| {
@@ -180,5 +216,6 @@ impl Cut {
             self.labels.iter().map(|it| it.faces.iter().flat_map(renumbered).collect()).collect();
         self.labels.iter_mut().zip(faces).for_each(|(label, faces)| label.faces = faces);
         self.cells = opened;
+        originals
     }
 }

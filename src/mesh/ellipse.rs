@@ -28,6 +28,13 @@ impl Ellipse {
         (y / self.radii[1]).atan2(x / self.radii[0])
     }
 
+    /// A function that is zero on the curve, and its gradient.
+    pub fn level(&self, point: Point) -> (f64, Point) {
+        let [x, y] = rotate(difference(point, self.center), -self.rotation);
+        let slopes = [x / self.radii[0].powi(2), y / self.radii[1].powi(2)];
+        ((x * slopes[0] + y * slopes[1] - 1.0) / 2.0, rotate(slopes, self.rotation))
+    }
+
     /// The point halfway along the shorter arc between two points of the curve.
     pub fn halfway(&self, from: Point, to: Point) -> Point {
         let [start, end] = [from, to].map(|point| self.angle_of(point));

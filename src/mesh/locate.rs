@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::box_tree::BoxTree;
 use super::facet::Facet;
-use super::geometry::bounds;
+
 use super::simplex::{Barycentric, Vector, unscaled_weights};
 use super::topology::Mesh;
 
@@ -17,8 +17,9 @@ const SCANS_BEFORE_TREE: usize = 8;
 /// How far outside a facet, as a fraction of its width, a point still counts as on it.
 const BOUNDARY_TOLERANCE: f64 = 1e-4;
 
-/// A boundary that turns by more than this many radians has a corner, not a curve.
-const CORNER: f64 = 0.8;
+/// Beside a curved facet it may be further by this share of the facet's offsets, since the
+/// coordinates of a point on a curve are rounded.
+const SHARE_OF_OFFSET: f64 = 0.25;
 
 /// Keeps a point on a shared face from slipping between its two cells.
 const ROUNDING: f64 = 1e-13;
@@ -52,6 +53,9 @@ impl Locator<'_> {
             return None;
         }
         let holds = |&cell: &usize| {
+            if self.mesh.curved.of(cell).is_some() {
+                return self.curved_cell_holds(cell, point);
+            }
             let weights = self.unscaled_weights(cell, point);
             let least = -ROUNDING * weights.iter().sum::<f64>();
             least < 0.0 && weights.iter().all(|&weight| weight >= least)
@@ -63,18 +67,37 @@ impl Locator<'_> {
         } else {
             // The lowest number wins on a shared face, as it does in a scan.
             let mut lowest = None;
-            let corners =
-                |cell| self.mesh.vertices_of(cell).iter().map(|&at| self.vertex(at).into());
-            let tree = self.cells.get_or_init(|| BoxTree::new(count, |at| bounds(corners(at))));
+            let tree =
+                self.cells.get_or_init(|| BoxTree::new(count, |at| self.mesh.cell(at).bounds()));
             tree.visit([point.into(); 2], |at| {
                 lowest = Some(at).filter(holds).into_iter().chain(lowest).min();
             });
             lowest
         };
         let cell = inside.or_else(|| self.just_outside(point))?;
-        let weights = self.unscaled_weights(cell, point);
-        let total: f64 = weights.iter().sum();
-        Some(Location { cell, barycentric: weights.map(|weight| weight / total) })
+        Some(Location { cell, barycentric: self.mesh.cell(cell).coordinates_of(point)? })
+    }
+
+    fn curved_cell_holds(&self, cell: usize, point: Vector) -> bool {
+        let cell = self.mesh.cell(cell);
+        let [low, high] = cell.bounds();
+        (0..3).all(|axis| (low[axis]..=high[axis]).contains(&point[axis]))
+            && cell
+                .coordinates_of(point)
+                .is_some_and(|at| at.iter().all(|&it| it >= -1e3 * ROUNDING))
+    }
+
+    /// From a point near a facet. That from a curved one is measured to a point close to the nearest.
+    fn distance(&self, facet: &Facet, point: Vector) -> Option<f64> {
+        if !facet.is_curved() {
+            return Some(facet.distance_to(point));
+        }
+        let in_cell = self.mesh.cell(facet.cell).coordinates_of(point)?;
+        let mut at = [0.0; 4];
+        at.iter_mut()
+            .zip(facet.corners_in_cell())
+            .for_each(|(it, &corner)| *it = in_cell[corner].max(0.0));
+        Some((facet.point(at.map(|it| it / at.iter().sum::<f64>())) - point).norm())
     }
 
     #[inline]
@@ -93,11 +116,13 @@ impl Locator<'_> {
         let facets = self.mesh.facets();
         let (tree, reaches) = self.boundary.get_or_init(|| {
             let reaches = reaches(self.mesh);
-            (BoxTree::new(facets.len(), |at| facets[at].bounds(reaches[at])), reaches)
+            let bounds =
+                |at: usize| facets[at].bounds(reaches[at] + 2.0 * largest_offset(&facets[at]));
+            (BoxTree::new(facets.len(), bounds), reaches)
         });
         let mut nearest = (f64::INFINITY, None);
         tree.visit([point.into(); 2], |at| {
-            let gap = facets[at].distance_to(point);
+            let gap = self.distance(&facets[at], point).unwrap_or(f64::INFINITY);
             if gap <= reaches[at] && gap < nearest.0 {
                 nearest = (gap, Some(facets[at].cell));
             }
@@ -106,14 +131,19 @@ impl Locator<'_> {
     }
 }
 
+fn largest_offset(facet: &Facet) -> f64 {
+    facet.offsets().iter().map(Vector::norm).fold(0.0, f64::max)
+}
+
 /// How far outside each facet a point still belongs to the domain.
 fn reaches(mesh: &Mesh) -> Vec<f64> {
-    // A file does not say which facets are chords, but gentle turns beside them give it away.
-    let bends = mesh.bends(|turn| (turn < CORNER).then_some(turn));
-    let reach = |(facet, bend): (&Facet, f64)| {
-        let guess = 0.2 * (facet.dimension - 1) as f64 * facet.width() * bend;
-        facet.curve.map_or(guess, |curve| curve.bulge(facet.ends()))
-            + BOUNDARY_TOLERANCE * facet.width()
+    let reach = |(facet, angle): (&Facet, f64)| {
+        let gap = match facet.is_curved() {
+            true => SHARE_OF_OFFSET * largest_offset(facet),
+            // An arc is an eighth of its chord times its angle away from it.
+            false => 0.2 * (facet.dimension - 1) as f64 * facet.width() * angle,
+        };
+        gap + BOUNDARY_TOLERANCE * facet.width()
     };
-    mesh.facets().iter().zip(bends).map(reach).collect()
+    mesh.facets().iter().zip(mesh.chord_angles()).map(reach).collect()
 }

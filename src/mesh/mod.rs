@@ -1,8 +1,9 @@
-//! Triangles and tetrahedra, boundaries, regions, generators and mesh files.
+//! Triangles and tetrahedra, boundaries and their true shape, regions, generators and mesh files.
 
 mod boundary;
 mod box_tree;
 mod cell;
+mod curved;
 mod cut;
 mod ellipse;
 mod facet;
@@ -15,10 +16,12 @@ mod names;
 mod parts;
 mod periodic;
 mod plane;
+pub mod quadrature;
 mod read;
 mod refine;
 mod regions;
 mod resolution;
+mod shape;
 pub mod simplex;
 mod summary;
 #[cfg(test)]
@@ -30,7 +33,8 @@ mod write;
 
 pub use boundary::Boundary;
 pub use box_tree::BoxTree;
-pub use cell::Cell;
+pub use cell::{Cell, Offsets};
+pub use curved::Geometry;
 pub use ellipse::Ellipse;
 pub use facet::Facet;
 pub use generate::{Contour, Domain, Shape, polygon};
@@ -41,6 +45,7 @@ pub use locate::Location;
 pub use parts::{Parts, components};
 pub use periodic::Periodicity;
 pub use read::read;
+pub use shape::{ShapeAccuracy, Source};
 pub use simplex::{Barycentric, Vector};
 pub use summary::Summary;
 #[cfg(test)]

@@ -61,6 +61,13 @@ impl Mesh {
             |all: &[u32]| Vector::from(bounds(all.iter().map(|at| facet(at).bounds(0.0)[0]))[0]);
         let mut matched =
             Periodicity { shift: lowest(&here.facets) - lowest(&there.facets), pairs: Vec::new() };
+        if self.is_axisymmetric && matched.shift.x.abs() > MISMATCH * facet(&here.facets[0]).width()
+        {
+            return Err(Error::bad_input(format!(
+                "`{}` and `{}` lie at different radii; an axisymmetric body can be periodic only along its axis",
+                here.name, there.name
+            )));
+        }
         let tree = BoxTree::new(there.facets.len(), |at| {
             let other = facet(&there.facets[at]);
             other.bounds(MISMATCH * other.width())

@@ -1,22 +1,19 @@
 //! Uniform refinement: every triangle becomes four, and every tetrahedron eight.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::boundary::Label;
 use super::cell::signed_size;
-use super::ellipse::Ellipse;
 use super::limits::MeshSize;
 use super::regions::Region;
-use super::simplex::{self, Face, Vector, face_of};
+use super::shape::{EdgeOffsets, Source};
+use super::simplex::{self, Edge, Face, Vector, edge_of, face_of};
 use super::topology::Mesh;
-use super::triangles::ascending;
 use crate::support::Result;
 
 impl Mesh {
-    /// Halves every edge `rounds` times. Names are kept, and curved lines follow their curves.
+    /// Halves every edge `rounds` times. Names are kept, and new vertices lie on the true shape.
     pub fn refined(&self, rounds: usize) -> Result<Mesh> {
         // The last round holds its parent too.
         MeshSize::of(self).refined(rounds).ensure_room(1.3)?;
@@ -51,26 +48,31 @@ impl Mesh {
                 };
             }
         });
-        let labels = self.labels();
-        for (edge, (curve, triangles)) in self.curved_edges(&labels) {
-            let [from, to] = self.edges[edge].map(|vertex| self.point(vertex));
-            let around =
-                triangles.into_iter().flat_map(|at| cells[at * family..][..family].as_chunks().0);
-            let [x, y] = curve.halfway(from, to);
-            move_unless_folding(
-                &mut vertices,
-                numbers.of_edge[edge],
-                Vector::new(x, y, 0.0),
-                around,
-            );
-        }
+        let follows = self.follows_shape() || self.shape.source == Source::Generator;
+        let is_whole = follows && self.move_to_shape(&mut vertices, &cells, &numbers);
+        let halver = Halver::new(self, &numbers);
+        let mut shape = match follows {
+            true => {
+                self.shape.carried_over(|it| numbers.of_vertex[it as usize], |it| halver.halves(it))
+            }
+            false => self.shape.without_patches(),
+        };
+        shape.is_lost |=
+            self.shape.is_faceted_anywhere() || !(is_whole || self.shape.offsets.is_empty());
+        let labels =
+            self.labels().into_iter().map(|it| Label { faces: halver.halves(&it.faces), ..it });
+        let inherited = if self.shape.is_curved_inside {
+            self.offsets_of_children(&cells)
+        } else {
+            EdgeOffsets::default()
+        };
         let count = children.len() as u32;
         let divided = |region: &Region| {
             let cells = region.cells.iter().flat_map(|at| count * at..count * (at + 1)).collect();
             Region { name: region.name.clone(), number: region.number, cells }
         };
-        let mesh = Mesh::new(self.dimension, vertices, cells, self.halved(labels, &numbers))?;
-        Ok(mesh.with_regions(self.regions.iter().map(divided)))
+        let mesh = Mesh::new(self.dimension, vertices, cells, labels.collect())?;
+        mesh.with_regions(self.regions.iter().map(divided)).like(self, shape, inherited)
     }
 
     /// An order of a cell's corners. In a tetrahedron it makes the inner children share the shortest
@@ -84,44 +86,94 @@ impl Mesh {
         candidates.min_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or(orders[0])
     }
 
-    /// The edges that are chords of a curve, each with its one or two triangles.
-    fn curved_edges(&self, labels: &[Label]) -> BTreeMap<usize, (Ellipse, Vec<usize>)> {
-        let curved = labels.iter().filter_map(|label| Some((label.curve?, &label.faces)));
-        let chords = curved
-            .flat_map(|(curve, all)| all.iter().map(move |&[a, b, _]| (ascending([a, b]), curve)));
-        let curves: FxHashMap<[u32; 2], Ellipse> = chords.collect();
-        let mut edges = BTreeMap::new();
-        for (side, &edge) in self.cell_edges.iter().enumerate().filter(|_| !curves.is_empty()) {
-            if let Some(&curve) = curves.get(&self.edges[edge as usize]) {
-                edges.entry(edge as usize).or_insert((curve, Vec::new())).1.push(side / 3);
+    /// Moves the middles of the edges to the shape, but none that would fold one of the new `cells`.
+    /// Says whether all could be moved.
+    fn move_to_shape(&self, vertices: &mut [Vector], cells: &[u32], numbers: &Numbers) -> bool {
+        let mut moved = FxHashMap::default();
+        let edges = self.edges.iter().zip(&numbers.of_edge);
+        for (edge, &vertex) in edges.filter(|_| !self.shape.offsets.is_empty()) {
+            if let Some(offset) = self.shape.offsets.get(edge).or(self.curved.of_edges.get(edge)) {
+                moved.insert(vertex, (*edge, vertices[vertex as usize]));
+                vertices[vertex as usize] += offset;
             }
         }
-        edges
+        let mut is_moved = vec![false; vertices.len()];
+        moved.keys().for_each(|&vertex| is_moved[vertex as usize] = true);
+        let near = cells
+            .chunks(self.dimension + 1)
+            .filter(|it| it.iter().any(|&at| is_moved[at as usize]));
+        let (near, mut is_whole) = (Vec::from_iter(near.take_while(|_| !moved.is_empty())), true);
+        loop {
+            let is_folded = |cell: &&&[u32]| {
+                let corners = [0, 1, 2, self.dimension].map(|k| vertices[cell[k] as usize]);
+                signed_size(&corners[..=self.dimension]) <= 0.0
+            };
+            let folded = near.iter().filter(is_folded).copied().flatten();
+            let undone = Vec::from_iter(folded.filter_map(|vertex| moved.remove_entry(vertex)));
+            if undone.is_empty() {
+                return is_whole;
+            }
+            for (vertex, (edge, place)) in undone {
+                vertices[vertex as usize] = place;
+                is_whole &= !self.shape.offsets.contains_key(&edge);
+            }
+        }
     }
 
-    fn halved(&self, mut labels: Vec<Label>, numbers: &Numbers) -> Vec<Label> {
-        let edges_of = |&face: &Face| {
-            simplex::edges(self.dimension - 1)
-                .iter()
-                .map(move |ends| ascending(ends.map(|end| face[end])))
+    /// The offsets with which the new `cells` fill each curved cell exactly.
+    fn offsets_of_children(&self, cells: &[u32]) -> EdgeOffsets {
+        let (children, edges) = (simplex::children(self.dimension), simplex::edges(self.dimension));
+        let families = cells.par_chunks(children.len() * (self.dimension + 1)).enumerate();
+        let of_family = |(cell, family): (usize, &[u32])| {
+            let (offsets, turned) = (self.curved.of(cell)?, self.turned(cell));
+            let mut found = Vec::new();
+            for (child, vertices) in children.iter().zip(family.chunks(self.dimension + 1)) {
+                for &[from, to] in edges {
+                    let mut step = [0.0; 4];
+                    child[to].iter().for_each(|&corner| step[turned[corner]] += 0.5);
+                    child[from].iter().for_each(|&corner| step[turned[corner]] -= 0.5);
+                    found.push((
+                        edge_of(vertices, [from, to]),
+                        simplex::offset_at(offsets, step) / -4.0,
+                    ));
+                }
+            }
+            found.retain(|it| it.1 != Vector::zeros());
+            Some(found)
         };
-        let edges = labels.iter().flat_map(|label| label.faces.iter().flat_map(edges_of));
-        let mut middles: FxHashMap<[u32; 2], u32> = edges.map(|ends| (ends, 0)).collect();
-        for (ends, &number) in self.edges.iter().zip(&numbers.of_edge) {
+        families.filter_map(of_family).flatten_iter().collect::<Vec<_>>().into_iter().collect()
+    }
+}
+
+/// Divides the faces of labels and of patches.
+struct Halver<'a> {
+    dimension: usize,
+    of_vertex: &'a [u32],
+    middles: FxHashMap<Edge, u32>,
+}
+
+impl<'a> Halver<'a> {
+    fn new(mesh: &Mesh, numbers: &'a Numbers) -> Self {
+        let labels = mesh.labels();
+        let faces =
+            labels.iter().map(|it| &it.faces).chain(mesh.shape.patches.iter().map(|it| &it.faces));
+        let edges = simplex::edges(mesh.dimension - 1);
+        let edges = faces.flatten().flat_map(|face| edges.iter().map(|&ends| edge_of(face, ends)));
+        let mut middles: FxHashMap<Edge, u32> = edges.map(|ends| (ends, 0)).collect();
+        for (ends, &number) in mesh.edges.iter().zip(&numbers.of_edge) {
             middles.entry(*ends).and_modify(|middle| *middle = number);
         }
-        for label in &mut labels {
-            let node = |face: &Face, &[a, b]: &[usize; 2]| match a == b {
-                true => numbers.of_vertex[face[a] as usize],
-                false => middles[&ascending([face[a], face[b]])],
-            };
-            let children = simplex::children(self.dimension - 1);
-            let pairs =
-                label.faces.iter().flat_map(|face| children.iter().map(move |it| (face, it)));
-            label.faces =
-                pairs.map(|(face, child)| face_of(child.iter().map(|it| node(face, it)))).collect();
-        }
-        labels
+        Self { dimension: mesh.dimension, of_vertex: &numbers.of_vertex, middles }
+    }
+
+    fn halves(&self, faces: &[Face]) -> Vec<Face> {
+        let node = |face: &Face, &[a, b]: &[usize; 2]| match a == b {
+            true => self.of_vertex[face[a] as usize],
+            false => self.middles[&edge_of(face, [a, b])],
+        };
+        let children = simplex::children(self.dimension - 1);
+        let pairs = faces.iter().flat_map(|face| children.iter().map(move |it| (face, it)));
+        pairs.map(|(face, child)| face_of(child.iter().map(|it| node(face, it)))).collect()
     }
 }
 
@@ -145,17 +197,5 @@ impl Numbers {
             last[ends[0] as usize]
         };
         Self { of_edge: mesh.edges.iter().map(next_after).collect(), of_vertex }
-    }
-}
-
-fn move_unless_folding<'a>(
-    vertices: &mut [Vector],
-    vertex: u32,
-    to: Vector,
-    mut around: impl Iterator<Item = &'a [u32; 3]>,
-) {
-    let moved = |corner: u32| if corner == vertex { to } else { vertices[corner as usize] };
-    if around.all(|triangle| signed_size(&triangle.map(moved)) > 0.0) {
-        vertices[vertex as usize] = to;
     }
 }

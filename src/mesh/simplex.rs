@@ -5,14 +5,24 @@ use crate::sparse::NONE;
 /// A point or a direction. In the plane, z is zero.
 pub type Vector = nalgebra::Vector3<f64>;
 
+/// Along x, y and z.
+pub const UNITS: [Vector; 3] =
+    [Vector::new(1.0, 0.0, 0.0), Vector::new(0.0, 1.0, 0.0), Vector::new(0.0, 0.0, 1.0)];
+
 /// A point of a simplex, as the weights of its corners, and then zeros.
 pub type Barycentric = [f64; 4];
 
 /// The vertices of a cell's side. In the plane the third is `NONE`.
 pub type Face = [u32; 3];
 
+/// The vertices of an edge, the lower one first.
+pub type Edge = [u32; 2];
+
 /// In VTK's order. A segment has the first, and a triangle the first three.
 pub const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
+
+/// The same in Gmsh's order.
+pub const GMSH_EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [2, 3], [1, 3]];
 
 #[inline(always)]
 pub fn edges(dimension: usize) -> &'static [[usize; 2]] {
@@ -22,6 +32,59 @@ pub fn edges(dimension: usize) -> &'static [[usize; 2]] {
 /// The place in [`EDGES`] of the edge between two corners.
 pub fn edge_between(a: usize, b: usize) -> usize {
     EDGES.iter().position(|&edge| edge == [a, b] || edge == [b, a]).expect("the corners differ")
+}
+
+/// The two corners that a node lies midway between. The corners come first, and then the edges.
+#[inline(always)]
+pub fn ends_of(dimension: usize, node: usize) -> [usize; 2] {
+    node.checked_sub(dimension + 1).map_or([node; 2], |edge| EDGES[edge])
+}
+
+#[inline(always)]
+pub fn node(dimension: usize, node: usize) -> Barycentric {
+    let mut at = [0.0; 4];
+    ends_of(dimension, node).into_iter().for_each(|end| at[end] += 0.5);
+    at
+}
+
+/// The edge between two corners of a face or a cell that has these `vertices`.
+#[inline]
+pub fn edge_of(vertices: &[u32], [a, b]: [usize; 2]) -> Edge {
+    [vertices[a].min(vertices[b]), vertices[a].max(vertices[b])]
+}
+
+/// Whether a `step` from the middle of the edge between two points is more than rounding.
+pub fn is_noticeable([from, to]: [Vector; 2], step: &Vector) -> bool {
+    step.norm() > 1e-8 * (to - from).norm() + 16.0 * f64::EPSILON * from.amax()
+}
+
+/// What the `offsets` of its edges' middles add to a point of a straight simplex.
+#[inline(always)]
+pub fn offset_at<const N: usize>(offsets: &[Vector; N], at: Barycentric) -> Vector {
+    let mut sum = Vector::zeros();
+    for edge in 0..N {
+        sum += offsets[edge] * (4.0 * at[EDGES[edge][0]] * at[EDGES[edge][1]]);
+    }
+    sum
+}
+
+/// The derivatives of that by the barycentric coordinates.
+#[inline(always)]
+pub fn offset_slopes<const N: usize>(offsets: &[Vector; N], at: Barycentric) -> [Vector; 4] {
+    let mut slopes = [Vector::zeros(); 4];
+    for edge in 0..N {
+        let [a, b] = EDGES[edge];
+        slopes[a] += offsets[edge] * (4.0 * at[b]);
+        slopes[b] += offsets[edge] * (4.0 * at[a]);
+    }
+    slopes
+}
+
+/// The outward normal of a segment in the plane or of a triangle, times its size.
+#[inline]
+pub fn area_vector(corners: &[Vector]) -> Vector {
+    let other = corners.get(2).map_or(Vector::z(), |third| (third - corners[0]) / 2.0);
+    (corners[1] - corners[0]).cross(&other)
 }
 
 /// The corners of each side, in the order that makes its normal point outward.

@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::cell::Cell;
+use super::shape::Source;
 use super::simplex;
 use super::topology::Mesh;
 
@@ -12,7 +14,7 @@ pub struct Summary {
     pub dimension: usize,
     pub vertices: usize,
     pub cells: usize,
-    /// The area or the volume.
+    /// The area or the volume. That of an axisymmetric mesh is the area of its section.
     pub size: f64,
     /// Pieces that touch at a vertex count as one.
     pub parts: usize,
@@ -24,6 +26,13 @@ pub struct Summary {
     pub inner: Counts,
     /// Each region's name and number of cells.
     pub regions: Counts,
+    pub is_axisymmetric: bool,
+    pub curved_cells: usize,
+    /// Those that curving would have inverted.
+    pub straightened_cells: usize,
+    /// For each boundary that is not flat, the kinds of its patches.
+    pub shapes: Vec<(String, Vec<&'static str>)>,
+    pub shape_source: Source,
 }
 
 impl Summary {
@@ -67,6 +76,11 @@ impl Mesh {
                 .collect(),
             inner: inner.into_iter().collect(),
             regions: self.regions.iter().map(|it| (it.name.clone(), it.cells.len())).collect(),
+            is_axisymmetric: self.is_axisymmetric,
+            curved_cells: self.curved_cells(),
+            straightened_cells: self.straightened_cells(),
+            shapes: if self.follows_shape() { self.curved_patch_names() } else { Vec::new() },
+            shape_source: self.shape.source,
         }
     }
 
@@ -77,7 +91,7 @@ impl Mesh {
             let (mut size, mut least) = (0.0, 1.0);
             for index in first..self.cell_count().min(first + CHUNK) {
                 let cell = self.cell(index);
-                size += cell.size;
+                size += Cell { is_axisymmetric: false, ..cell }.measure();
                 for &[a, b] in simplex::edges(self.dimension) {
                     let (a, b) = (cell.gradients[a], cell.gradients[b]);
                     let (lengths, dot) = (a.norm_squared() * b.norm_squared(), a.dot(&b));

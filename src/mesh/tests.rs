@@ -263,9 +263,10 @@ fn the_locator_finds_exactly_the_points_of_the_domain() {
 }
 
 #[test]
-fn points_on_a_curve_are_found_even_where_the_mesh_does_not_know_the_curve() {
+fn points_on_a_curve_are_found_whether_it_was_drawn_or_is_recognised() {
     let generated = ring(0.2).unwrap();
-    let bare = labelled(&generated, "none", Vec::new());
+    let mut bare = labelled(&generated, "none", Vec::new());
+    bare.shape = bare.recognise_shape(Default::default());
     for locator in [generated.locator(), bare.locator()] {
         for (sine, cosine) in (0..500).map(|step| f64::from(step).sin_cos()) {
             assert!(locator.locate(in_plane(cosine, sine)).is_some());

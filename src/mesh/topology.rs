@@ -1,9 +1,11 @@
 //! The mesh type that generators and readers build and every later layer reads.
 
 use super::boundary::{self, Boundary, Label};
+use super::curved::{CurvedCells, Geometry};
 use super::facet::Facet;
 use super::geometry::{self, describe};
 use super::regions::Region;
+use super::shape::{EdgeOffsets, Shape};
 use super::simplex::{self, Face, Nouns, Vector};
 use super::{tetrahedra, triangles};
 use crate::support::{Error, Result};
@@ -24,6 +26,10 @@ pub struct Mesh {
     pub(super) regions: Vec<Region>,
     /// What the mesh's file makes periodic, in words.
     pub(super) periodic_links: Option<String>,
+    pub(super) shape: Shape,
+    pub(super) geometry: Geometry,
+    pub(super) curved: CurvedCells,
+    pub(super) is_axisymmetric: bool,
 }
 
 /// What joins the cells of either shape.
@@ -54,9 +60,9 @@ impl Mesh {
         let facet = |(index, side): (usize, [usize; 2])| {
             Facet::new(index, side, &cells[side[0] * (dimension + 1)..][..=dimension], &vertices)
         };
-        let mut facets: Vec<Facet> = lone_sides.into_iter().enumerate().map(facet).collect();
+        let facets: Vec<Facet> = lone_sides.into_iter().enumerate().map(facet).collect();
         let (boundaries, interior_labels) =
-            boundary::group(labels, cells.chunks_exact(dimension + 1), &mut facets);
+            boundary::group(labels, cells.chunks_exact(dimension + 1), &facets);
         Ok(Self {
             dimension,
             vertices,
@@ -68,7 +74,23 @@ impl Mesh {
             interior_labels,
             regions: Vec::new(),
             periodic_links: None,
+            shape: Shape::default(),
+            geometry: Geometry::default(),
+            curved: CurvedCells::default(),
+            is_axisymmetric: false,
         })
+    }
+
+    /// A mesh that was made from `parent` stands for its `shape` in the same way.
+    pub(super) fn like(
+        mut self,
+        parent: &Self,
+        shape: Shape,
+        inherited: EdgeOffsets,
+    ) -> Result<Self> {
+        self.geometry = parent.geometry;
+        let mesh = self.with_shape(shape).bent(inherited);
+        if parent.is_axisymmetric { mesh.revolved() } else { Ok(mesh) }
     }
 
     /// 2 or 3.

@@ -3,17 +3,20 @@
 use std::collections::HashSet;
 use std::io::{self, BufWriter, Write};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
 
 use super::Mesh;
 use super::boundary::Label;
 use super::regions::Region;
+use super::simplex::{self, Edge, Face, edge_of, sorted};
 
-/// Those of a line, a triangle and a tetrahedron.
-const ELEMENT_TYPES: [u8; 3] = [1, 2, 4];
+/// Those of a line, a triangle and a tetrahedron, of first and of second order.
+const ELEMENT_TYPES: [[u8; 3]; 2] = [[1, 2, 4], [8, 9, 11]];
 const TAGS: std::ops::RangeInclusive<i64> = 1..=i32::MAX as i64;
 
 /// Keeps the coordinates exactly, and the names and numbers of all boundaries and regions.
+/// A mesh with curved cells is of second order, and each patch of its shape is an entity.
 pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     let groups = groups_of(mesh);
@@ -32,22 +35,37 @@ pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(out, "$EndPhysicalNames")?;
 
-    writeln!(out, "$Nodes\n{}", mesh.vertices.len())?;
-    for (number, at) in (1..).zip(&mesh.vertices) {
+    let is_curved = mesh.curved_cells() > 0;
+    let edges: IndexSet<Edge> = mesh.edges.iter().copied().take_while(|_| is_curved).collect();
+    writeln!(out, "$Nodes\n{}", mesh.vertices.len() + edges.len())?;
+    let middles = edges.iter().map(|&edge| mesh.middle_of(edge));
+    for (number, at) in (1..).zip(mesh.vertices.iter().copied().chain(middles)) {
         writeln!(out, "{number} {:?} {:?} {:?}", at.x, at.y, at.z)?;
     }
     let face_count: usize = groups.iter().map(|(_, label)| label.faces.len()).sum();
     let cell_count: usize = regions.iter().map(|region| region.cells.len()).sum();
     writeln!(out, "$EndNodes\n$Elements\n{}", face_count + cell_count)?;
     let mut number = 0u64;
-    let mut element = |tag: i64, corners: &[u32]| {
+    let mut element = |tag: i64, entity: i64, corners: &[u32]| {
         number += 1;
-        write!(out, "{number} {} 2 {tag} {tag}", ELEMENT_TYPES[corners.len() - 2])?;
+        let kind = ELEMENT_TYPES[usize::from(is_curved)][corners.len() - 2];
+        write!(out, "{number} {kind} 2 {tag} {entity}")?;
         corners.iter().try_for_each(|vertex| write!(out, " {}", vertex + 1))?;
+        let own = &simplex::GMSH_EDGES[..simplex::edges(corners.len() - 1).len()];
+        let mut middles =
+            own.iter().filter_map(|&ends| edges.get_index_of(&edge_of(corners, ends)));
+        middles.try_for_each(|edge| write!(out, " {}", mesh.vertices.len() + edge + 1))?;
         writeln!(out)
     };
-    for (tag, label) in &groups {
-        label.faces.iter().try_for_each(|face| element(*tag, &face[..mesh.dimension]))?;
+    let entities = entities_of(mesh, &groups);
+    for (tag, face) in
+        groups.iter().flat_map(|(tag, label)| label.faces.iter().map(move |it| (*tag, it)))
+    {
+        element(
+            tag,
+            entities.get(&sorted(*face)).copied().unwrap_or(tag),
+            &face[..mesh.dimension],
+        )?;
     }
     // A cell is listed once for each of its groups.
     let members = regions.iter().flat_map(|it| it.cells.iter().map(|&at| (at, it.number)));
@@ -55,9 +73,20 @@ pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
     members.sort();
     members
         .into_iter()
-        .try_for_each(|(cell, tag)| element(tag, mesh.vertices_of(cell as usize)))?;
+        .try_for_each(|(cell, tag)| element(tag, tag, mesh.vertices_of(cell as usize)))?;
     writeln!(out, "$EndElements")?;
     out.flush()
+}
+
+/// An entity for each patch, with a number that no group has. None, where entities would claim a
+/// shape that is only assumed, or that the mesh does not follow.
+fn entities_of(mesh: &Mesh, groups: &[(i64, Label)]) -> FxHashMap<Face, i64> {
+    let is_known = mesh.follows_shape() && !mesh.shape.is_faceted_anywhere();
+    let taken = groups.iter().map(|group| group.0).collect();
+    let patches = mesh.shape.patches.iter().filter(|_| is_known).zip(free_tags(&taken));
+    patches
+        .flat_map(|(patch, tag)| patch.faces.iter().map(move |&face| (sorted(face), tag)))
+        .collect()
 }
 
 /// One label for each name, with its own number as its tag wherever Gmsh allows that.

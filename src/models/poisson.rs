@@ -52,9 +52,12 @@ pub const POISSON: Model = Model {
     solved_fields: 1,
     optional_fields: &[],
     takes_constraints: true,
+    has_fluxes: true,
     is_nonlinear: false,
     has_time: true,
     is_plane_only: false,
+    takes_axis: true,
+    is_isoparametric: |order| order == 2,
     memory: |dimension, order| {
         [[[340.0, 10.0], [1_500.0, 33.0]], [[420.0, 14.0], [2_000.0, 700.0]]][dimension - 2]
             [order - 1]
@@ -85,10 +88,10 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
     fn on_cell(&self, on: &Cell, _: Option<Linearisation>, local: &mut LocalMatrix) {
         let shapes = element::<N>().tabulate(on, &self.rule);
         let (k, c) = (self.conductivity.on(on.index), self.reaction.on(on.index));
-        let block = integrate(&shapes, &shapes, |u, v, at| {
-            k[at] * u.gradient.dot(&v.gradient) + c[at] * (u.value * v.value) // (1), (2)
-        });
-        local.add(U, U, block);
+        local.add_mirrored(U, U, shapes.against_gradients(|u, at| u.gradient * k[at])); // (1)
+        if c != [0.0; Q] {
+            local.add_mirrored(U, U, shapes.against_values(|u, at| c[at] * u.value)); // (2)
+        }
     }
 
     fn on_facet(
@@ -126,9 +129,10 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         let space = &self.discrete.assembler.space;
         let flux = |facet: &Facet| {
             let u = self.tractions.field.on(space, state.coefficients, 0, facet.cell);
-            let (on, across) =
-                (space.mesh.cell(facet.cell), facet.normal * self.conductivity.mean_on(facet.cell));
-            facet.at_points(|at| Vector::x() * u.gradient(&on, facet.in_cell(at)).dot(&across))
+            let (on, conductivity) =
+                (space.mesh.cell(facet.cell), self.conductivity.mean_on(facet.cell));
+            let slope = |at| u.gradient(&on, facet.in_cell(at)).dot(&facet.normal_at(at));
+            facet.at_points(|at| Vector::x() * (conductivity * slope(at)))
         };
         Ok(Answers {
             fluxes: self
@@ -174,7 +178,7 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
         };
         setup.constrain_free_modes(CONSTANT, hold, net_source)?;
         let (discrete, tractions) =
-            setup.finish(|it| matches!(it, Some(Condition::Robin { .. })))?;
+            setup.finish(|all, facet| matches!(all.of(facet), Some(Condition::Robin { .. })))?;
         Ok(Self { rule, conductivity, reaction, capacity, discrete, tractions })
     }
 }

@@ -5,18 +5,18 @@
 
 use crate::fem::modes::{FreeModes, Mode, Resultant};
 use crate::fem::quadrature::{QuadraturePoint, rule};
-use crate::fem::{Facet, Piecewise, Vector, integrals};
+use crate::fem::{Facet, Piecewise, Vector, integrals, lagrange};
 use crate::mesh::Mesh;
 use crate::support::Result;
 
 /// A defect this small beside the data is never worth a warning.
 const NEGLIGIBLE: f64 = 1e-6;
 
-/// The boundary is taken for a curve where it turns by less than this many radians.
-const SHARPEST_CURVE: f64 = 1.1;
-
 /// How many times the difference between two quadrature rules their error may be.
 const QUADRATURE_MARGIN: f64 = 2.0;
+
+const INERTIA_RELIEF: &str = "the excess is taken as an acceleration (inertia relief), the multiplier. \
+                              Balance the loads, or add a support";
 
 pub struct Imbalance<'a> {
     /// The work in the mode, and its share of the data as a percentage.
@@ -45,6 +45,10 @@ pub fn net_force(imbalance: &Imbalance) -> String {
         let skew = own.moment - own.moment.transpose();
         moment += Vector::new(skew[(2, 1)], skew[(0, 2)], skew[(1, 0)]) + arm.cross(&own.force);
     }
+    // Radial loads cancel around an axis.
+    if body.is_axisymmetric {
+        return axial_force(imbalance, force.y);
+    }
     let radius = body.size.powf(1.0 / body.dimension as f64);
     let clean = |value: f64, size: f64| if value.abs() < 1e-12 * size { 0.0 } else { value };
     let written = |values: &[f64], size: f64| match values {
@@ -58,9 +62,16 @@ pub fn net_force(imbalance: &Imbalance) -> String {
     let moment = written(axial_part(&moment, body.dimension), gross * radius);
     format!(
         "the loads{place} have the net force {force} and the net moment {moment} about \
-         the centroid {}, but nothing holds `{}` against {share} of their size; the excess is taken \
-         as an acceleration (inertia relief), the multiplier. Balance the loads, or add a support",
+         the centroid {}, but nothing holds `{}` against {share} of their size; {INERTIA_RELIEF}",
         body.describe(body.centroid.map(|it| clean(it, radius))),
+        mode.name
+    )
+}
+
+fn axial_force(Imbalance { share, place, mode, .. }: &Imbalance, force: f64) -> String {
+    format!(
+        "the loads{place} have the net force {force:.3e} along the axis, but nothing holds `{}` against \
+         {share} of their size; {INERTIA_RELIEF}",
         mode.name
     )
 }
@@ -85,11 +96,11 @@ impl<'a> Balance<'a> {
     ) -> Self {
         let (mut resultants, mut allowances) =
             (vec![Resultant::default(); free.parts.count], vec![doubt; free.parts.count]);
-        let turns = mesh.bends(|turn| Some(turn.abs()).filter(|&turn| turn < SHARPEST_CURVE));
+        let turns = mesh.chord_angles();
         for (facet, turn) in mesh.facets().iter().zip(&turns) {
             let part = free.part_of(facet.cell);
             for (point, &QuadraturePoint { at, weight }) in facet.rule().iter().enumerate() {
-                let ((load, size), length) = (density(facet, point), weight * facet.size);
+                let ((load, size), length) = (density(facet, point), weight * facet.size_at(at));
                 resultants[part].add(&free.bodies[part], facet.point(at), load * length);
                 resultants[part].gross += (size - load.abs().sum()) * length;
                 // A chord is shorter than its arc, and off it, by a fraction of order turn².
@@ -120,7 +131,7 @@ impl<'a> Balance<'a> {
                 let largest = nearby.iter().fold(0.0, |largest, value| value.abs().max(largest));
                 // Three times the area between the chord and its arc.
                 self.allowances[free.part_of(facet.cell)] +=
-                    largest * facet.size * facet.width() * turn / 4.0;
+                    largest * facet.measure() * facet.width() * turn / 4.0;
             }
         }
         // That clears almost all data, without evaluating the source again.
@@ -129,11 +140,16 @@ impl<'a> Balance<'a> {
         }
         let mut finer = self.resultants.clone();
         for (axis, component) in source.iter().enumerate() {
-            let integrals = integrals::of_source(mesh, 1, 6, component)?.0;
-            for (on, integrals) in mesh.cells().zip(integrals.chunks(mesh.dimension() + 1)) {
+            // The shapes of the cells' own degree hold the rigid motions.
+            let degree = if mesh.curved_cells() > 0 { 2 } else { 1 };
+            let integrals = integrals::of_source(mesh, degree, 6, component)?.0;
+            for (on, integrals) in
+                mesh.cells().zip(integrals.chunks(lagrange::node_count(mesh.dimension(), degree)))
+            {
                 let part = free.part_of(on.index);
-                for (&corner, &integral) in on.corners.iter().zip(integrals) {
-                    finer[part].add(&free.bodies[part], corner, Vector::ith(axis, integral));
+                for (node, &integral) in integrals.iter().enumerate() {
+                    let point = on.point(lagrange::node(on.dimension, node));
+                    finer[part].add(&free.bodies[part], point, Vector::ith(axis, integral));
                 }
             }
         }

@@ -60,13 +60,25 @@ impl<'a> Conditions<'a> {
                 return Err(tables[later].boundary.place.error(cause));
             }
         }
+        // The axis has its own condition, whatever boundary it is part of.
         let mut is_used = vec![false; tables.len()];
-        of_facet.iter().flatten().for_each(|&table| is_used[table] = true);
-        let unused =
-            tables.iter().zip(is_used).filter(|(table, is_used)| !is_used && !is_rest(table));
-        let cause = "later tables cover all of this one, so it has no effect; put it last";
-        let warnings =
-            unused.map(|(table, _)| table.boundary.place.error(cause).to_string()).collect();
+        let mut is_on_axis = is_used.clone();
+        for (facet, table) in mesh.facets().iter().zip(&mut of_facet) {
+            table.take_if(|_| facet.is_on_axis).into_iter().for_each(|it| is_on_axis[it] = true);
+            table.iter().for_each(|&it| is_used[it] = true);
+        }
+        let warning = |(index, table): (usize, &BoundaryTable)| {
+            let cause = match is_on_axis[index] {
+                _ if is_used[index] || is_rest(table) => return None,
+                true if table.condition.is_symmetry() => return None,
+                true => {
+                    "this boundary is the axis, which has no area and takes no condition, so this has no effect"
+                }
+                false => "later tables cover all of this one, so it has no effect; put it last",
+            };
+            Some(table.boundary.place.error(cause).to_string())
+        };
+        let warnings = tables.iter().enumerate().filter_map(warning).collect();
         let periodic =
             periodic.into_iter().map(|(index, matched)| (&tables[index], matched)).collect();
         Ok(Self { facets: mesh.facets(), periodic, warnings, tables, of_facet })
@@ -77,7 +89,8 @@ impl<'a> Conditions<'a> {
     }
 
     pub fn of(&self, facet: &Facet) -> Option<&'a Condition> {
-        Some(&self.table_of(facet)?.condition)
+        static AXIS: Condition = Condition::Axis;
+        if facet.is_on_axis { Some(&AXIS) } else { Some(&self.table_of(facet)?.condition) }
     }
 
     /// The facets whose condition passes `test`.

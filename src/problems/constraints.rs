@@ -7,8 +7,8 @@ use super::pde::Multiplier;
 use super::statement::{Named, StatedConstraint, Subset, Target};
 use crate::fem::lagrange::LagrangeField;
 use crate::fem::{
-    Assembler, Constraint, Data, FACET_POINTS, Facet, OnFacet, Piecewise, RowSums, Space, Terms,
-    Vector, integrals,
+    Assembler, Constraint, Data, Facet, OnFacet, Piecewise, RowSums, Space, Terms, Vector,
+    integrals,
 };
 use crate::sparse::SparseMatrix;
 use crate::support::Result;
@@ -65,7 +65,7 @@ impl RowMaker<'_> {
         let (mut rows, mut sums) = (Vec::new(), RowSums::new(self.space.coefficients));
         for (name, value, facets) in rates {
             let weights: Weights =
-                facets.iter().map(|facet| (facet.index, [facet.normal; FACET_POINTS])).collect();
+                facets.iter().map(|facet| (facet.index, facet.normals())).collect();
             let row = self.on_facets(&mut sums, self.fields[0], &weights);
             rows.push(BorderRow::stated(name, 0, Constraint { row, column: None, value }, weights));
         }
@@ -104,10 +104,10 @@ impl RowMaker<'_> {
     fn measure(&self, subset: &Subset) -> f64 {
         match subset {
             Subset::Cells(all) => {
-                all.iter().map(|&at| self.space.mesh.cell(at as usize).size).sum()
+                all.iter().map(|&at| self.space.mesh.cell(at as usize).measure()).sum()
             }
             Subset::Facets(all) => {
-                all.iter().map(|&at| self.conditions.facets[at as usize].size).sum()
+                all.iter().map(|&at| self.conditions.facets[at as usize].measure()).sum()
             }
         }
     }

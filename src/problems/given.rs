@@ -37,6 +37,12 @@ pub fn data_of<'a>(
     }
 }
 
+/// A vector has no radial component on the axis.
+pub fn on_axis(space: &Space, field: LagrangeField, conditions: &Conditions) -> Given {
+    let facets = conditions.facets.iter().filter(|facet| facet.is_on_axis && field.components > 1);
+    facets.flat_map(|facet| field.on_facet(space, 0, facet)).map(|number| (number, 0.0)).collect()
+}
+
 /// The data at the nodes, and warnings where they peak between those.
 pub fn at_nodes(
     space: &Space,
@@ -51,7 +57,7 @@ pub fn at_nodes(
         for (facet, data) in conditions.facets.iter().filter_map(|it| Some((it, data_of(it)?))) {
             let mut range = [f64::MAX, f64::MIN];
             for (node, number) in field.facet_nodes().zip(field.on_facet(space, component, facet)) {
-                let [value] = facet.sample(data, [node.at])?;
+                let [value] = facet.sample(data, [node])?;
                 listed.push((number, value));
                 range = [range[0].min(value), range[1].max(value)];
             }
@@ -64,7 +70,7 @@ pub fn at_nodes(
         if let Ok((fits, _)) = integrals::fit_on_facets(conditions.facets, data_of) {
             warnings.extend(missed_peak(
                 &ranges,
-                |facet| facet.integral(|k| fits[facet.index][k]) / facet.size,
+                |facet| facet.integral(|k| fits[facet.index][k]) / facet.measure(),
                 key,
             ));
         }
@@ -79,7 +85,7 @@ fn missed_peak(
     key: &str,
 ) -> Option<String> {
     let integral = |of: &dyn Fn(&Facet) -> f64| -> f64 {
-        ranges.iter().map(|(facet, _)| facet.size * of(facet)).sum()
+        ranges.iter().map(|(facet, _)| facet.measure() * of(facet)).sum()
     };
     let level = integral(&mean) / integral(&|_| 1.0);
     let variation = integral(&|facet| (mean(facet) - level).abs() + 1e-9 * level.abs());
@@ -88,7 +94,7 @@ fn missed_peak(
     };
     let &(facet, [low, high]) =
         ranges.iter().max_by(|a, b| overshoot(a).total_cmp(&overshoot(b)))?;
-    let missed: f64 = ranges.iter().map(|entry| entry.0.size * overshoot(entry)).sum();
+    let missed: f64 = ranges.iter().map(|entry| entry.0.measure() * overshoot(entry)).sum();
     (missed > MISSABLE * variation).then(|| {
         format!(
             "the mesh misses details of the boundary `{key}` near {}: a side of a cell there has the mean \

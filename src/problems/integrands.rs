@@ -6,7 +6,7 @@ use super::declaration::Variable;
 use super::problem::Problem;
 use super::statement::{Integral, Subset};
 use crate::fem::lagrange::Polynomial;
-use crate::fem::quadrature::{QuadraturePoint, rule};
+use crate::fem::quadrature::rule;
 use crate::fem::{
     Barycentric, CELLS_PER_BATCH, Cell, Evaluator, Facet, Piecewise, Points, Samples,
 };
@@ -51,15 +51,10 @@ impl Integrator<'_> {
                 }));
             }
         };
-        let sum = |samples: Samples,
-                   values: &[Vec<f64>],
-                   rule: &[QuadraturePoint],
-                   sizes: &[f64]| {
-            let mut found = vec![0.0; sizes.len() * rule.len()];
+        let sum = |samples: Samples, values: &[Vec<f64>], weights: Vec<f64>| {
+            let mut found = vec![0.0; weights.len()];
             integral.of.evaluate(Points { variables: values, ..samples.points() }, &mut found)?;
-            let weights =
-                sizes.iter().flat_map(|size| rule.iter().map(move |point| size * point.weight));
-            Ok(weights.zip(found).map(|(weight, value)| weight * value).sum())
+            Ok(weights.into_iter().zip(found).map(|(weight, value)| weight * value).sum())
         };
         let on_cells = |listed: &[u32]| {
             let rule = rule(self.mesh.dimension(), 6);
@@ -70,12 +65,9 @@ impl Integrator<'_> {
             for (index, coefficient) in &coefficients {
                 values[*index] = coefficient.values(&cells, rule)?;
             }
-            sum(
-                Samples::new(&cells, rule),
-                &values,
-                rule,
-                &Vec::from_iter(cells.iter().map(|on| on.size)),
-            )
+            let weights =
+                cells.iter().flat_map(|on| rule.iter().map(|it| on.size_at(it.at) * it.weight));
+            sum(Samples::new(&cells, rule), &values, weights.collect())
         };
         let on_facet = |facet: &Facet| {
             let rule = rule(facet.dimension - 1, 6);
@@ -87,12 +79,13 @@ impl Integrator<'_> {
             for (index, coefficient) in &coefficients {
                 values[*index] = samples.values(coefficient.on(facet.cell))?;
             }
-            sum(samples, &values, rule, &[facet.size])
+            sum(samples, &values, rule.iter().map(|it| facet.size_at(it.at) * it.weight).collect())
         };
         let terms: Vec<Result<f64>> = match Subset::of(integral.over.as_ref(), self.mesh)? {
             Subset::Cells(listed) => listed.par_chunks(CELLS_PER_BATCH).map(on_cells).collect(),
             Subset::Facets(listed) => {
-                listed.par_iter().map(|&at| on_facet(&self.mesh.facets()[at as usize])).collect()
+                let facets = listed.par_iter().map(|&at| &self.mesh.facets()[at as usize]);
+                facets.filter(|facet| !facet.is_on_axis).map(on_facet).collect()
             }
         };
         terms.into_iter().sum()

@@ -33,9 +33,7 @@ pub use clock::{Step, Time};
 pub use conditions::Conditions;
 pub use constraints::BorderRow;
 pub use moment::Moment;
-pub use pde::{
-    Answers, CornerLoads, Discrete, Linearisation, Nonlinearity, Norm, Pde, Stage, State,
-};
+pub use pde::{Answers, Discrete, Linearisation, Nonlinearity, Norm, Pde, Stage, State};
 pub use problem::{Model, Problem};
 pub use reuse::Factor;
 pub use setup::Setup;
@@ -47,4 +45,4 @@ pub use statement::{
     Named, Outputs, Picard, StatedConstraint, Target,
 };
 pub use stepping::rounded;
-pub use tractions::{Tractions, corner_loads};
+pub use tractions::Tractions;

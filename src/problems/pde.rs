@@ -5,7 +5,8 @@ use std::ops::Range;
 use crate::fem::modes::FreeModes;
 use crate::fem::quadrature::QuadraturePoint;
 use crate::fem::{
-    Assembler, Block, Cell, Evaluator, Facet, Fields, LocalMatrix, Nodes, Space, Vector, WeakForm,
+    Assembler, Block, Cell, Evaluator, Facet, Fields, LocalMatrix, NodalLoads, Nodes, Space,
+    WeakForm,
 };
 use crate::support::Result;
 
@@ -160,15 +161,12 @@ pub struct State<'a> {
     pub wanted: &'a [&'static str],
 }
 
-/// A load on a facet, as the loads at its corners that have the same sum and moment.
-pub type CornerLoads = [Vector; 3];
-
 /// The lists have an entry for each facet, or none.
 #[derive(Default)]
 pub struct Answers {
     pub fluxes: Vec<f64>,
     /// What the material exerts on the boundary.
-    pub forces: Vec<CornerLoads>,
+    pub forces: Vec<NodalLoads>,
     /// The value on each electrode.
     pub electrodes: Vec<(String, f64)>,
     pub warnings: Vec<String>,

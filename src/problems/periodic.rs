@@ -29,7 +29,7 @@ pub fn tie_partners(
                 for component in 0..field.components {
                     let [here, there] =
                         [facet, partner].map(|it| field.on_facet(space, component, it));
-                    for (node, position) in field.facet_nodes().map(|node| node.at).enumerate() {
+                    for (node, position) in field.facet_nodes().enumerate() {
                         let [jump] = jump
                             .map_or(Ok([0.0]), |it| facet.sample(&it.1[component], [position]))?;
                         if !ties.join(here[node], there[facing[node]], jump) {

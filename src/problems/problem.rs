@@ -31,10 +31,16 @@ pub struct Model {
     /// Each is made only on request, by a flag of its name under `[output]`.
     pub optional_fields: &'static [FieldKind],
     pub takes_constraints: bool,
+    /// Whether it reports the flux through each boundary.
+    pub has_fluxes: bool,
     pub is_nonlinear: bool,
     /// Whether its first field has a mass, so that it can be stepped in time.
     pub has_time: bool,
     pub is_plane_only: bool,
+    /// Whether it can be solved on a body of revolution.
+    pub takes_axis: bool,
+    /// Whether its cells may be curved, for an order.
+    pub is_isoparametric: fn(usize) -> bool,
     /// For a dimension and an order, two figures in bytes for each cell: those of mesh, matrices and
     /// vectors, and those of the factor for each unit of [`depth`].
     pub memory: fn(usize, usize) -> [f64; 2],
@@ -153,7 +159,7 @@ impl Problem {
                 Condition::Periodic { jump, .. } => {
                     loads.extend(jump.iter_mut().flat_map(|it| &mut it.1))
                 }
-                Condition::Slip => {}
+                Condition::Slip | Condition::Axis => {}
             }
         }
         for constraint in &mut self.constraints {

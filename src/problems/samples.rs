@@ -1,11 +1,11 @@
 //! The solution at probes, along lines, and on chosen boundaries.
 
 use super::balance::axial_part;
-use super::pde::CornerLoads;
+
 use super::solved::{BoundaryForce, Sample, WallSample};
 use super::statement::{EVERY_BOUNDARY, Line, Named, Outputs};
-use crate::fem::{Facet, Fields, Shown, Vector};
-use crate::mesh::{Location, Mesh};
+use crate::fem::{Facet, Fields, NodalLoads, Shown, Vector, lagrange};
+use crate::mesh::{Location, Mesh, simplex};
 use crate::support::{Place, Result};
 
 /// Points with the cells that hold them, found before the solve so that a mistake costs little.
@@ -79,14 +79,20 @@ fn sample(
 }
 
 /// The force and the torque on each wanted boundary. `all` gives every one, and then their sum.
-pub fn forces(mesh: &Mesh, outputs: &Outputs, loads: &[CornerLoads]) -> Result<Vec<BoundaryForce>> {
+pub fn forces(mesh: &Mesh, outputs: &Outputs, loads: &[NodalLoads]) -> Result<Vec<BoundaryForce>> {
     let sum = |name: &str, facets: &[u32]| {
         let (mut force, mut torque) = (Vector::zeros(), Vector::zeros());
         for facet in facets.iter().map(|&at| &mesh.facets()[at as usize]) {
-            for (corner, load) in facet.corners().iter().zip(loads[facet.index]) {
+            let nodes = 0..lagrange::node_count(facet.dimension - 1, 2);
+            for (node, load) in nodes.zip(loads[facet.index]) {
                 force += load;
-                torque += (corner - outputs.center).cross(&load);
+                torque += (facet.point(simplex::node(facet.dimension - 1, node)) - outputs.center)
+                    .cross(&load);
             }
+        }
+        // Radial loads cancel around the axis.
+        if mesh.is_axisymmetric() {
+            (force.x, torque) = (0.0, Vector::zeros());
         }
         let (force, torque) =
             (&force.as_slice()[..mesh.dimension()], axial_part(&torque, mesh.dimension()));
@@ -107,19 +113,20 @@ pub fn forces(mesh: &Mesh, outputs: &Outputs, loads: &[CornerLoads]) -> Result<V
 }
 
 /// The facets of each wanted wall. In the plane they are in order along it.
-pub fn walls(
-    mesh: &Mesh,
-    outputs: &Outputs,
-    loads: &[CornerLoads],
-) -> Result<Vec<Vec<WallSample>>> {
+pub fn walls(mesh: &Mesh, outputs: &Outputs, loads: &[NodalLoads]) -> Result<Vec<Vec<WallSample>>> {
     let wall = |named: &Named| {
         let (listed, mut way) = (named.facets(mesh)?, 0.0);
         let sample = |facet: &Facet| {
-            let (at, n) = (facet.centre(), facet.normal);
-            let load = loads[facet.index].iter().sum::<Vector>() / facet.size;
-            let (pressure, s) = (load.dot(&n), way + facet.size / 2.0);
+            let (at, size) = (facet.centre(), facet.measure());
+            let (load, normals) = (loads[facet.index].iter().sum::<Vector>(), facet.normals());
+            // Over the vector area, so that a uniform pressure on a curved facet is itself.
+            let area = facet.integral(|k| normals[k]);
+            let (load, n) = (load / area.norm(), area.normalize());
+            let length: f64 =
+                facet.rule().iter().map(|it| it.weight * facet.extent_at(it.at)).sum();
+            let (pressure, s) = (load.dot(&n), way + length / 2.0);
             let shear = load - n * pressure;
-            way += facet.size;
+            way += length;
             let (names, values) = match facet.dimension {
                 2 => (
                     "s x y nx ny pressure shear",
@@ -127,13 +134,13 @@ pub fn walls(
                 ),
                 _ => (
                     "x y z nx ny nz area pressure shear_x shear_y shear_z",
-                    [at.as_slice(), n.as_slice(), &[facet.size, pressure], shear.as_slice()]
-                        .concat(),
+                    [at.as_slice(), n.as_slice(), &[size, pressure], shear.as_slice()].concat(),
                 ),
             };
             names.split(' ').zip(values).collect()
         };
-        Ok(in_order(mesh, &listed).into_iter().map(|at| &mesh.facets()[at]).map(sample).collect())
+        let facets = in_order(mesh, &listed).into_iter().map(|at| &mesh.facets()[at]);
+        Ok(facets.filter(|facet| !facet.is_on_axis).map(sample).collect())
     };
     outputs.walls.iter().map(wall).collect()
 }

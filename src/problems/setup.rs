@@ -114,13 +114,13 @@ impl<'a> Setup<'a> {
         doubts.extend([doubt, transfer_doubt]);
         for (facet, density) in facets.iter().zip(&mut densities) {
             let factor = |k: usize| match conditions.of(facet) {
-                Some(Condition::Pressure(_)) => -facet.normal,
+                Some(Condition::Pressure(_)) => -facet.normal_at(facet.rule()[k].at),
                 _ => Vector::x() * transfers[facet.index][k],
             };
             (0..FACET_POINTS).for_each(|k| density[k] += factor(k) * scalars[facet.index][k]);
         }
         for (_, total, facets) in conditions.electrodes() {
-            let mean = total / facets.iter().map(|facet| facet.size).sum::<f64>();
+            let mean = total / facets.iter().map(|facet| facet.measure()).sum::<f64>();
             facets
                 .iter()
                 .for_each(|facet| densities[facet.index] = [Vector::x() * mean; FACET_POINTS]);
@@ -179,12 +179,13 @@ impl<'a> Setup<'a> {
         let (given, warnings) =
             given::at_nodes(&self.space, self.fields[0], self.conditions(), key)?;
         self.warnings.extend(warnings);
-        self.tie_with(&given)
+        self.tie_with(given)
     }
 
     /// Imposes every condition that ties coefficients.
-    pub fn tie_with(&mut self, given: &Given) -> Result<()> {
+    pub fn tie_with(&mut self, mut given: Given) -> Result<()> {
         let Self { ties, space, fields, tractions: Tractions { conditions, .. }, .. } = self;
+        given.extend(given::on_axis(space, fields[0], conditions));
         periodic::tie_partners(ties, space, fields, conditions)?;
         let lost: Vec<usize> =
             given.iter().filter(|&(&at, &value)| !ties.give(at, value)).map(|it| *it.0).collect();
@@ -206,7 +207,7 @@ impl<'a> Setup<'a> {
         hold: impl FnOnce(&mut Restraints, &Tractions),
         describe: impl Fn(&Imbalance) -> String + Send,
     ) -> Result<()> {
-        let (mesh, conditions) = (self.space.mesh, &self.tractions.conditions);
+        let mesh = self.space.mesh;
         if self.problem.time.is_some() {
             // The mass holds every mode.
             let whole = Parts { count: 1, of_cell: vec![0; mesh.cell_count()] };
@@ -221,8 +222,8 @@ impl<'a> Setup<'a> {
             (joined, false) => joined,
         };
         let (sites, parts) = rayon::join(|| Sites::new(&self.space, self.fields[0]), parts);
-        let mut restraints = Restraints::new(parts, conditions.facets, candidates);
-        restraints.add_ties(&sites, conditions.facets, &self.ties);
+        let mut restraints = Restraints::new(parts, mesh, candidates);
+        restraints.add_ties(&sites, &self.ties);
         hold(&mut restraints, &self.tractions);
         let free = restraints.free_modes();
 
@@ -278,10 +279,10 @@ impl<'a> Setup<'a> {
         self.free.push(free);
     }
 
-    /// The facets whose condition `has_terms` add blocks to the matrix.
+    /// Each facet that `has_terms` adds blocks to the matrix.
     pub fn finish(
         self,
-        has_terms: impl Fn(Option<&Condition>) -> bool,
+        has_terms: impl Fn(&Conditions, &Facet) -> bool,
     ) -> Result<(Discrete<'a>, Tractions<'a>)> {
         let Self {
             problem,
@@ -314,8 +315,13 @@ impl<'a> Setup<'a> {
         }
         check_independent(&assembler, &names)?;
 
-        let mut facets: Vec<Facet> =
-            tractions.conditions.having(has_terms).into_iter().copied().collect();
+        let mut facets: Vec<Facet> = tractions
+            .conditions
+            .facets
+            .iter()
+            .filter(|it| has_terms(&tractions.conditions, it))
+            .copied()
+            .collect();
         facets.sort_by_key(|facet| facet.cell);
         let norm = |(field, free): (&LagrangeField, FreeModes)| {
             let rule = |degree: usize| rule(field.dimension, 2 * degree);

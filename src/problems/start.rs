@@ -57,8 +57,7 @@ impl Start {
                     .collect()
             }
             None => {
-                let points =
-                    Samples::at(space.mesh.dimension(), nodes.iter().map(|it| it.point), None);
+                let points = Samples::at(space.mesh.dimension(), nodes.iter().map(|it| it.point));
                 problem.initial.iter().map(|data| points.values(data)).collect::<Result<_>>()?
             }
         };

@@ -110,11 +110,26 @@ pub enum Condition {
     /// The integral of the normal component, kept by an unknown uniform pressure.
     FlowRate(Amount),
     Slip,
+    /// That of the axis of an axisymmetric mesh: no radial motion. No case states it.
+    Axis,
     /// A jump has the index of its field.
     Periodic {
         other: Named,
         jump: Option<(usize, Vec<Data>)>,
     },
+}
+
+impl Condition {
+    /// Whether it holds on the axis of an axisymmetric body by symmetry.
+    pub fn is_symmetry(&self) -> bool {
+        let is_zero = |data: &Data| data.constant() == Some(0.0);
+        match self {
+            Self::Slip | Self::Axis => true,
+            Self::Load(load) => load.iter().all(is_zero),
+            Self::Value(values) => matches!(&values[..], [Some(radial), None] if is_zero(radial)),
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone)]

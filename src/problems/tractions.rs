@@ -7,14 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::conditions::Conditions;
 use super::constraints::Weights;
-use super::pde::{CornerLoads, State};
+use super::pde::State;
 use super::statement::Condition;
 use crate::fem::lagrange::LagrangeField;
-use crate::fem::{Barycentric, FACET_POINTS, Facet, OnFacet, Space, Vector};
+use crate::fem::{FACET_POINTS, Facet, NodalLoads, OnFacet, Space, Tensor, Vector};
 
-pub fn corner_loads(facet: &Facet, density: OnFacet<Vector>) -> CornerLoads {
-    [0, 1, 2].map(|corner| facet.integral(|k| density[k] * facet.rule()[k].at[corner]))
-}
+/// A slip wall carries only normal loads. It claims this much of the others, since the normals of
+/// the facets at a node differ slightly from that of its tie.
+const ALONG_WALL: f64 = 1e-4;
 
 /// The loads on a model's first field.
 pub struct Tractions<'a> {
@@ -50,13 +50,13 @@ impl Tractions<'_> {
     }
 
     /// A node's reaction mixes the facets that meet there. Each takes what its own `estimate`
-    /// explains, and they share the small remainder by size.
+    /// explains, and they share the small remainder by size and by the directions that they hold.
     pub fn of(
         &self,
         space: &Space,
         state: State,
         estimate: impl Fn(&Facet) -> OnFacet<Vector>,
-    ) -> Vec<CornerLoads> {
+    ) -> Vec<NodalLoads> {
         let facets = self.conditions.facets;
         let mut densities = self.densities.clone();
         for (facet, transfer) in
@@ -70,35 +70,57 @@ impl Tractions<'_> {
                 (0..FACET_POINTS).for_each(|k| densities[*facet][k] -= weight[k] * multiplier);
             }
         }
-        let mut loads: Vec<CornerLoads> =
-            facets.iter().map(|it| corner_loads(it, densities[it.index])).collect();
+        let mut loads: Vec<NodalLoads> =
+            facets.iter().map(|it| it.moments(2, &densities[it.index])).collect();
 
-        // For each tied node: the reaction that is left, and the size of the facets that share it.
-        let mut remainders: FxHashMap<usize, [f64; 2]> = FxHashMap::default();
-        let mut shares: Vec<(&Facet, usize, Barycentric, usize, f64)> = Vec::new();
-        let tied_axes =
-            |facet| (0..self.field.components).filter(move |&axis| self.is_tied(facet, axis));
-        for facet in facets.iter().filter(|facet| tied_axes(facet).next().is_some()) {
-            let stated = loads[facet.index].iter().sum::<Vector>() / facet.size;
+        // For each tied node: the reaction that is left, and the sum of its facets' claims on that.
+        let mut remainders: FxHashMap<usize, (Vector, Tensor)> = FxHashMap::default();
+        let mut shares: Vec<(usize, [usize; 2], Tensor)> = Vec::new();
+        for facet in facets {
+            let tied = Vector::from_fn(|axis, _| {
+                f64::from(axis < self.field.components && self.is_tied(facet, axis))
+            });
+            if tied == Vector::zeros() {
+                continue;
+            }
+            let is_slip = matches!(self.conditions.of(facet), Some(Condition::Slip))
+                && space.mesh.follows_shape();
+            let carried = |at| match is_slip {
+                true => facet.normal_at(at) * facet.normal_at(at).transpose(),
+                false => Tensor::from_diagonal(&tied),
+            };
+            let (size, estimate) = (facet.measure(), estimate(facet));
+            let stated = loads[facet.index].iter().sum::<Vector>() / size;
             let explained =
-                self.field.facet_integrals(facet, &estimate(facet).map(|it| it - stated));
-            for axis in tied_axes(facet) {
-                let nodes = self.field.facet_nodes().zip(self.field.on_facet(space, axis, facet));
-                for ((node, number), explained) in nodes.zip(&explained) {
-                    let [rest, size] =
-                        remainders.entry(number).or_insert([state.reactions[number], 0.0]);
-                    (*rest, *size) = (*rest - explained[axis], *size + facet.size);
-                    shares.push((facet, axis, node.at, number, explained[axis]));
-                }
+                std::array::from_fn(|k| carried(facet.rule()[k].at) * (estimate[k] - stated));
+            let explained = facet.moments(self.field.degree, &explained);
+            let numbers = Vec::from_iter(
+                (0..self.field.components).map(|axis| self.field.on_facet(space, axis, facet)),
+            );
+            for (node, at) in self.field.facet_nodes().enumerate() {
+                let reaction = Vector::from_fn(|axis, _| {
+                    numbers.get(axis).map_or(0.0, |it| state.reactions[it[node]])
+                });
+                let (rest, claims) =
+                    remainders.entry(numbers[0][node]).or_insert((reaction, Tensor::zeros()));
+                let claim = (carried(at)
+                    + Tensor::identity() * if is_slip { ALONG_WALL } else { 0.0 })
+                    * size;
+                (*rest, *claims) = (*rest - explained[node], *claims + claim);
+                loads[facet.index][node] += explained[node];
+                shares.push((numbers[0][node], [facet.index, node], claim));
             }
         }
-        for (facet, axis, at, number, explained) in shares {
-            let [rest, size] = remainders[&number];
-            let share = explained + rest * facet.size / size;
-            loads[facet.index]
-                .iter_mut()
-                .zip(at)
-                .for_each(|(load, weight)| load[axis] += share * weight);
+        for (rest, claims) in remainders.values_mut() {
+            // A component that is tied on no facet has no reaction.
+            claims.set_diagonal(
+                &claims.diagonal().map(|it| if it == 0.0 { claims.trace() } else { it }),
+            );
+            *rest = (*claims / claims.trace()).try_inverse().unwrap_or_default() * *rest
+                / claims.trace();
+        }
+        for (number, [facet, node], claim) in shares {
+            loads[facet][node] += claim * remainders[&number].0;
         }
         loads
     }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
 use crate::case::Case;
@@ -17,7 +17,9 @@ pub const CHECKPOINT: &str = "checkpoint.json";
 /// The folder of a run that is under way, within that of the results. Further ones get a number.
 pub const UNFINISHED: &str = "unfinished";
 
-const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
+/// A run of this version began before cells could be curved, and goes on under `mesh.curved = false`.
+pub const FACETED_VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint<'a> {
@@ -31,21 +33,51 @@ pub struct Checkpoint<'a> {
 }
 
 /// All of a case that must stay the same when it is resumed, table by table.
-pub fn identity(case: &Case, mesh: &Mesh) -> Value {
-    let mut tables = case.tables.as_object().cloned().unwrap_or_default();
-    tables.retain(|name, _| !["time", "solver", "picard"].contains(&&**name));
-    let output = tables.entry("output").or_insert_with(|| Value::Object(Default::default()));
-    for output in output.as_object_mut().into_iter() {
-        output.retain(|key, _| !["directory", "page", "every"].contains(&&**key));
-    }
-    let digest = Sha256::new()
+pub fn identity(case: &Case, mesh: &Mesh, version: u32) -> Value {
+    let mut tables = tables_of(case);
+    let mut digest = Sha256::new()
         .chain_update(bytemuck::cast_slice(mesh.vertices()))
         .chain_update(bytemuck::cast_slice(mesh.connectivity()));
+    if version != FACETED_VERSION {
+        digest.update([u8::from(mesh.follows_shape())]);
+        let edges = mesh.edges().iter().take_while(|_| mesh.curved_cells() > 0);
+        edges.for_each(|&edge| digest.update(bytemuck::bytes_of(&mesh.middle_of(edge))));
+    }
     tables.insert(
         "mesh".into(),
         digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect::<String>().into(),
     );
     tables.into()
+}
+
+fn tables_of(case: &Case) -> Map<String, Value> {
+    let mut tables = case.tables.as_object().cloned().unwrap_or_default();
+    tables.retain(|name, _| !["mesh", "time", "solver", "picard"].contains(&&**name));
+    let output = tables.entry("output").or_insert_with(|| Value::Object(Default::default()));
+    for output in output.as_object_mut().into_iter() {
+        output.retain(|key, _| !["directory", "page", "every"].contains(&&**key));
+    }
+    tables
+}
+
+/// The version of the run of `case` that was last saved in `results`, which its mesh depends on.
+pub fn version_to_resume(case: &Case, results: &Path) -> u32 {
+    #[derive(Deserialize)]
+    struct Head {
+        version: u32,
+        identity: Map<String, Value>,
+    }
+    let version = |folder: PathBuf| {
+        let mut head: Head =
+            serde_json::from_str(&text::read(&folder.join(CHECKPOINT), u64::MAX).ok()?).ok()?;
+        head.identity.remove("mesh");
+        (head.identity == tables_of(case)).then_some(head.version.min(VERSION))
+    };
+    unfinished_in(results)
+        .into_iter()
+        .chain([results.to_owned()])
+        .find_map(version)
+        .unwrap_or(VERSION)
 }
 
 /// The folders within `results` of runs that have not ended, the most recently saved first.
@@ -62,13 +94,14 @@ pub fn unfinished_in(results: &Path) -> Vec<PathBuf> {
 
 impl<'a> Checkpoint<'a> {
     pub fn new(
+        version: u32,
         identity: &Value,
         history_bytes: u64,
         frames: &'a [f64],
         moment: &'a Moment,
     ) -> Self {
         let (frames, moment) = (Cow::Borrowed(frames), Cow::Borrowed(moment));
-        Self { version: VERSION, identity: identity.clone(), history_bytes, frames, moment }
+        Self { version, identity: identity.clone(), history_bytes, frames, moment }
     }
 
     /// The latest one of this case in `results` that is short of `end`, with its folder.
@@ -97,7 +130,7 @@ impl<'a> Checkpoint<'a> {
             .find(|&name| identity[name] != saved.identity[name])
             .cloned();
         Err(Error::bad_input(match differing {
-            _ if saved.version != VERSION => {
+            _ if saved.version > VERSION => {
                 "a later version of meanzero wrote this checkpoint".into()
             }
             Some(table) => format!(

@@ -1,17 +1,23 @@
 //! Errors and their observed orders under uniform refinement, or else the answers.
 
+use indexmap::IndexMap;
+
 use super::prepare::{Prepared, merge, telling};
+use super::probe_cells::ProbeCells;
 use super::results::{Results, name_of};
 use super::start::{start_of, takes_any_start};
 use super::{Destination, Status};
 use crate::case::Case;
-use crate::mesh::MeshSize;
+use crate::mesh::{Mesh, MeshSize, ShapeAccuracy};
 use crate::output::report::{AnswersReport, Convergence};
 use crate::output::{csv, page};
-use crate::problems::{self, Outputs, Start, Time};
+use crate::problems::{self, Outputs, Problem, Start, Time};
 use crate::support::{Error, Result};
 
 const REPORT: &str = "converge.json";
+
+/// How many times what the estimated error of the shape does to an answer its true error may do.
+const SHAPE_SAFETY: f64 = 2.0;
 
 /// Solves on the case's mesh and on `levels - 1` refinements of it, each with half the step in time.
 pub fn converge(
@@ -24,7 +30,12 @@ pub fn converge(
     let mut problem = case.problem.clone();
     let Outputs { probes, forces, integrals, .. } = &problem.outputs;
     let has_exact = problem.exact.iter().any(Option::is_some);
-    if !has_exact && probes.is_empty() && forces.is_empty() && integrals.is_empty() {
+    if !has_exact
+        && !problem.model.has_fluxes
+        && probes.is_empty()
+        && forces.is_empty()
+        && integrals.is_empty()
+    {
         let cause = "converge needs something to follow: an [exact] table, or probes, forces or \
                      integrals under [output]";
         return Err(in_case(Error::bad_input(cause)));
@@ -38,7 +49,8 @@ pub fn converge(
     case.ensure_room(MeshSize::of(&mesh).refined(levels - 1)).map_err(in_case)?;
 
     let mut study = Convergence { warnings, ..Convergence::default() };
-    let mut earlier = None;
+    let (mut earlier, accuracy) = (None, mesh.shape_accuracy());
+    let mut probe_cells = ProbeCells::default();
     for level in 1..=levels {
         let status = |doing: &str| status(&format!("level {level} of {levels}: {doing}"));
         if level > 1 {
@@ -63,10 +75,36 @@ pub fn converge(
         let answers = AnswersReport::from(&solved.answers);
         let numbers = if has_exact { Default::default() } else { answers.numbers() };
         study.push(&summary, solved.statistics.unknowns, answers.errors, numbers);
+        study.levels[level - 1].nearby_changes = probe_cells.changes(&mesh, &solved.fields);
+        probe_cells = ProbeCells::sample(&mesh, &solved.fields, &problem.outputs);
         merge(&mut study.warnings, solved.warnings);
         earlier = Some(solved.fields).filter(|_| problem.model.is_nonlinear);
     }
-    study.extrapolate();
+    let shape_errors = match (accuracy, mesh.shape_accuracy()) {
+        _ if has_exact || levels < 3 => Some(IndexMap::new()),
+        (ShapeAccuracy::Unknown, _) | (_, ShapeAccuracy::Unknown) => {
+            study.warnings.push(unknown_shape(&mesh));
+            None
+        }
+        (ShapeAccuracy::Exact(share), _) => {
+            let answers = study.levels[levels - 1].answers.iter();
+            // An answer goes with a low power of the lengths.
+            Some(answers.map(|(name, value)| (name.clone(), 4.0 * share * value.abs())).collect())
+        }
+        (ShapeAccuracy::Estimated, _) => {
+            drop((mesh, earlier));
+            let status = |doing: &str| status(&format!("the error of the shape: {doing}"));
+            let problem = Problem { time: case.problem.time.map(Time::refined), ..problem };
+            let moved = answers_on_perturbed_shape(case, &problem, &status).map_err(in_case)?;
+            let answers = moved.into_iter().zip(study.levels[1].answers.values());
+            Some(
+                answers
+                    .map(|((name, moved), own)| (name, SHAPE_SAFETY * (moved - own).abs()))
+                    .collect(),
+            )
+        }
+    };
+    study.extrapolate(shape_errors.as_ref());
 
     results.stage("converge.csv", |out| csv::write_convergence(out, &study))?;
     if case.output.page {
@@ -77,4 +115,37 @@ pub fn converge(
     study.files = results.paths(&[REPORT]);
     results.commit_with_json(REPORT, &study)?;
     Ok(study)
+}
+
+/// Those of the second level, with each fitted point of the shape moved by its estimated error.
+fn answers_on_perturbed_shape(
+    case: &Case,
+    problem: &Problem,
+    status: Status<'_>,
+) -> Result<IndexMap<String, f64>> {
+    let mesh = case.mesh.perturbed().build(|_| Ok(()))?.0.refined(1)?;
+    let start = start_of(case, &case.mesh, &mesh, &case.options, status)?.0;
+    let solved = problems::solve(
+        &mesh,
+        problem,
+        &case.options,
+        start,
+        &mut telling(problem, status, &mut Vec::new()),
+    )?;
+    Ok(AnswersReport::from(&solved.answers).numbers())
+}
+
+fn unknown_shape(mesh: &Mesh) -> String {
+    let cause = if !mesh.follows_shape() {
+        "under mesh.curved = false, refinement keeps the file's facets"
+    } else if mesh.has_assumed_facets() {
+        "the file does not say whether some of its facets stand for a curve, so they were kept; if they \
+         do, save the mesh from Gmsh in format 4.1, or with second-order cells"
+    } else {
+        "some new vertices could not be moved to the true shape without inverting a cell; make the mesh \
+         finer where it is curved"
+    };
+    format!(
+        "the error of the shape cannot be estimated, so the errors given are only those of the mesh: {cause}"
+    )
 }

@@ -10,6 +10,7 @@ mod matrix;
 mod meshing;
 pub mod paper;
 mod prepare;
+mod probe_cells;
 mod recording;
 mod results;
 mod run;

@@ -45,6 +45,8 @@ pub struct Recording<'a> {
     mesh: &'a Mesh,
     time: Time,
     wants_frames: bool,
+    /// That of its checkpoints.
+    version: u32,
     identity: Value,
     results: PathBuf,
     /// Its folder and its locked history, once there is something to save.
@@ -58,12 +60,13 @@ pub struct Recording<'a> {
 }
 
 impl<'a> Recording<'a> {
-    pub fn new(case: &Case, time: Time, mesh: &'a Mesh, results: &Results) -> Self {
+    pub fn new(case: &Case, time: Time, mesh: &'a Mesh, results: &Results, version: u32) -> Self {
         Self {
             mesh,
             time,
             wants_frames: case.output.vtk,
-            identity: identity(case, mesh),
+            version,
+            identity: identity(case, mesh, version),
             results: results.folder().to_owned(),
             open: None,
             history_bytes: 0,
@@ -193,7 +196,8 @@ impl<'a> Recording<'a> {
     }
 
     fn write_checkpoint(&self, out: &mut dyn Write, moment: &Moment) -> io::Result<()> {
-        let checkpoint = Checkpoint::new(&self.identity, self.history_bytes, &self.frames, moment);
+        let checkpoint =
+            Checkpoint::new(self.version, &self.identity, self.history_bytes, &self.frames, moment);
         Ok(serde_json::to_writer(out, &checkpoint)?)
     }
 

@@ -7,7 +7,7 @@ use super::prepare::{Prepared, merge, telling};
 use super::recording::{Recording, retire_earlier};
 use super::results::{PAGE, REPORT, Results, file_name, name_of};
 use super::start::{start_of, takes_any_start};
-use super::{Destination, Status};
+use super::{Destination, Status, checkpoint};
 use crate::case::Case;
 use crate::fem::Fields;
 use crate::mesh::Mesh;
@@ -69,10 +69,17 @@ pub fn attempt(
         let has_room = || case.mesh.check(|size| case.ensure_room(size)).is_ok();
         handover.factor.take_if(|(options, _)| *options != case.options || !has_room());
     }
-    let Prepared { mesh, mesh_seconds, warnings } = Prepared::new(case, &case.mesh, status)?;
+    let version = match outset {
+        Outset::Resumed => checkpoint::version_to_resume(case, results.folder()),
+        _ => checkpoint::VERSION,
+    };
+    let faceted = (version == checkpoint::FACETED_VERSION).then(|| case.mesh.faceted());
+    let Prepared { mesh, mesh_seconds, warnings } =
+        Prepared::new(case, faceted.as_ref().unwrap_or(&case.mesh), status)?;
     report.warnings = warnings;
     let mut iterates = Iterates::new(&mesh, &results, case.output.picard_series);
-    let mut recording = case.problem.time.map(|time| Recording::new(case, time, &mesh, &results));
+    let mut recording =
+        case.problem.time.map(|time| Recording::new(case, time, &mesh, &results, version));
     let (start, coarse) = match (&mut outset, &mut recording) {
         (Outset::Resumed, Some(recording)) => {
             (Start { moment: Some(recording.resume()?), ..Start::default() }, Effort::default())

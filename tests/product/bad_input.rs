@@ -44,7 +44,7 @@ fn wrong_usage_is_explained() {
         ("run case.toml --threads 0", "--threads"),
         ("run case.toml --out case.toml/deep", "this is a file"),
         ("run case.toml --set mesh.kind=file --set mesh.path=absent.msh", "no file absent.msh"),
-        ("converge case.toml", "[exact]"),
+        ("converge case.toml --set problem={kind='elasticity',young=1,poisson_ratio=0}", "[exact]"),
         ("compare case.toml --sizes 0.1", "whole number of cells"),
         ("compare case.toml --time-limit 0", "positive"),
         ("compare M.mtx --sizes 4", "applies to a case file"),

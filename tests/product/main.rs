@@ -1,17 +1,21 @@
 //! Tests of the program as its users meet it: one binary, with a module for each topic.
 
+mod drawings;
 mod exact;
 mod harness;
 mod tools;
 
+mod axisymmetric;
 mod bad_input;
 #[cfg(target_os = "linux")]
 mod cluster;
 mod commands;
 mod comparing;
 mod constraints;
+mod curved;
 mod documents;
 mod drawn_mesh;
+mod error_bars;
 mod examples;
 mod flows;
 mod layers;
@@ -21,6 +25,7 @@ mod materials;
 mod matrices;
 mod pages;
 mod running;
+mod slip_walls;
 mod solids;
 mod space;
 mod starts;

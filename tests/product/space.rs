@@ -1,8 +1,8 @@
 //! Three dimensions: the models on the box and on meshes by Gmsh.
 
+use crate::drawings::meshed;
 use crate::exact::*;
 use crate::harness::{Folder, assert_near, config, in_project, number, only_warning, solved};
-use crate::tools::gmsh;
 
 /// The unit cube, with the names of the built-in box, and its upper half as the region `upper`.
 const CUBE: &str = r#"
@@ -22,16 +22,6 @@ Physical Volume("lower") = {1}; Physical Volume("upper") = {2};
 "#;
 
 const BALL: &str = "SetFactory(\"OpenCASCADE\"); Sphere(1) = {0, 0, 0, 1};\n";
-
-/// The `[mesh]` table of what Gmsh makes of `script`, as `name` in the folder. `None` without Gmsh.
-fn meshed(folder: &Folder, script: &str, name: &str, flags: &str) -> Option<String> {
-    folder.write("drawing.geo", script);
-    let mut gmsh = gmsh()?;
-    gmsh.args(["-3", "drawing.geo", "-o", name]).args(flags.split_whitespace());
-    let ran = gmsh.current_dir(folder.path("")).output().unwrap();
-    assert!(ran.status.success(), "{ran:?}");
-    Some(format!("[mesh]\nkind = 'file'\npath = '{}'\n", folder.path(name).display()))
-}
 
 /// The unit cube with about so many cells along an edge: as the box, and if possible from Gmsh.
 fn cubes(folder: &Folder, cells: usize) -> Vec<String> {

@@ -64,7 +64,7 @@ fn ethier_and_steinmans_flow_is_of_second_order_in_time() {
 #[test]
 fn every_kind_of_data_may_depend_on_time() {
     let heat = r#"
-        mesh = { kind = "ring", size = 0.3 }
+        mesh = { kind = "ring", size = 0.3, curved = false }
         constants = { g = "2 + sin(3 * t)", U = "g * (x^2 + y)", k = "1 + t", c = "2 + x * t / 3" }
         initial.u = "U"
         exact.u = "U"

@@ -43,22 +43,29 @@ class Solution:
         roots, weights = np.polynomial.legendre.leggauss(4)
         rule = list(zip((roots + 1) / 2, weights / 2, strict=True))
         self.dimension: int = self.grid.GetCell(0).GetCellDimension()
-        shapes, shares = [], []
+        places, shares = [], []
         for along in itertools.product(rule, repeat=self.dimension):
             place, share = [0.0] * 3, 1.0
             for axis, (root, weight) in enumerate(along):
                 room = 1 - sum(place)
                 place[axis], share = root * room, share * weight * room
-            values = [0.0] * self.nodes.shape[1]
-            self.grid.GetCell(0).InterpolateFunctions(place, values)
-            shapes.append(values)
+            places.append(place)
             shares.append(share)
-        self.shapes = np.array(shapes)
-        points = array(self.grid.GetPoints().GetData())
-        corners = points[self.nodes[:, : self.dimension + 1], : self.dimension]
-        self.origins, self.arms = corners[:, 0], corners[:, 1:] - corners[:, :1]
-        self.weights = np.outer(np.linalg.det(self.arms), shares)
-        self.at = self.spread(points)
+        self.shapes, slopes = map(np.array, zip(*map(self.shapes_at, places), strict=True))
+        self.points = array(self.grid.GetPoints().GetData())
+        nodes = self.points[self.nodes, : self.dimension]
+        self.origins = nodes[:, 0]
+        self.arms = nodes[:, 1 : self.dimension + 1] - nodes[:, :1]
+        self.weights = np.linalg.det(np.einsum("qjn,cnk->cqjk", slopes, nodes)) * shares
+        self.at = self.spread(self.points)
+
+    def shapes_at(self, place: list[float]) -> tuple[Array, Array]:
+        """VTK's shape functions, and their derivatives by each of the cell's own coordinates."""
+        count, cell = self.nodes.shape[1], self.grid.GetCell(0)
+        values, slopes = [0.0] * count, [0.0] * (count * self.dimension)
+        cell.InterpolateFunctions([*place, 0][:3], values)
+        cell.InterpolateDerivs([*place, 0][:3], slopes)
+        return np.array(values), np.reshape(slopes, (self.dimension, count))
 
     def spread(self, nodal: Array) -> Array:
         """By component, cell and Gauss point."""
@@ -75,10 +82,13 @@ class Solution:
         """The field at a point, from each cell that touches it."""
         places = np.einsum("cj,cjk->ck", at - self.origins, np.linalg.inv(self.arms))
         found = []
-        for index in np.flatnonzero(np.minimum(places.min(1), 1 - places.sum(1)) > -1e-9):
-            weights = [0.0] * self.nodes.shape[1]
-            self.grid.GetCell(index).InterpolateFunctions([*places[index], 0][:3], weights)
-            found.append(weights @ array(self.data.GetArray(name))[self.nodes[index]])
+        for index in np.flatnonzero(np.minimum(places.min(1), 1 - places.sum(1)) > -0.3):
+            place, nodes = places[index], self.points[self.nodes[index], : self.dimension]
+            for _ in range(8):
+                values, slopes = self.shapes_at(list(place))
+                place = place + np.linalg.solve((slopes @ nodes).T, at - values @ nodes)
+            if min(place.min(), 1 - place.sum()) > -1e-3:
+                found.append(values @ array(self.data.GetArray(name))[self.nodes[index]])
         return found
 
 

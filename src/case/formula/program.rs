@@ -57,9 +57,9 @@ impl<const N: usize> Program<N> {
     pub fn ranges(&self, region: &Neighbourhood) -> [Range; N] {
         let ranges = self.all_ranges(|variable| match variable {
             Variable::Coordinate(axis) => Range::between(region.low[axis], region.high[axis]),
-            Variable::Normal(axis) => {
-                Range::at(region.normal.map_or(f64::NAN, |normal| normal[axis]))
-            }
+            Variable::Normal(axis) => region
+                .normals
+                .map_or(Range::at(f64::NAN), |[low, high]| Range::between(low[axis], high[axis])),
             Variable::Solution(_) | Variable::Time => Range::at(f64::NAN),
         });
         self.results.map(|result| ranges[result])
@@ -134,7 +134,9 @@ impl<const N: usize> Program<N> {
                         out.copy_from_slice(&points.coordinates[axis][start..][..length]);
                     }
                     Node::Variable(Variable::Normal(axis)) => {
-                        out.fill(points.normal.map_or(f64::NAN, |normal| normal[axis]));
+                        for (at, value) in (start..).zip(out) {
+                            *value = points.normals.get(at).map_or(f64::NAN, |normal| normal[axis]);
+                        }
                     }
                     Node::Variable(Variable::Solution(index)) => {
                         out.copy_from_slice(&points.variables[index][start..][..length]);

@@ -100,7 +100,7 @@ fn a_batch_of_several_blocks_gives_each_point_its_own_value() {
         Scope::default().function(&item("5*x + y*nx - ny"), Locus::Boundary, Allowed::Any).unwrap();
     function
         .evaluate(
-            Points { normal: Some([1.0, 4.0, 0.0].into()), ..Points::new([&x, &y, &[]]) },
+            Points { normals: &[[1.0, 4.0, 0.0].into(); 333], ..Points::new([&x, &y, &[]]) },
             &mut values,
         )
         .unwrap();

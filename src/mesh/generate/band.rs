@@ -179,7 +179,7 @@ impl Band {
         for (Segment { side, .. }, chain) in
             std::mem::take(&mut self.segments).into_iter().zip(chains)
         {
-            if let Some(curve) = outline.sides[side].label.curve {
+            if let Some(curve) = outline.sides[side].curve {
                 for &vertex in &chain[1..chain.len() - 1] {
                     let point = &mut self.points[vertex as usize];
                     *point = curve.at(curve.angle_of(*point));

@@ -94,7 +94,10 @@ fn join(outline: &Outline, interior: Interior, band: Band) -> Result<Mesh> {
         band.segments.iter().filter(|segment| outline.sides[segment.side].is_interface());
     let interfaces: FxHashMap<[u32; 2], usize> =
         interfaces.map(|it| (it.ends.map(|end| numbers[end as usize]), it.side)).collect();
-    let mesh = Mesh::plane(vertices, triangles, labels)?;
+    let sides =
+        labels.iter().zip(&outline.sides).map(|(label, side)| (label.faces.clone(), side.curve));
+    let shape = super::shape::Shape::of_sides(sides);
+    let mesh = Mesh::plane(vertices, triangles, labels)?.with_shape(shape);
     let regions =
         if interfaces.is_empty() { Vec::new() } else { regions(outline, &mesh, &interfaces) };
     Ok(mesh.with_regions(regions))

@@ -87,7 +87,7 @@ impl Outline {
     fn gap(&self, piece: &Piece, other: &Piece) -> Option<(f64, Point)> {
         let (side, other_side) = (&self.sides[piece.side], &self.sides[other.side]);
         let same_contour = side.contour == other_side.contour;
-        if same_contour && (side.label.curve.is_some() || piece.side == other.side) {
+        if same_contour && (side.curve.is_some() || piece.side == other.side) {
             return None;
         }
         let count = self.sides.len();

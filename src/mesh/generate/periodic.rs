@@ -22,7 +22,7 @@ pub fn partners(sides: &[Side], names: &[[String; 2]]) -> Vec<Partners> {
                 side.label.name == *name
                     || side.label.number.is_some_and(|it| name.parse() == Ok(it))
             };
-            let is_straight = |side: &Side| side.contour == 0 && side.label.curve.is_none();
+            let is_straight = |side: &Side| side.contour == 0 && side.curve.is_none();
             (0..sides.len()).filter(|&at| is_named(&sides[at]) && is_straight(&sides[at])).collect()
         });
         let lowest = |listed: &[usize]| bounds(listed.iter().flat_map(|&at| sides[at].ends))[0];

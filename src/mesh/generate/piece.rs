@@ -23,8 +23,9 @@ pub struct Side {
     /// The number of regions' contours around the domain beside it, modulo 2. For a region's own
     /// contour that is the inside.
     pub layer: usize,
-    /// The name and the curve; the segments are still to come.
+    /// The segments are still to come.
     pub label: Label,
+    pub curve: Option<Ellipse>,
     pub ends: [Point; 2],
     /// The curve's parameter at the start.
     start_angle: f64,
@@ -58,7 +59,7 @@ impl Side {
     }
 
     pub fn at(&self, fraction: f64) -> Point {
-        match self.label.curve {
+        match self.curve {
             _ if fraction == 1.0 => self.ends[1],
             Some(curve) => curve.at(self.start_angle + fraction * FRAC_PI_2),
             None => between(self.ends[0], self.ends[1], fraction),
@@ -69,7 +70,7 @@ impl Side {
 impl Piece {
     fn new(sides: &[Side], side: usize, span: [f64; 2]) -> Self {
         let ends = span.map(|fraction| sides[side].at(fraction));
-        let bulge = sides[side].label.curve.map_or(0.0, |curve| curve.bulge(ends));
+        let bulge = sides[side].curve.map_or(0.0, |curve| curve.bulge(ends));
         let size = sides[side].size.min(distance(ends[0], ends[1]));
         let resolution = SMALLEST_RELATIVE_EDGE * largest_coordinate(&sides[side].ends);
         Self { side, span, ends, bulge, resolution, size, gap: f64::INFINITY }
@@ -151,7 +152,8 @@ pub fn sides_of(contour: &Contour, index: usize, role: Role, size: f64) -> Resul
             contour: index,
             role,
             layer: 0,
-            label: Label { curve, ..Label::new(name, None, Vec::new()) },
+            label: Label::new(name, None, Vec::new()),
+            curve,
             ends: ends(side),
             start_angle: side as f64 * FRAC_PI_2,
             is_reversed: is_clockwise != matches!(role, Role::Hole(_)),

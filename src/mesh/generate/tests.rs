@@ -42,10 +42,7 @@ fn assert_sound(mesh: &Mesh, holes: usize) {
     assert_eq!(mesh.parts_by_side().count, 1);
     assert!(mesh.find_boundary("unnamed").is_err());
     assert!((0..mesh.cell_count()).all(|at| mesh.cell(at).size > 0.0));
-    for (edge, curve) in mesh.facets.iter().filter_map(|edge| Some((edge, edge.curve?))) {
-        let point = edge.ends()[0];
-        assert!(distance(point, curve.at(curve.angle_of(point))) < 1e-11 * curve.radii[0]);
-    }
+    assert!(mesh.largest_distance_from_surfaces() < 1e-11);
 }
 
 fn good_mesh(domain: &Domain, size: f64) -> Mesh {

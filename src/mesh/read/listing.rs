@@ -5,11 +5,13 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::flaws;
+use super::geometry::ListedGeometry;
 use crate::mesh::boundary::Label;
 use crate::mesh::cell::signed_size;
 use crate::mesh::geometry::{bounds, describe};
 use crate::mesh::limits::LENGTHS;
 use crate::mesh::regions::Region;
+use crate::mesh::shape::FileGeometry;
 use crate::mesh::simplex::{self, Face, Nouns, face_of, nouns, sorted};
 use crate::mesh::{Mesh, MeshSize, Vector};
 use crate::sparse::NONE;
@@ -25,7 +27,7 @@ pub struct Listing {
     /// By their dimension. Points are not kept.
     pub elements: [Elements; 4],
     pub periodic_links: Option<String>,
-    pub has_higher_order: bool,
+    pub geometry: ListedGeometry,
     pub warnings: Vec<String>,
 }
 
@@ -33,9 +35,32 @@ pub struct Listing {
 pub struct Elements {
     /// The corners of each in turn.
     pub corners: Vec<i64>,
+    /// The further nodes of each in turn, for those of second order.
+    pub middles: Vec<i64>,
+    /// Whether any is of third order or higher.
+    pub has_higher_order: bool,
     /// The places of those that carry each label.
     pub labelled: BTreeMap<i64, Vec<u32>>,
     pub names: BTreeMap<i64, String>,
+}
+
+/// A mesh that has no shape yet.
+pub struct Converted {
+    pub mesh: Mesh,
+    pub geometry: FileGeometry,
+    pub warnings: Vec<String>,
+    /// The vertex that each node has become, or [`NONE`].
+    pub vertex_of_node: Vec<u32>,
+}
+
+impl Converted {
+    pub fn finish(self) -> (Mesh, Vec<String>) {
+        let Self { mut mesh, geometry, mut warnings, .. } = self;
+        let (flaw, shape) = rayon::join(|| flaws::find(&mesh), || mesh.recognise_shape(geometry));
+        warnings.extend(flaw);
+        mesh.shape = shape;
+        (mesh, warnings)
+    }
 }
 
 impl Elements {
@@ -54,6 +79,17 @@ impl Listing {
         place
     }
 
+    /// The same for an element of any order, whose corners come first among its `nodes`.
+    pub fn add_nodes(&mut self, dimension: usize, nodes: &[i64], label: Option<i64>) -> u32 {
+        let (corners, further) = nodes.split_at(dimension + 1);
+        let elements = &mut self.elements[dimension];
+        match further.len() == simplex::edges(dimension).len() {
+            true => elements.middles.extend(further),
+            false => elements.has_higher_order |= !further.is_empty(),
+        }
+        self.add(corners, label)
+    }
+
     pub fn dimension(&self) -> usize {
         if self.elements[3].corners.is_empty() { 2 } else { 3 }
     }
@@ -65,18 +101,18 @@ impl Listing {
 
     /// Counts positions from 0 instead, if the cells plainly do.
     pub fn detect_first_index(&mut self) {
-        let used = &self.elements[self.dimension()].corners;
-        if used.contains(&0) && !used.contains(&(self.nodes.len() as i64)) {
+        let Elements { corners, middles, .. } = &self.elements[self.dimension()];
+        let is_used = |node: i64| corners.contains(&node) || middles.contains(&node);
+        if is_used(0) && !is_used(self.nodes.len() as i64) {
             self.nodes.iter_mut().for_each(|node| node.0 -= 1);
         }
     }
 
     pub fn into_mesh(self) -> Result<(Mesh, Vec<String>)> {
-        self.into_numbered_mesh().map(|(mesh, warnings, _)| (mesh, warnings))
+        self.convert().map(Converted::finish)
     }
 
-    /// Also gives the vertex that each node has become, or [`NONE`].
-    pub fn into_numbered_mesh(self) -> Result<(Mesh, Vec<String>, Vec<u32>)> {
+    pub fn convert(self) -> Result<Converted> {
         let dimension = self.dimension();
         let (sides, listed, nouns) =
             (&self.elements[dimension - 1], &self.elements[dimension], nouns(dimension));
@@ -91,6 +127,8 @@ impl Listing {
         let mut cells = index.find_all(&listed.corners, nouns.cell)?;
         let (vertices, vertex_of_node) = self.used_vertices(&cells)?;
         cells.iter_mut().for_each(|node| *node = vertex_of_node[*node as usize]);
+        let middles = index.find_all(&listed.middles, nouns.cell)?;
+        let offsets = self.offsets(&cells, &middles, &vertices)?;
         for (cell, numbers) in
             cells.chunks_mut(dimension + 1).zip(listed.corners.chunks(dimension + 1))
         {
@@ -130,12 +168,18 @@ impl Listing {
         let is_lost =
             |nodes: &Face| !as_vertices(nodes).is_some_and(|it| kept.contains(&sorted(it)));
         let lost = self.lost_faces(&by_nodes, is_lost);
-        let higher_order =
-            format!("the {} are of higher order; only their corners are used", nouns.cells);
-        let higher_order = self.has_higher_order.then_some(higher_order);
+        let higher_order = listed.has_higher_order.then(|| {
+            format!(
+                "the {} are of third order or higher; only their corners are used, and the shape is \
+                 fitted to those",
+                nouns.cells
+            )
+        });
+        let face_of = |numbers: &[i64]| as_vertices(&face_of(index.find_all(numbers, "").ok()?));
+        let geometry = self.file_geometry(&mesh, &vertex_of_node, &places, offsets, face_of);
         let mut warnings = self.warnings;
-        warnings.extend([higher_order, lost, flaws::find(&mesh)].into_iter().flatten());
-        Ok((mesh, warnings, vertex_of_node))
+        warnings.extend([higher_order, lost].into_iter().flatten());
+        Ok(Converted { mesh, geometry, warnings, vertex_of_node })
     }
 
     /// Warns of labelled faces, given by their nodes, that are no side of a cell.

@@ -110,11 +110,11 @@ fn elements(
 ) -> Result<()> {
     let node_count = |order: usize| (1..=dimension).fold(1, |count, k| count * (order + k) / k);
     let (count, nodes) = records(words, order, node_count)?;
-    listing.has_higher_order |= count > 0 && dimension > 1 && nodes > dimension + 1;
+
     let mut numbers = vec![0; nodes];
     for _ in 0..count {
         words.fill(&mut numbers, "an element's node")?;
-        listing.add(&numbers[..=dimension], Some(words.integer("an element's reference")?));
+        listing.add_nodes(dimension, &numbers, Some(words.integer("an element's reference")?));
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 mod flaw_tests;
 mod flaws;
 mod freefem;
+mod geometry;
 mod gmsh;
 mod listing;
 mod medit;

@@ -117,10 +117,15 @@ fn triangle_files_are_found_from_either_and_take_markers_from_the_best_source() 
 fn what_is_read_in_part_or_looks_unintended_draws_a_warning() {
     let unmerged = "5 2 0\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n1 1 0\n1 2 3 0\n1 5 4 0\n";
     for (text, warning) in [
-        (GMSH_2.replace("7 2 0 10 40 30", "7 9 0 10 40 30 25 25 25"), "only their corners"),
         (
-            MEDIT
-                .replace("Triangles\n2\n1 2 3 1\n1 3 4", "TrianglesP2 2 1 2 3 1 1 1 1 1 3 4 1 1 1"),
+            GMSH_2.replace("7 2 0 10 40 30", "7 20 0 10 40 30 25 25 25 25 25 25"),
+            "only their corners",
+        ),
+        (
+            MEDIT.replace(
+                "Triangles\n2\n1 2 3 1\n1 3 4",
+                "TrianglesP3 2 1 2 3 1 1 1 1 1 1 1 1 1 3 4 1 1 1 1 1 1 1",
+            ),
             "only their corners",
         ),
         (FREEFEM.replace("1 2 5", "2 4 5"), "1 of the 1 segments of `5` are no edge"),

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::listing::Listing;
+use super::listing::{Converted, Listing};
 use crate::mesh::Mesh;
 use crate::mesh::boundary::Label;
 use crate::mesh::limits::MAX_FILE_BYTES;
@@ -28,7 +28,7 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
     files.parse_needed("ele", |words| elements(words, &mut listing))?;
     if listing.dimension() == 3 {
         // TetGen lists the nodes on a face's edges before its marker.
-        let nodes = if listing.has_higher_order { 6 } else { 3 };
+        let nodes = if listing.elements[3].middles.is_empty() { 3 } else { 6 };
         let faces = files.parse("face", |words| marked_faces(words, 3, nodes))?.unwrap_or_default();
         take_markers([(".face", faces), ("", Markers::new())], &mut listing);
         return listing.into_mesh();
@@ -41,11 +41,12 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
     let sources = [(".edge", edge), (".poly", poly)];
     take_markers(sources.map(|(name, markers)| (name, markers.unwrap_or_default())), &mut listing);
     let has_marked_edges = !listing.elements[1].corners.is_empty();
-    let (mesh, mut warnings, vertex_of_node) = listing.into_numbered_mesh()?;
+    let converted = listing.convert()?;
     if has_marked_edges || markers.iter().all(|&marker| marker == 0) {
-        return Ok((mesh, warnings));
+        return Ok(converted.finish());
     }
-    let kept = markers.iter().zip(vertex_of_node).filter(|&(_, vertex)| vertex != NONE);
+    let Converted { mesh, geometry, mut warnings, vertex_of_node } = converted;
+    let kept = markers.iter().zip(&vertex_of_node).filter(|&(_, &vertex)| vertex != NONE);
     let labels = labels_from_vertices(&mesh, &kept.map(|(&marker, _)| marker).collect::<Vec<_>>());
     if labels.len() > 1 {
         warnings.push(
@@ -54,7 +55,8 @@ pub fn read(given: &str, path: &Path) -> Result<(Mesh, Vec<String>)> {
                 .to_owned(),
         );
     }
-    Ok((Mesh::new(2, mesh.vertices, mesh.cells, labels)?.with_regions(mesh.regions), warnings))
+    let mesh = Mesh::new(2, mesh.vertices, mesh.cells, labels)?.with_regions(mesh.regions);
+    Ok(Converted { mesh, geometry, warnings, vertex_of_node }.finish())
 }
 
 /// The marker of each face that has one, by its [`key`].
@@ -179,19 +181,23 @@ fn elements(mut words: Words, listing: &mut Listing) -> Result<()> {
         4 | 10 => 4,
         other => return Err(words.error(format!("a cell has 3, 4, 6 or 10 nodes, not {other}"))),
     };
-    listing.has_higher_order = node_count > 4;
+
     for _ in 0..count {
         words.line();
         words.integer("a cell's number")?;
-        let corners = &mut [0; 4][..corner_count];
-        for corner in &mut *corners {
-            *corner = words.stay_on_line("a cell's node")?.integer("a cell's node")?;
+        let nodes = &mut [0; 10][..node_count as usize];
+        for node in &mut *nodes {
+            *node = words.stay_on_line("a cell's node")?.integer("a cell's node")?;
         }
         // The regional attribute is the last. One that is no whole number is a value, not a label.
         let rest = std::iter::from_fn(|| words.has_more_on_line().then(|| words.word()).flatten());
-        let attribute = rest.skip(node_count as usize - corner_count).last();
+        let attribute = rest.last();
         let value = attribute.and_then(|word| str::from_utf8(word).ok()?.parse::<f64>().ok());
-        listing.add(corners, value.filter(|it| it.fract() == 0.0).map(|it| it as i64));
+        listing.add_nodes(
+            corner_count - 1,
+            nodes,
+            value.filter(|it| it.fract() == 0.0).map(|it| it as i64),
+        );
     }
     expect_end(words, "cells")
 }

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::domain::FlowDomain;
 use crate::fem::lagrange::LagrangeField;
-use crate::fem::{Facet, Space, Vector};
+use crate::fem::{FACET_POINTS, Facet, NodalLoads, Space, Vector};
 use crate::problems::given::{self, Given};
 use crate::problems::{Condition, Conditions};
 use crate::support::Result;
@@ -22,12 +22,17 @@ struct GivenFacet<'a> {
     /// For each axis, the coefficients of its nodes.
     numbers: Vec<Vec<usize>>,
     sampled: Vec<Vector>,
-    mean: Vector,
+    /// The integrals of the data, and of their normal component.
+    integral: Vector,
+    flux: f64,
+    /// Those of each node's shape function, and of that times the normal.
+    sizes: [f64; 6],
+    areas: NodalLoads,
 }
 
 impl GivenFacet<'_> {
     fn is_at_rest(&self) -> bool {
-        self.sampled.iter().chain([&self.mean]).all(|velocity| *velocity == Vector::zeros())
+        self.sampled.iter().chain([&self.integral]).all(|velocity| *velocity == Vector::zeros())
     }
 
     fn values(&self) -> impl Iterator<Item = (usize, f64)> {
@@ -37,25 +42,20 @@ impl GivenFacet<'_> {
         (0..self.numbers.len()).flat_map(of_axis)
     }
 
-    /// The integral of the velocity that the nodes lack, where that is to be made up.
-    fn lack(&self, field: LagrangeField, given: &Given) -> Vector {
+    /// What the nodes lack, where that is to be made up: the integral of the velocity along the
+    /// facet, and the flux.
+    fn lack(&self, given: &Given) -> (Vector, f64) {
         let imposed = |node: usize| {
             Vector::from_fn(|axis, _| self.numbers.get(axis).map_or(0.0, |it| given[&it[node]]))
         };
-        let missed = |value: &dyn Fn(usize) -> Vector| {
-            self.mean
-                - field
-                    .facet_nodes()
-                    .enumerate()
-                    .map(|(node, it)| value(node) * it.weight)
-                    .sum::<Vector>()
-        };
-        let (normal, unsampled) = (self.facet.normal, missed(&|node| self.sampled[node]));
-        let along = unsampled - normal * unsampled.dot(&normal);
-        let is_sampled_well =
-            along.norm() <= MISSABLE * self.sampled.iter().map(Vector::norm).sum::<f64>();
-        (normal * missed(&imposed).dot(&normal) + along * f64::from(!is_sampled_well))
-            * self.facet.size
+        let nodes = 0..self.sampled.len();
+        let unsampled = self.integral
+            - nodes.clone().map(|node| self.sampled[node] * self.sizes[node]).sum::<Vector>();
+        let along = unsampled - self.facet.normal * unsampled.dot(&self.facet.normal);
+        let speeds: f64 = self.sampled.iter().map(Vector::norm).sum();
+        let is_sampled_well = along.norm() <= MISSABLE * speeds * self.sizes.iter().sum::<f64>();
+        let passed: f64 = nodes.map(|node| imposed(node).dot(&self.areas[node])).sum();
+        (along * f64::from(!is_sampled_well), self.flux - passed)
     }
 }
 
@@ -76,9 +76,12 @@ pub fn given_velocities(
             numbers: (0..dimension).map(|axis| field.on_facet(space, axis, facet)).collect(),
             sampled: field
                 .facet_nodes()
-                .map(|node| facet.sample_vector(data(), node.at))
+                .map(|node| facet.sample_vector(data(), node))
                 .collect::<Result<_>>()?,
-            mean: facet.integral(|k| domain.velocities[facet.index][k]) / facet.size,
+            integral: facet.integral(|k| domain.velocities[facet.index][k]),
+            flux: facet.flux(&domain.velocities[facet.index]),
+            sizes: facet.moments(2, &[Vector::x(); FACET_POINTS]).map(|it| it.x),
+            areas: facet.moments(2, &facet.normals()),
         });
     }
     let mut given = given::averaged(sides.iter().flat_map(GivenFacet::values));
@@ -95,17 +98,16 @@ pub fn given_velocities(
     middles.retain(|_, own| {
         own.len() + 1 == dimension && own.iter().all(|it| table(it.0) == table(own[0].0))
     });
-    let weight = field.facet_nodes().last().map_or(0.0, |middle| middle.weight);
+
     let change = |own: &Vec<(&GivenFacet, usize)>| {
         let (mut along, mut flux, mut across, mut size) =
             (Vector::zeros(), 0.0, Vector::zeros(), 0.0);
-        for (side, _) in own {
+        for &(side, node) in own {
             let sharing =
                 side.numbers[0][dimension..].iter().filter(|it| middles.contains_key(*it)).count();
-            let (lack, normal) = (side.lack(field, &given) / sharing as f64, side.facet.normal);
-            (along, flux) = (along + lack - normal * lack.dot(&normal), flux + lack.dot(&normal));
-            (across, size) =
-                (across + normal * (weight * side.facet.size), size + weight * side.facet.size);
+            let lack = side.lack(&given);
+            (along, flux) = (along + lack.0 / sharing as f64, flux + lack.1 / sharing as f64);
+            (across, size) = (across + side.areas[node], size + side.sizes[node]);
         }
         along / size + across * ((flux - across.dot(&along) / size) / across.norm_squared())
     };

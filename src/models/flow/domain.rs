@@ -4,11 +4,11 @@ use super::hydrostatic::{Hydrostatic, Remainder};
 use super::stream_function;
 use crate::fem::modes::FreeModes;
 use crate::fem::restraints::{CONSTANT, Restraints};
-use crate::fem::{FACET_POINTS, Facet, Fields, OnFacet, Tensor, Vector, integrals};
+use crate::fem::{FACET_POINTS, Facet, Fields, NodalLoads, OnFacet, Tensor, Vector, integrals};
 use crate::mesh::{Mesh, Parts};
 use crate::problems::balance::{Balance, Imbalance};
 use crate::problems::declaration::SOURCE;
-use crate::problems::{Answers, Condition, Conditions, CornerLoads, Problem, corner_loads, given};
+use crate::problems::{Answers, Condition, Conditions, Problem, given};
 use crate::support::Result;
 
 pub const VISCOSITY: &str = "viscosity";
@@ -34,28 +34,28 @@ pub fn is_opening(condition: Option<&Condition>) -> bool {
 pub struct FacetFlow {
     pub velocity: OnFacet<Vector>,
     /// The boundary term of the weak form, with the whole pressure.
-    pub traction: CornerLoads,
+    pub traction: NodalLoads,
     /// The viscosity where `traction` lacks viscosity * ∇uᵀ n, and else zero.
     pub lacking: OnFacet<f64>,
 }
 
 impl FacetFlow {
     /// Where div u = 0, ∇uᵀ n is (∇uᵀ - div u) n, which has only derivatives along the facet.
-    fn force(&self, mesh: &Mesh, facet: &Facet) -> CornerLoads {
+    fn force(&self, mesh: &Mesh, facet: &Facet) -> NodalLoads {
         let (on, mut density) = (mesh.cell(facet.cell), [Vector::zeros(); FACET_POINTS]);
-        if self.lacking != [0.0; FACET_POINTS] && self.velocity != density {
+        if self.lacking != [0.0; FACET_POINTS] && self.velocity != density && !facet.is_on_axis {
             let own = [0, 1, 2].map(|axis| facet.extension(self.velocity.map(|u| u[axis])));
-            for ((density, point), viscosity) in
-                density.iter_mut().zip(facet.rule()).zip(self.lacking)
-            {
-                let transposed =
-                    Tensor::from_columns(&own.map(|it| it.gradient(&on, facet.in_cell(point.at))));
-                *density =
-                    (transposed * facet.normal - facet.normal * transposed.trace()) * viscosity;
+            for (k, point) in facet.rule().iter().enumerate() {
+                let (at, normal) = (facet.in_cell(point.at), facet.normal_at(point.at));
+                let transposed = Tensor::from_columns(&own.map(|it| it.gradient(&on, at)));
+                let hoop =
+                    if on.is_axisymmetric { self.velocity[k].x / on.point(at).x } else { 0.0 };
+                density[k] =
+                    (transposed * normal - normal * (transposed.trace() + hoop)) * self.lacking[k];
             }
         }
-        let transposed = corner_loads(facet, density);
-        [0, 1, 2].map(|corner| -self.traction[corner] - transposed[corner])
+        let transposed = facet.moments(2, &density);
+        std::array::from_fn(|node| -self.traction[node] - transposed[node])
     }
 }
 
@@ -69,8 +69,7 @@ impl<'a> FlowDomain<'a> {
         parts: Parts,
         degree: usize,
     ) -> Result<(Self, Remainder)> {
-        let mut restraints =
-            Restraints::new(conditions.joining(parts), conditions.facets, CONSTANT);
+        let mut restraints = Restraints::new(conditions.joining(parts), mesh, CONSTANT);
         conditions
             .having(is_opening)
             .iter()
@@ -92,7 +91,7 @@ impl<'a> FlowDomain<'a> {
         let passing = with_rates_and_jumps(conditions, velocities.clone())?;
         let outflow = |facet: &Facet, point: usize| {
             let velocity = passing[facet.index][point];
-            (Vector::x() * velocity.dot(&facet.normal), velocity.norm())
+            (Vector::x() * velocity.dot(&facet.normal_at(facet.rule()[point].at)), velocity.norm())
         };
         let doubt = doubts.iter().map(|doubt| doubt.amount).sum();
         let mut warnings = Balance::new(mesh, &enclosed, doubt, outflow).warnings(net_inflow);
@@ -117,7 +116,7 @@ impl<'a> FlowDomain<'a> {
             warnings.extend(stream_function::add(self.mesh, &velocities, fastest, fields)?);
         }
         Ok(Answers {
-            fluxes: facets.iter().map(|facet| stream_function::flux(facet, &velocities)).collect(),
+            fluxes: facets.iter().map(|facet| facet.flux(&velocities[facet.index])).collect(),
             forces: flows
                 .iter()
                 .zip(facets)
@@ -135,10 +134,10 @@ fn with_rates_and_jumps(
     mut velocities: Vec<OnFacet<Vector>>,
 ) -> Result<Vec<OnFacet<Vector>>> {
     for (_, rate, facets) in conditions.flow_rates() {
-        let speed = rate / facets.iter().map(|facet| facet.size).sum::<f64>();
-        facets
-            .iter()
-            .for_each(|facet| velocities[facet.index] = [facet.normal * speed; FACET_POINTS]);
+        let speed = rate / facets.iter().map(|facet| facet.measure()).sum::<f64>();
+        facets.iter().for_each(|facet| {
+            velocities[facet.index] = facet.normals().map(|normal| normal * speed)
+        });
     }
     for (facet, jump) in conditions.jumps(0) {
         for (velocity, point) in velocities[facet.index].iter_mut().zip(facet.rule()) {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use crate::fem::modes::FreeModes;
 use crate::fem::{
-    Doubt, Facet, OnFacet, Piecewise, Tensor, Vector, integrals, lagrange, quadrature,
+    Cell, Doubt, Facet, OnFacet, Piecewise, Tensor, Vector, integrals, lagrange, quadrature,
 };
 use crate::mesh::{Mesh, Parts, simplex};
 use crate::problems::{Condition, Conditions};
@@ -43,8 +43,9 @@ pub struct Hydrostatic {
 pub struct Remainder {
     pub integrals: Vec<Vec<f64>>,
     pub doubts: Vec<Doubt>,
-    /// The mean of each shape function on a cell.
+    /// The mean of each shape function on an affine cell.
     means: Vec<f64>,
+    degree: usize,
 }
 
 impl Hydrostatic {
@@ -102,7 +103,7 @@ impl Hydrostatic {
 
     /// φ n
     pub fn load_on(&self, facet: &Facet) -> OnFacet<Vector> {
-        facet.at_points(|at| facet.normal * self.at(facet.cell, facet.point(at)))
+        facet.at_points(|at| facet.normal_at(at) * self.at(facet.cell, facet.point(at)))
     }
 }
 
@@ -118,14 +119,16 @@ fn openings(
         let middle = simplex::centre(facet.dimension - 1);
         let pressure = match conditions.of(facet) {
             Some(Condition::Pressure(pressure)) => facet.sample(pressure, [middle])?[0],
-            Some(Condition::Load(load)) => -facet.sample_vector(load, middle)?.dot(&facet.normal),
+            Some(Condition::Load(load)) => {
+                -facet.sample_vector(load, middle)?.dot(&facet.normal_at(middle))
+            }
             _ => continue,
         };
         let part = enclosed.part_of(facet.cell);
         let (outlet, level) = (&mut outlets[part], &mut levels[part]);
         let is_first = outlet.weight == 0.0;
-        outlet.add(facet.centre(), facet.size);
-        let share = facet.size / outlet.weight;
+        outlet.add(facet.centre(), facet.measure());
+        let share = facet.measure() / outlet.weight;
         *level = if is_first { pressure } else { *level + (pressure - *level) * share };
     }
     Ok((outlets, levels))
@@ -169,7 +172,8 @@ impl Remainder {
             points.map(|it| it.weight * lagrange::values(dimension, degree, it.at)[node]).sum()
         };
         let means = (0..lagrange::node_count(dimension, degree)).map(mean).collect();
-        let mut whole = Self { integrals: vec![Vec::new(); dimension], doubts: Vec::new(), means };
+        let mut whole =
+            Self { integrals: vec![Vec::new(); dimension], doubts: Vec::new(), means, degree };
         for (axis, component) in source.iter().enumerate() {
             if let Some(value) = component.constant() {
                 forces.iter_mut().for_each(|force| force[axis] = value);
@@ -185,6 +189,14 @@ impl Remainder {
             whole.doubts.push(doubt);
         }
         Ok((forces, whole))
+    }
+
+    /// The integral of each shape function on a cell.
+    fn shape_integrals(means: &[f64], degree: usize, on: &Cell) -> [f64; lagrange::MOST_NODES] {
+        match on.is_affine() {
+            true => std::array::from_fn(|node| means.get(node).map_or(0.0, |mean| mean * on.size)),
+            false => lagrange::integrals(on, degree, |_| 1.0),
+        }
     }
 
     /// Subtracts the `balanced` force on each part.
@@ -204,11 +216,11 @@ impl Remainder {
             }
             integrals.resize(mesh.cell_count() * self.means.len(), 0.0);
             for (on, integrals) in mesh.cells().zip(integrals.chunks_mut(self.means.len())) {
-                let total = uniform(enclosed.part_of(on.index)) * on.size;
-                integrals
-                    .iter_mut()
-                    .zip(&self.means)
-                    .for_each(|(rest, mean)| *rest += total * mean);
+                let (force, shapes) = (
+                    uniform(enclosed.part_of(on.index)),
+                    Self::shape_integrals(&self.means, self.degree, &on),
+                );
+                integrals.iter_mut().zip(shapes).for_each(|(rest, shape)| *rest += force * shape);
             }
         }
     }
@@ -226,11 +238,15 @@ impl Remainder {
         {
             // A linear pressure follows the force's mean on a cell, and a constant one nothing.
             let followed = if count == 1 { 0.0 } else { integrals.iter().sum() };
-            let rest =
-                integrals.iter().zip(&self.means).map(|(sum, mean)| (sum - followed * mean).abs());
-            let weight = mean_forces[enclosed.part_of(on.index)].norm() * on.size;
+            let shapes = Self::shape_integrals(&self.means, self.degree, &on);
+            let size: f64 = shapes.iter().sum();
+            let rest = integrals
+                .iter()
+                .zip(shapes)
+                .map(|(sum, shape)| (sum - followed * shape / size).abs());
+            let weight = mean_forces[enclosed.part_of(on.index)].norm() * size;
             let rounding = 1e-13 * (followed.abs() + weight);
-            let width = if on.dimension == 2 { 1.0 } else { on.size.cbrt() };
+            let width = if on.dimension == 2 { size / on.size } else { on.size.cbrt() };
             let rest = (rest.sum::<f64>() - rounding) / width;
             if rest > largest {
                 (largest, place) = (rest, on.point(simplex::centre(on.dimension)));

@@ -46,9 +46,12 @@ pub const STOKES: Model = Model {
     solved_fields: 2,
     optional_fields: &[stream_function::FIELD],
     takes_constraints: true,
+    has_fluxes: true,
     is_nonlinear: false,
     has_time: true,
     is_plane_only: false,
+    takes_axis: true,
+    is_isoparametric: |_| true,
     memory: |dimension, _| [[3_300.0, 235.0], [3_000.0, 4_200.0]][dimension - 2],
     discretise: |mesh, problem| match mesh.dimension() {
         2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(mesh, problem)?)),
@@ -82,6 +85,8 @@ pub const DUAL_MIXED_STOKES: Model = Model {
     takes_constraints: false,
     has_time: false,
     is_plane_only: true,
+    takes_axis: false,
+    is_isoparametric: |_| false,
     memory: |_, order| [[4_000.0, 60.0], [18_000.0, 190.0]][order],
     discretise: |mesh, problem| match problem.order {
         0 => Ok(Box::new(DualMixed::new(Order::lowest(), mesh, problem)?)),

@@ -1,14 +1,14 @@
-//! The stream function ψ, for which u = (∂ψ/∂y, -∂ψ/∂x).
+//! The stream function ψ, for which u = (∂ψ/∂y, -∂ψ/∂x). About an axis that is 2πr u.
 //!
 //! It is the quadratic field whose curl is nearest to the velocity:
 //! `(∇ψ, ∇φ) = (u, curl φ)`. On an outline ψ is the flux summed along it, and on a hole it is
 //! left free, so that it finds the level that the flow around the hole gives it.
 
 use crate::fem::lagrange::element;
-use crate::fem::quadrature::fixed_rule;
+use crate::fem::quadrature::{Rule, fixed_rule};
 use crate::fem::{
-    Assembler, Cell, Facet, FieldKind, Fields, LocalMatrix, OnFacet, Rank, Shown, Space, Ties,
-    Vector, in_batches, integrate, load,
+    Assembler, Block, Cell, Facet, FieldKind, Fields, LocalMatrix, OnFacet, Rank, Shown, Space,
+    Ties, Vector, in_batches, integrate, load,
 };
 use crate::mesh::Mesh;
 use crate::nullspace::{Options, Solver};
@@ -23,8 +23,8 @@ const PSI: usize = 0;
 /// The velocity on each facet.
 type Traces = [OnFacet<Vector>];
 
-pub fn flux(facet: &Facet, traces: &Traces) -> f64 {
-    facet.integral(|point| traces[facet.index][point].dot(&facet.normal))
+fn flux(facet: &Facet, traces: &Traces) -> f64 {
+    facet.flux(&traces[facet.index])
 }
 
 /// A hole is tight if its net flux is under this share of the integral of the speed around it.
@@ -63,7 +63,8 @@ pub fn add(
     let mut load = vec![0.0; space.coefficients];
     let (rule, exact) = (fixed_rule::<6>(2, 4), fixed_rule::<3>(2, 2));
     let against_curl = |on: &Cell| {
-        let u = rule.map(|point| fields.row(velocity, 0, on.index, point.at));
+        let u = rule
+            .map(|point| fields.row(velocity, 0, on.index, point.at) * on.circumference(point.at));
         element::<6>().tabulate(on, &rule).integrate(|phi, at| u[at].cross(&phi.gradient).z)
     };
     let batches =
@@ -72,8 +73,7 @@ pub fn add(
 
     let assembler = Assembler::new(space, &ties, load, Vec::new());
     let system = assembler.symmetric(&|on: &Cell, local: &mut LocalMatrix| {
-        let shapes = element::<6>().tabulate(on, &exact);
-        let stiffness = integrate(&shapes, &shapes, |psi, phi, _| psi.gradient.dot(&phi.gradient));
+        let stiffness = if on.is_affine() { stiffness(on, &exact) } else { stiffness(on, &rule) };
         local.add(PSI, PSI, stiffness);
     })?;
     let mut solver =
@@ -83,12 +83,17 @@ pub fn add(
     Ok(None)
 }
 
+fn stiffness<const Q: usize>(on: &Cell, rule: &Rule<Q>) -> Block<6, 6> {
+    let shapes = element::<6>().tabulate(on, rule);
+    integrate(&shapes, &shapes, |psi, phi, _| psi.gradient.dot(&phi.gradient))
+}
+
 /// The two sides of a thin wall enclose no area but rounding error, and are a hole.
 fn is_counter_clockwise(contour: &[&Facet]) -> bool {
     let origin = contour[0].corners()[0];
     let twice_area =
         |facet: &&Facet| (facet.corners()[0] - origin).cross(&(facet.corners()[1] - origin)).z;
-    let perimeter: f64 = contour.iter().map(|facet| facet.size).sum();
+    let perimeter: f64 = contour.iter().map(|facet| facet.width()).sum();
     contour.iter().map(twice_area).sum::<f64>() > 1e-13 * perimeter * perimeter
 }
 
@@ -110,8 +115,9 @@ fn levels<'a>(outline: &[&'a Facet], traces: &Traces) -> Vec<(&'a Facet, [f64; 3
     let level = |(&facet, flux): (&&'a Facet, f64)| {
         let start = end;
         end += flux - excess * flux.abs();
-        let moment =
-            |k: usize| traces[facet.index][k].dot(&facet.normal) * (facet.rule()[k].at[1] - 0.5);
+        let moment = |k: usize| {
+            traces[facet.index][k].dot(&facet.normals()[k]) * (facet.rule()[k].at[1] - 0.5)
+        };
         let sag = 1.5 * facet.integral(moment);
         (facet, [start, end, (start + end) / 2.0 - sag])
     };

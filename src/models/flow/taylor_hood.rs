@@ -10,31 +10,36 @@
 //! A varying viscosity, slip and traction need the true stress, which adds (6) `(ν ∇uᵀ, ∇v)`. Where
 //! a pressure is given, (7) `- ∫ ν (∇uᵀ - div u) n · v ds` takes that back out of the condition.
 //! In time, (8) `(du/dt, v)` joins the left side.
+//! On a curved slip wall of a solid, u · n is zero only at the nodes. There (9) `∫ p v · n ds` and its
+//! transpose keep what is left out of the mass balance, and a uniform pressure from moving the fluid.
+//! About an axis, the hoop rate u_r / r joins ∇u as its third diagonal entry (10).
 //! The unknown p is the pressure less its [hydrostatic](super::hydrostatic) part.
 
 use super::boundary_values::given_velocities;
 use super::domain::{FacetFlow, FlowDomain, VISCOSITY, is_opening};
-use crate::fem::lagrange::{Polynomial, Sites, element};
+use crate::fem::lagrange::{self, Polynomial, Sites, element};
 use crate::fem::quadrature::{Rule, fixed_rule};
 use crate::fem::restraints::{Candidate, Restraints, rigid_motions};
 use crate::fem::{
-    Block, Cell, Evaluator, FACET_POINTS, Facet, Fields, LocalMatrix, OnFacet, Sampled, Space,
-    Tensor, Vector, integrate, load,
+    Block, Cell, Evaluator, FACET_POINTS, Facet, Fields, LocalMatrix, NodalLoads, OnFacet, Sampled,
+    Space, Tensor, Vector, integrate, load,
 };
 use crate::mesh::Mesh;
+use crate::mesh::simplex::UNITS;
 use crate::problems::{
-    Answers, Condition, Conditions, CornerLoads, Discrete, Linearisation, Nonlinearity, Pde,
-    Problem, Setup, Stage, State, Tractions, balance, corner_loads,
+    Answers, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Pde, Problem, Setup,
+    Stage, State, Tractions, balance,
 };
 use crate::support::Result;
 
 /// `N` shape functions for the velocity and `P` for the pressure. The rule of degree 2 has `P`
-/// points too, and that of degree 5 has `Q`.
+/// points too. That of degree 5 has `Q`, and serves convection and the cells that are not affine.
 pub struct TaylorHood<'a, const N: usize, const P: usize, const Q: usize> {
     domain: FlowDomain<'a>,
     rule: Rule<P>,
-    convection_rule: Rule<Q>,
+    finer_rule: Rule<Q>,
     viscosity: Sampled<P>,
+    finer_viscosity: Option<Sampled<Q>>,
     largest_viscosity: f64,
     /// (8) on a cell of size one.
     unit_mass: Block<N, N>,
@@ -51,7 +56,20 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
     }
 
     fn on_cell(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix) {
-        self.add_stokes(on, about, local);
+        match self.finer_viscosity.as_ref().filter(|_| !on.is_affine()) {
+            Some(finer) => self.add_stokes(
+                on,
+                &self.finer_rule,
+                self.continued(finer.on(on.index), about),
+                local,
+            ),
+            None => self.add_stokes(
+                on,
+                &self.rule,
+                self.continued(self.viscosity.on(on.index), about),
+                local,
+            ),
+        }
         if let Some(about) = about {
             self.add_convection(on, about, local);
         }
@@ -64,21 +82,39 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         about: Option<Linearisation>,
         local: &mut LocalMatrix,
     ) {
-        let (shapes, n) = (element::<N>().tabulate_facet(on, facet), facet.normal);
+        let (shapes, n) = (element::<N>().tabulate_facet(on, facet), facet.normals());
+        if has_nodal_slip(self.domain.mesh, &self.tractions.conditions, facet) {
+            let pressure = element::<P>().tabulate_facet(on, facet);
+            for test in Self::VELOCITY {
+                let block =
+                    integrate(&pressure, &shapes, |p, v, at| p.value * v.value * n[at][test]); // (9)
+                local.add_symmetric(Self::PRESSURE, test, block);
+            }
+            return;
+        }
+        let hoop =
+            facet.at_points(|at| if on.is_axisymmetric { 1.0 / facet.point(at).x } else { 0.0 });
         let nu = self.continued(self.facet_viscosities[facet.index], about);
         for (trial, test) in
             Self::VELOCITY.flat_map(|trial| Self::VELOCITY.map(move |test| (trial, test)))
         {
             let block = integrate(&shapes, &shapes, |u, v, at| {
-                nu[at] * (u.gradient[trial] * n[test] - u.gradient[test] * n[trial]) * v.value // (7)
+                let divergence =
+                    u.gradient[trial] + if trial == RADIAL { u.value * hoop[at] } else { 0.0 };
+                nu[at] * (divergence * n[at][test] - u.gradient[test] * n[at][trial]) * v.value // (7)
             });
             local.add(trial, test, block);
         }
     }
 
     fn add_mass(&self, on: &Cell, stage: Stage, local: &mut LocalMatrix) {
-        let stage = Stage { rate: stage.rate * on.size, ..stage };
-        Self::VELOCITY.for_each(|field| stage.add(self.space(), on, field, &self.unit_mass, local));
+        let (mass, size) = if on.is_affine() {
+            (&self.unit_mass, on.size)
+        } else {
+            (&mass(on, &self.finer_rule), 1.0)
+        };
+        let stage = Stage { rate: stage.rate * size, ..stage };
+        Self::VELOCITY.for_each(|field| stage.add(self.space(), on, field, mass, local));
     }
 
     fn nonlinearity(&self) -> Option<Nonlinearity> {
@@ -92,8 +128,12 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
             let velocity = self.tractions.field.vector_on(self.space(), coefficients, on.index);
             values[Self::VELOCITY].copy_from_slice(&velocity[Self::VELOCITY]);
             let solved: [f64; P] = self.space().gather(coefficients, Self::PRESSURE, on.index);
-            values[Self::PRESSURE] = Polynomial::from_fn(P, |k| {
-                solved[k] + self.domain.hydrostatic.at(on.index, on.corners[k])
+            let (solved, count) =
+                (Polynomial::from_fn(P, |k| solved[k]), if on.offsets.is_some() { N } else { P });
+            values[Self::PRESSURE] = Polynomial::from_fn(count, |k| {
+                let point =
+                    if k < P { on.corners[k] } else { on.point(lagrange::node(on.dimension, k)) };
+                solved.at_node(k) + self.domain.hydrostatic.at(on.index, point)
             });
             let slopes = velocity.each_ref().map(|component| component.derivatives(on));
             // The plane has only the last component of the curl.
@@ -106,31 +146,57 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
 
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
         let space = self.space();
+        let pressure_load = |facet: &Facet| {
+            let pressure: [f64; P] = space.gather(state.coefficients, Self::PRESSURE, facet.cell);
+            let pressure = Polynomial::from_fn(P, |k| pressure[k]);
+            facet.at_points(|at| -facet.normal_at(at) * pressure.value(facet.in_cell(at)))
+        };
+        // Term (9) takes the pressure out of the reactions.
+        let is_nodal =
+            |facet: &Facet| has_nodal_slip(space.mesh, &self.tractions.conditions, facet);
         let traction = |facet: &Facet| {
             let (on, viscosity) = (space.mesh.cell(facet.cell), self.viscosity.mean_on(facet.cell));
             let velocity = self.tractions.field.vector_on(space, state.coefficients, on.index);
-            let pressure: [f64; P] = space.gather(state.coefficients, Self::PRESSURE, on.index);
-            facet.at_points(|at| {
-                let at = facet.in_cell(at);
-                let transposed =
-                    Tensor::from_columns(&velocity.each_ref().map(|it| it.gradient(&on, at)));
+            let pressure = pressure_load(facet);
+            std::array::from_fn(|k| {
+                let at = facet.rule()[k].at;
+                let transposed = Tensor::from_columns(
+                    &velocity.each_ref().map(|it| it.gradient(&on, facet.in_cell(at))),
+                );
                 let rate = transposed.transpose() + transposed * f64::from(self.has_true_stress);
-                rate * facet.normal * viscosity
-                    - facet.normal * Polynomial::from_fn(P, |k| pressure[k]).value(at)
+                rate * facet.normal_at(at) * viscosity + pressure[k] * f64::from(!is_nodal(facet))
             })
         };
-        let flow = |(facet, solved): (&Facet, CornerLoads)| {
-            let weight = corner_loads(facet, self.domain.hydrostatic.load_on(facet));
-            FacetFlow {
-                velocity: self.tractions.trace(space, state.coefficients, facet),
-                traction: [0, 1, 2].map(|corner| solved[corner] - weight[corner]),
-                lacking: self.facet_viscosities[facet.index],
+        let flow = |(facet, solved): (&Facet, NodalLoads)| {
+            let mut velocity = self.tractions.trace(space, state.coefficients, facet);
+            let mut missing = self.domain.hydrostatic.load_on(facet).map(|load| -load);
+            if is_nodal(facet) {
+                missing.iter_mut().zip(pressure_load(facet)).for_each(|(sum, load)| *sum += load);
+                velocity.iter_mut().zip(facet.normals()).for_each(|(u, n)| *u -= n * u.dot(&n));
             }
+            let missing = facet.moments(2, &missing);
+            let traction = std::array::from_fn(|node| solved[node] + missing[node]);
+            FacetFlow { velocity, traction, lacking: self.facet_viscosities[facet.index] }
         };
         let tractions = self.tractions.of(space, state, traction);
         let flows: Vec<_> = space.mesh.facets().iter().zip(tractions).map(flow).collect();
         self.domain.answers(fields, &flows, self.largest_viscosity, state.wanted)
     }
+}
+
+/// The field of the first component, which about an axis is the radial one.
+const RADIAL: usize = 0;
+
+fn mass<const N: usize, const Q: usize>(on: &Cell, rule: &Rule<Q>) -> Block<N, N> {
+    let shapes = element::<N>().tabulate(on, rule);
+    integrate(&shapes, &shapes, |u, v, _| u.value * v.value)
+}
+
+/// Whether a facet has term (9).
+fn has_nodal_slip(mesh: &Mesh, conditions: &Conditions, facet: &Facet) -> bool {
+    mesh.dimension() == 3
+        && matches!(conditions.of(facet), Some(Condition::Slip))
+        && mesh.is_curved_at(facet)
 }
 
 /// Whether a condition is on viscosity du/dn - p n.
@@ -147,14 +213,16 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         let (domain, source) =
             FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_vertex(), 2)?;
         let stated = problem.scalar(VISCOSITY, mesh)?;
-        let (rule, convection_rule) =
-            (fixed_rule(mesh.dimension(), 2), fixed_rule(mesh.dimension(), 5));
+        let (rule, finer_rule) = (fixed_rule(mesh.dimension(), 2), fixed_rule(mesh.dimension(), 5));
         let viscosity = stated.sampled(mesh, &rule)?;
+        let finer_viscosity =
+            (!mesh.is_affine()).then(|| stated.sampled(mesh, &finer_rule)).transpose()?;
         let has_true_stress = stated.constant().is_none()
             || !conditions
                 .having(|it| matches!(it, Some(Condition::Slip | Condition::Load(_))))
                 .is_empty();
-        let at_facet = |facet: &Facet| match has_true_stress && !has_pressure(conditions.of(facet))
+        let at_facet = |facet: &Facet| match facet.is_on_axis
+            || (has_true_stress && !has_pressure(conditions.of(facet)))
         {
             true => Ok([0.0; FACET_POINTS]),
             false => facet.sample_at_points(stated.on(facet.cell)),
@@ -168,7 +236,7 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             load::add_on_cells(&mut setup.load, &setup.space, field, source);
         }
         setup.add_densities(&pressure_loads(&domain, setup.conditions())?);
-        setup.tie_with(&given_velocities(
+        setup.tie_with(given_velocities(
             &domain,
             setup.conditions(),
             &setup.space,
@@ -178,20 +246,27 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             let resisting = tractions.conditions.having(|it| !has_true_stress || has_pressure(it));
             resisting.iter().for_each(|facet| restraints.hold(facet.cell, Candidate::is_rotation));
         };
-        setup.constrain_free_modes(rigid_motions(mesh.dimension()), hold, balance::net_force)?;
+        setup.constrain_free_modes(rigid_motions(mesh), hold, balance::net_force)?;
         setup.constrain(1, domain.enclosed.clone());
         measure_from_hydrostatic(&domain, &mut setup);
 
-        let (mut discrete, tractions) =
-            setup.finish(|condition| has_true_stress && has_pressure(condition))?;
-        discrete.is_symmetric = discrete.facets.is_empty();
+        let has_terms = |conditions: &Conditions, facet: &Facet| {
+            (has_true_stress && has_pressure(conditions.of(facet)))
+                || has_nodal_slip(mesh, conditions, facet)
+        };
+        let (mut discrete, tractions) = setup.finish(has_terms)?;
+        discrete.is_symmetric =
+            !discrete.facets.iter().any(|it| has_pressure(tractions.conditions.of(it)));
         let largest_viscosity = viscosity.largest();
-        let shapes = element::<N>().tabulate(&Cell { size: 1.0, ..mesh.cell(0) }, &convection_rule);
         Ok(Self {
-            unit_mass: integrate(&shapes, &shapes, |u, v, _| u.value * v.value),
+            unit_mass: mass(
+                &Cell { size: 1.0, ..Cell::new(mesh.cell(0).corners(), None) },
+                &finer_rule,
+            ),
+            finer_viscosity,
             domain,
             rule,
-            convection_rule,
+            finer_rule,
             viscosity,
             largest_viscosity,
             facet_viscosities,
@@ -201,21 +276,36 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         })
     }
 
-    fn add_stokes(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix) {
+    fn add_stokes<const K: usize>(
+        &self,
+        on: &Cell,
+        rule: &Rule<K>,
+        nu: [f64; K],
+        local: &mut LocalMatrix,
+    ) {
         let (velocity, pressure) =
-            (element::<N>().tabulate(on, &self.rule), element::<P>().tabulate(on, &self.rule));
-        let nu = self.continued(self.viscosity.on(on.index), about);
-        let viscous =
-            integrate(&velocity, &velocity, |u, v, at| nu[at] * u.gradient.dot(&v.gradient)); // (1)
+            (element::<N>().tabulate(on, rule), element::<P>().tabulate(on, rule));
+        if on.is_axisymmetric {
+            let (radii, count) = (
+                rule.map(|point| on.point(point.at).x),
+                if self.has_true_stress { 2.0 } else { 1.0 },
+            );
+            let viscous = integrate(&velocity, &velocity, |u, v, at| {
+                count * nu[at] * (u.value * v.value) / radii[at].powi(2)
+            });
+            local.add(RADIAL, RADIAL, viscous); // (10)
+            let force = integrate(&pressure, &velocity, |p, v, at| -p.value * v.value / radii[at]);
+            local.add_symmetric(Self::PRESSURE, RADIAL, force);
+        }
+        let viscous = velocity.against_gradients(|u, at| u.gradient * nu[at]); // (1)
         for test in Self::VELOCITY {
-            local.add(test, test, viscous);
+            local.add_mirrored(test, test, viscous);
             let force = integrate(&pressure, &velocity, |p, v, _| -p.value * v.gradient[test]); // (3)
             local.add_symmetric(Self::PRESSURE, test, force);
-            for trial in Self::VELOCITY.filter(|_| self.has_true_stress) {
-                let block = integrate(&velocity, &velocity, |u, v, at| {
-                    nu[at] * (u.gradient[test] * v.gradient[trial]) // (6)
-                });
-                local.add(trial, test, block);
+            for trial in (0..=test).filter(|_| self.has_true_stress) {
+                let block =
+                    velocity.against_gradients(|u, at| UNITS[trial] * (nu[at] * u.gradient[test])); // (6)
+                local.add_mirrored(trial, test, block);
             }
         }
     }
@@ -227,7 +317,7 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         local: &mut LocalMatrix,
     ) {
         let (velocity, mut coefficients) =
-            (element::<N>().tabulate(on, &self.convection_rule), [[0.0; N]; 3]);
+            (element::<N>().tabulate(on, &self.finer_rule), [[0.0; N]; 3]);
         Self::VELOCITY
             .for_each(|field| coefficients[field] = self.space().gather(wind, field, on.index));
         let wind = velocity.vectors(&coefficients[Self::VELOCITY]);
@@ -273,11 +363,12 @@ fn pressure_loads(domain: &FlowDomain, conditions: &Conditions) -> Result<Vec<On
         } else {
             domain.hydrostatic.level(facet.cell)
         };
-        loads[facet.index] =
-            domain.hydrostatic.load_on(facet).map(|load| load - facet.normal * datum);
+        let (weight, normals) = (domain.hydrostatic.load_on(facet), facet.normals());
+        loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * datum);
     }
     for (facet, jump) in conditions.jumps(1) {
-        loads[facet.index] = facet.sample_at_points(&jump[0])?.map(|jump| -facet.normal * jump);
+        let (jump, normals) = (facet.sample_at_points(&jump[0])?, facet.normals());
+        loads[facet.index] = std::array::from_fn(|k| -normals[k] * jump[k]);
     }
     Ok(loads)
 }

@@ -52,7 +52,7 @@ struct Closure<F> {
 impl<F: Fn(Point, Point) -> f64 + Send + Sync> Function for Closure<F> {
     fn evaluate(&self, at: Points<'_>, values: &mut [f64]) -> Result<()> {
         for (k, value) in values.iter_mut().enumerate() {
-            let normal = at.normal.map_or([f64::NAN; 2], |normal| [normal.x, normal.y]);
+            let normal = at.normals.get(k).map_or([f64::NAN; 2], |normal| [normal.x, normal.y]);
             *value = (self.value)([at.coordinates[0][k], at.coordinates[1][k]], normal);
         }
         Ok(())

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::extrapolation::Extrapolation;
+use super::extrapolation::{Evidence, Extrapolation};
 use super::{AnswersReport, Errors, Norms};
 use crate::mesh::Summary;
 use crate::mesh::simplex::nouns;
@@ -34,6 +34,9 @@ pub struct Level {
     /// Where there is no exact solution, the numbers that the case asks for.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub answers: IndexMap<String, f64>,
+    /// For each of those that is a value at a point, its largest change around there since the level before.
+    #[serde(skip)]
+    pub nearby_changes: IndexMap<String, f64>,
 }
 
 /// One norm of one field's error, level by level.
@@ -66,15 +69,26 @@ impl Convergence {
         measures
     }
 
-    /// After the last level.
-    pub fn extrapolate(&mut self) {
+    /// After the last level. `shape_errors` has what the shape may add to each answer's error, if that
+    /// is known.
+    pub fn extrapolate(&mut self, shape_errors: Option<&IndexMap<String, f64>>) {
         let finest = self.levels.last().into_iter().flat_map(|level| &level.answers);
         let scales = AnswersReport::scales(finest.clone().map(|(name, value)| (name, value.abs())));
         for ((name, _), scale) in finest.zip(scales) {
             let values = Vec::from_iter(
                 self.levels.iter().filter_map(|level| level.answers.get(name).copied()),
             );
-            self.extrapolations.insert(name.clone(), Extrapolation::of(&values, scale));
+            let nearby_changes = &Vec::from_iter(
+                self.levels.iter().filter_map(|level| level.nearby_changes.get(name).copied()),
+            );
+            let shape_error = shape_errors.map(|all| all.get(name).copied().unwrap_or(0.0));
+            let found = Extrapolation::of(&Evidence {
+                values: &values,
+                nearby_changes,
+                scale,
+                shape_error,
+            });
+            self.extrapolations.insert(name.clone(), found);
         }
     }
 
@@ -96,6 +110,14 @@ impl Convergence {
                 orders.insert(field, Norms { l2: order((before.l2, now.l2)), h1 });
             }
         }
-        self.levels.push(Level { h, cells, unknowns, errors, orders, answers });
+        self.levels.push(Level {
+            h,
+            cells,
+            unknowns,
+            errors,
+            orders,
+            answers,
+            nearby_changes: IndexMap::new(),
+        });
     }
 }

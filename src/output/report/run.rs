@@ -51,6 +51,14 @@ impl Serialize for Summary {
         map.serialize_entry(nouns.size, &self.size)?;
         map.serialize_entry("parts", &self.parts)?;
         map.serialize_entry("min_angle", &self.min_angle)?;
+        map.serialize_entry("curved_cells", &self.curved_cells)?;
+        if !self.shapes.is_empty() {
+            map.serialize_entry("straightened_cells", &self.straightened_cells)?;
+            map.serialize_entry(
+                "shapes",
+                &self.shapes.iter().cloned().collect::<IndexMap<_, _>>(),
+            )?;
+        }
         for (key, _, groups) in self.groups().into_iter().filter(|it| !it.2.is_empty()) {
             map.serialize_entry(key, &groups.iter().cloned().collect::<IndexMap<_, _>>())?;
         }

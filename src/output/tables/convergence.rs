@@ -33,11 +33,13 @@ pub fn answers(convergence: &Convergence) -> Table {
             .map(|it| or_blank(it.answers.get(name).map(|&value| short(value, 7))));
         let mut row =
             Row { cells: [name.clone()].into_iter().chain(values).collect(), ..Row::default() };
-        match found.value.zip(found.error) {
-            Some((value, error)) => row.cells.extend([
+        match found.value.zip(found.mesh_error) {
+            Some((value, of_mesh)) => row.cells.extend([
                 found.order.map_or(found.state.into(), |order| format!("{order:.2}")),
                 short(value, 7),
-                scientific(error, 2),
+                found
+                    .error
+                    .map_or(format!("{} + shape", scientific(of_mesh, 2)), |it| scientific(it, 2)),
             ]),
             None => row.remark = Some(found.state.into()),
         }

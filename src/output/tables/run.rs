@@ -1,8 +1,8 @@
 //! The facts and answers of one run.
 
 use super::{Table, factorization_name, method_name, or_blank};
-use crate::mesh::Summary;
 use crate::mesh::simplex::nouns;
+use crate::mesh::{Source, Summary};
 use crate::nullspace::Eliminate;
 use crate::output::format::{count, counted, duration, point, scientific, short};
 use crate::output::report::{
@@ -74,8 +74,9 @@ fn steps(time: &TimeReport) -> String {
 
 fn mesh_facts(mesh: &Summary) -> Vec<(&'static str, String)> {
     let nouns = nouns(mesh.dimension);
+    let axis = if mesh.is_axisymmetric { ", turned about the y axis" } else { "" };
     let sizes = format!(
-        "{} vertices, {}, {}, {} {}, smallest angle {:.1} degrees",
+        "{} vertices, {}, {}, {} {}, smallest angle {:.1} degrees{axis}",
         count(mesh.vertices),
         counted(mesh.cells, nouns.cell),
         counted(mesh.parts, "part"),
@@ -91,7 +92,31 @@ fn mesh_facts(mesh: &Summary) -> Vec<(&'static str, String)> {
             groups.iter().map(|(name, size)| format!("{name} ({})", counted(*size, unit)));
         facts.extend((!groups.is_empty()).then(|| (label, list(entries))));
     }
+    facts.extend(shape_facts(mesh));
     facts
+}
+
+/// What is known of the shape and from what, and which cells follow it.
+fn shape_facts(mesh: &Summary) -> Vec<(&'static str, String)> {
+    if mesh.shapes.is_empty() && mesh.curved_cells == 0 {
+        return Vec::new();
+    }
+    let source = match mesh.shape_source {
+        Source::Generator => "as drawn",
+        Source::Entities => "fitted to the vertices of each geometric entity",
+        Source::Vertices => "assumed from the vertices, as the file has no geometry",
+        Source::MidsideNodes => "from the file's midside nodes",
+    };
+    let shapes = mesh.shapes.iter().map(|(name, kinds)| format!("{name} ({})", kinds.join(", ")));
+    let shapes = if mesh.shapes.is_empty() { "flat".to_owned() } else { list(shapes) };
+    let mut cells = counted(mesh.curved_cells, nouns(mesh.dimension).cell);
+    if mesh.straightened_cells > 0 {
+        cells += &format!(
+            "; in {}, an edge stays straight or the cell would be inverted",
+            count(mesh.straightened_cells)
+        );
+    }
+    vec![("shape", format!("{shapes}; {source}")), ("curved", cells)]
 }
 
 fn system_facts(system: &SystemReport) -> Vec<(&'static str, String)> {

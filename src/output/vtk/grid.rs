@@ -34,7 +34,8 @@ pub struct Simplices<'a> {
 impl Simplices<'_> {
     fn shape(&self) -> CellType {
         match (self.dimension, self.nodes_per_cell) {
-            (1, _) => CellType::Line,
+            (1, 2) => CellType::Line,
+            (1, _) => CellType::QuadraticEdge,
             (2, 3) => CellType::Triangle,
             (2, _) => CellType::QuadraticTriangle,
             (_, 4) => CellType::Tetra,

@@ -10,7 +10,7 @@ mod tests;
 use std::io::{self, Write};
 
 use super::format::escaped;
-use crate::fem::Fields;
+use crate::fem::{Fields, lagrange};
 use crate::mesh::Mesh;
 use array::Array;
 use grid::{Grid, Simplices};
@@ -60,11 +60,14 @@ fn regions(mesh: &Mesh, labels: &mut Vec<(String, u32)>) -> Option<Vec<u32>> {
 /// `boundary` is 0 on the former and counts the boundaries from 1; the field data names them.
 pub fn write_mesh(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     let mut numbers = vec![0; mesh.cell_count()];
-    let (mut corners, mut labels) = (Vec::new(), Vec::new());
+    let degree = if mesh.curved_cells() > 0 { 2 } else { 1 };
+    let (nodes, mut of_facets, mut labels) = (Fields::blank(mesh, degree), Vec::new(), Vec::new());
     for (number, boundary) in (1..).zip(mesh.boundaries()) {
         labels.push((boundary.name.clone(), number));
-        for &facet in &boundary.facets {
-            corners.extend(mesh.facets()[facet as usize].vertices());
+        for facet in boundary.facets.iter().map(|&at| &mesh.facets()[at as usize]) {
+            of_facets.extend(
+                lagrange::nodes_on(facet, degree).map(|node| nodes.nodes_of(facet.cell)[node]),
+            );
             numbers.push(number);
         }
     }
@@ -73,10 +76,14 @@ pub fn write_mesh(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     regions.iter_mut().for_each(|regions| regions.resize(numbers.len(), 0));
     let regions = regions.iter().map(|numbers| Array::indices("region", vec![numbers]));
     let grid = Grid {
-        points: mesh.vertices(),
+        points: &nodes.points,
         blocks: vec![
-            Simplices { dimension, nodes_per_cell: dimension + 1, nodes: mesh.connectivity() },
-            Simplices { dimension: dimension - 1, nodes_per_cell: dimension, nodes: &corners },
+            Simplices { dimension, nodes_per_cell: nodes.nodes_per_cell, nodes: &nodes.cells },
+            Simplices {
+                dimension: dimension - 1,
+                nodes_per_cell: lagrange::node_count(dimension - 1, degree),
+                nodes: &of_facets,
+            },
         ],
         point_data: Vec::new(),
         cell_data: [Array::indices("boundary", vec![&numbers])]

@@ -1,6 +1,7 @@
 //! Gmsh's `.msh` in versions 1, 2, 4.0 and 4.1, as text or binary: the header and the sections.
 
 mod element;
+mod entities;
 mod omissions;
 mod values;
 mod version2;
@@ -13,6 +14,7 @@ use super::listing::Listing;
 use crate::support::text::{Words, decode_line};
 use crate::support::{Error, Result};
 use element::ElementType;
+use entities::Entities;
 use omissions::Partitions;
 use values::{Binary, Values};
 
@@ -35,6 +37,7 @@ struct Reader<'a> {
     /// The geometry's entity that each entity of a partition is part of, or 0 for a cut.
     parents: HashMap<(usize, i64), i64>,
     partitions: Partitions,
+    entities: Entities,
     /// Whether any physical group has a name, and whether an element of version 2 is in a group.
     has_names: bool,
     has_groups: bool,
@@ -59,6 +62,7 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Listing> {
         groups: HashMap::new(),
         parents: HashMap::new(),
         partitions: Partitions::default(),
+        entities: Entities::default(),
         has_names: false,
         has_groups: false,
         names_have_dimensions: false,
@@ -191,20 +195,23 @@ impl Reader<'_> {
         [group, entity]: [i64; 2],
         read: impl Fn(&mut Values, &str) -> Result<i64>,
     ) -> Result<()> {
-        let mut corners = [0; 4];
+        // Of an element of third order or higher, a few nodes more than of second order are kept.
+        let (mut nodes, kept) = ([0; 11], kind.node_count.min(11));
         for node in 0..kind.node_count {
             let number = read(&mut self.values, "an element's node")?;
-            if let Some(corner) = corners.get_mut(node) {
-                *corner = number;
+            if let Some(slot) = nodes.get_mut(node) {
+                *slot = number;
             }
         }
         self.has_groups |= group != 0;
         if kind.dimension > 0 {
-            let place =
-                self.listing.add(&corners[..=kind.dimension], (group != 0).then_some(group.abs()));
+            let place = self.listing.add_nodes(
+                kind.dimension,
+                &nodes[..kept],
+                (group != 0).then_some(group.abs()),
+            );
             self.of_entities[kind.dimension].entry(entity).or_default().push(place);
-            self.listing.has_higher_order |=
-                kind.dimension > 1 && kind.node_count > kind.dimension + 1;
+            self.entities.differ_from_groups |= entity > 0 && entity != group;
         }
         Ok(())
     }
@@ -263,6 +270,7 @@ impl Reader<'_> {
         let emptied = self.emptied_groups();
         self.label_by_entity(dimension - 1, emptied.is_some());
         self.listing.warnings.extend(emptied);
+        self.listing.geometry = self.listed_geometry();
         Ok(self.listing)
     }
 }

@@ -5,7 +5,7 @@ use super::{Reader, Version};
 use crate::support::Result;
 
 impl Reader<'_> {
-    /// Keeps the physical groups of every entity.
+    /// Keeps the physical groups of every entity, and those that bound it.
     pub(super) fn entities(&mut self, are_partitioned: bool) -> Result<()> {
         self.values.start_data();
         if are_partitioned {
@@ -50,7 +50,9 @@ impl Reader<'_> {
         })?;
         let groups = values.tags("a physical tag")?;
         if dimension > 0 {
-            values.tags("a bounding entity")?;
+            for bounding in values.tags("a bounding entity")? {
+                self.entities.users.entry((dimension - 1, bounding.abs())).or_default().push(tag);
+            }
         }
         // A cut between partitions carries the groups of what it cuts.
         if parent_dimension == dimension as i64 {
@@ -61,7 +63,7 @@ impl Reader<'_> {
 
     pub(super) fn node_blocks(&mut self) -> Result<()> {
         for _ in 0..self.block_count()? {
-            let [dimension, _] = self.block_entity()?;
+            let [dimension, entity] = self.block_entity()?;
             let is_parametric = self.values.int("a block's parametric flag")? != 0;
             let parameters = if is_parametric { dimension.clamp(0, 3) as usize } else { 0 };
             let count = self.values.count("the number of nodes in a block")?;
@@ -80,6 +82,9 @@ impl Reader<'_> {
                 nodes[node].1 = values.position()?;
                 values.skip_reals(parameters)?;
             }
+            self.entities
+                .node_blocks
+                .push(((dimension.clamp(0, 3) as usize, entity), first..first + count));
         }
         Ok(())
     }

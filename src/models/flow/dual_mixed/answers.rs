@@ -5,7 +5,7 @@ use crate::fem::lagrange::{self, Polynomial};
 use crate::fem::quadrature::rule;
 use crate::fem::{Barycentric, Cell, FACET_POINTS, Facet, Fields, Vector};
 use crate::models::flow::domain::{FacetFlow, is_opening};
-use crate::problems::{State, corner_loads};
+use crate::problems::State;
 
 fn in_plane(component: impl Fn(usize) -> f64) -> Vector {
     Vector::new(component(0), component(1), 0.0)
@@ -88,10 +88,8 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
             if is_opening(self.conditions.of(facet)) {
                 let velocity =
                     facet.at_points(|at| self.at_opening(state.reactions, fields, facet, at));
-                let traction = corner_loads(
-                    facet,
-                    self.pressures[facet.index].map(|pressure| -normal * pressure),
-                );
+                let traction = facet
+                    .moments(2, &self.pressures[facet.index].map(|pressure| -normal * pressure));
                 return FacetFlow { velocity, traction, lacking };
             }
             let velocity = self.domain.velocities[facet.index];
@@ -104,7 +102,7 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
                 });
                 in_plane(|row| fields.row(stress, row, triangle, at).dot(&normal)) + inertia
             });
-            FacetFlow { velocity, traction: corner_loads(facet, density), lacking }
+            FacetFlow { velocity, traction: facet.moments(2, &density), lacking }
         };
         self.conditions.facets.iter().map(on_facet).collect()
     }

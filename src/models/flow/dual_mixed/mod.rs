@@ -79,7 +79,7 @@ impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
         let count = self.stress.layout.edge as f64;
         let sign: f64 = space.on_facet(STRESS[row], facet).map(|(shape, _)| trace(shape)).sum();
         let dual = |(shape, number): (usize, usize)| {
-            (number, count * ((count + 1.0) * trace(shape) - sign) / facet.size)
+            (number, count * ((count + 1.0) * trace(shape) - sign) / facet.measure())
         };
         space.on_facet(STRESS[row], facet).map(dual).collect()
     }
@@ -100,7 +100,7 @@ impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
                 for row in 0..2 {
                     for (number, dual) in self.duals(space, row, facet, point.at) {
                         *given.entry(number).or_default() +=
-                            facet.size * point.weight * dual * traction[row];
+                            facet.measure() * point.weight * dual * traction[row];
                     }
                 }
             }
@@ -298,8 +298,7 @@ fn check_openings(domain: &FlowDomain, conditions: &Conditions) -> Result<()> {
              momentum; use kind = \"navier-stokes\", or give this boundary a `velocity`",
         ));
     }
-    let mut restraints =
-        Restraints::new((*domain.enclosed.parts).clone(), conditions.facets, CONSTANT);
+    let mut restraints = Restraints::new((*domain.enclosed.parts).clone(), domain.mesh, CONSTANT);
     conditions
         .having(|it| !is_opening(it))
         .iter()

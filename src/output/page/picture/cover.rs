@@ -26,7 +26,7 @@ pub struct Cover<'a> {
 /// The middle of a pixel, in its triangle.
 pub struct Spot<'a> {
     pub triangle: usize,
-    origin: Option<&'a Origin>,
+    pub origin: Option<&'a Origin>,
     barycentric: [f64; 3],
     /// The triangle's corners, in pixels.
     pub corners: [Point; 3],

@@ -10,6 +10,10 @@ use crate::output::format::short;
 /// From the body towards whoever looks at its surface.
 const EYE: Vector = Vector::new(0.55, 0.5, 0.9);
 
+/// Curved triangles are divided until the parts miss them by less than this share of the mesh's
+/// diagonal, which is about a pixel.
+const INVISIBLE: f64 = 2.5e-3;
+
 pub struct Scene<'a> {
     /// As they are seen: x to the right, y up, and z towards the eye.
     pub points: Cow<'a, [Vector]>,
@@ -19,11 +23,68 @@ pub struct Scene<'a> {
     pub kind: Kind,
 }
 
-/// Where a triangle lies in a solid.
+/// Where a triangle lies in its cell.
+#[derive(Clone, Copy)]
 pub struct Origin {
     pub cell: usize,
     pub facet: Option<usize>,
     pub corners: [Barycentric; 3],
+    /// Whether the side opposite each corner is an edge to draw, and no part of a curved triangle's inside.
+    pub is_edge: [bool; 3],
+    /// How many times smaller it is than the triangle that it is part of.
+    pub reduction: f64,
+}
+
+impl Origin {
+    fn new(cell: usize, facet: Option<usize>, corners: [Barycentric; 3]) -> Self {
+        Self { cell, facet, corners, is_edge: [true; 3], reduction: 1.0 }
+    }
+
+    /// Visits itself, or its parts if its cell is curved.
+    fn visit_parts(self, mesh: &Mesh, halvings: u32, visit: &mut dyn FnMut(Self)) {
+        if halvings == 0 || mesh.offsets_of(self.cell).is_none() {
+            return visit(self);
+        }
+        for pairs in simplex::children(2) {
+            let corner = |k: usize| {
+                std::array::from_fn(|it| {
+                    pairs[k].iter().map(|&end| self.corners[end][it] / 2.0).sum()
+                })
+            };
+            let lies_on =
+                |k: usize, side: usize| (0..3).all(|it| it == k || !pairs[it].contains(&side));
+            let is_edge =
+                [0, 1, 2].map(|k| (0..3).any(|side| self.is_edge[side] && lies_on(k, side)));
+            let part = Self {
+                corners: [0, 1, 2].map(corner),
+                is_edge,
+                reduction: 2.0 * self.reduction,
+                ..self
+            };
+            part.visit_parts(mesh, halvings - 1, visit);
+        }
+    }
+
+    /// Its corners, with the mesh's vertices at these `points`.
+    fn places(&self, mesh: &Mesh, points: &[Vector]) -> [Vector; 3] {
+        let (vertices, offsets) = (mesh.vertices_of(self.cell), mesh.offsets_of(self.cell));
+        let straight = |at: Barycentric| {
+            vertices
+                .iter()
+                .zip(at)
+                .map(|(&it, weight)| points[it as usize] * weight)
+                .sum::<Vector>()
+        };
+        self.corners.map(|at| {
+            straight(at) + offsets.map_or(Vector::zeros(), |it| simplex::offset_at(it, at))
+        })
+    }
+}
+
+fn halvings(mesh: &Mesh) -> u32 {
+    let [low, high] = mesh.bounds();
+    (mesh.largest_offset() / (INVISIBLE * (high - low).norm())).log(4.0).ceil().clamp(0.0, 3.0)
+        as u32
 }
 
 pub enum Kind {
@@ -44,6 +105,15 @@ impl<'a> Scene<'a> {
     pub fn outside(mesh: &'a Mesh, points: &'a [Vector]) -> Self {
         if mesh.dimension() == 3 {
             return Self::surface(mesh, points, 1.0);
+        } else if let halvings @ 1.. = halvings(mesh) {
+            let (mut scene, corners) =
+                (Self::empty(Kind::Plane), [0, 1, 2].map(|k| simplex::node(2, k)));
+            for whole in (0..mesh.cell_count()).map(|cell| Origin::new(cell, None, corners)) {
+                whole.visit_parts(mesh, halvings, &mut |part| {
+                    scene.push(part.places(mesh, points), part)
+                });
+            }
+            return scene;
         }
         Self {
             points: points.into(),
@@ -56,13 +126,19 @@ impl<'a> Scene<'a> {
     /// The facets that face the eye, or for a negative `sign` those that face away.
     pub fn surface(mesh: &Mesh, points: &[Vector], sign: f64) -> Self {
         let (camera, mut scene) = (camera(), Self::empty(Kind::Surface));
+        let halvings = halvings(mesh);
         for facet in mesh.facets() {
-            let seen = [0, 1, 2].map(|k| camera * points[facet.vertices()[k] as usize]);
-            if sign * (seen[1] - seen[0]).cross(&(seen[2] - seen[0])).z > 0.0 {
-                let corners =
-                    [0, 1, 2].map(|k| facet.in_cell(std::array::from_fn(|it| f64::from(it == k))));
-                scene.push(seen, Origin { cell: facet.cell, facet: Some(facet.index), corners });
-            }
+            let corners = [0, 1, 2].map(|k| facet.in_cell(simplex::node(2, k)));
+            Origin::new(facet.cell, Some(facet.index), corners).visit_parts(
+                mesh,
+                halvings,
+                &mut |part| {
+                    let seen = part.places(mesh, points).map(|point| camera * point);
+                    if sign * (seen[1] - seen[0]).cross(&(seen[2] - seen[0])).z > 0.0 {
+                        scene.push(seen, part);
+                    }
+                },
+            );
         }
         scene
     }
@@ -85,7 +161,7 @@ impl<'a> Scene<'a> {
             "the cut {name} = {place}, with {} to the right and {} up",
             names[right], names[up]
         );
-        let mut scene = Self::empty(Kind::Cut(words));
+        let (mut scene, halvings) = (Self::empty(Kind::Cut(words)), halvings(mesh));
         let heights: Vec<f64> = mesh.vertices().iter().map(|vertex| vertex[axis] - level).collect();
         for cell in 0..mesh.cell_count() {
             let height = |corner: usize| heights[mesh.vertices_of(cell)[corner] as usize];
@@ -104,11 +180,13 @@ impl<'a> Scene<'a> {
             // Each crossing shares an end with the next but one, so that they make a strip.
             let edges = above.iter().flat_map(|&a| below.iter().map(move |&b| (a, b)));
             for corners in edges.map(crossing).collect::<Vec<_>>().windows(3) {
-                let corners = [corners[0], corners[1], corners[2]];
-                let points = corners.map(|at| mesh.cell(cell).point(at));
-                scene.push(
-                    points.map(|it| Vector::new(it[right], it[up], 0.0)),
-                    Origin { cell, facet: None, corners },
+                Origin::new(cell, None, [corners[0], corners[1], corners[2]]).visit_parts(
+                    mesh,
+                    halvings,
+                    &mut |part| {
+                        let points = part.places(mesh, mesh.vertices());
+                        scene.push(points.map(|it| Vector::new(it[right], it[up], 0.0)), part);
+                    },
                 );
             }
         }

@@ -6,7 +6,7 @@ use super::cover::{Cover, Spot};
 use super::scene::Kind;
 use super::view::View;
 use super::{Image, Picture, blend, surfaces};
-use crate::mesh::{Boundary, Mesh, Point, distance};
+use crate::mesh::{Boundary, Facet, Mesh, Point, distance};
 use crate::output::format::{counted, escaped};
 use crate::output::page::html::{self, COLOURS, Key};
 
@@ -40,7 +40,7 @@ impl<'a> Wireframe<'a> {
             origins.filter_map(|origin| Some(owners[origin.facet?] as u32)).collect()
         } else if mesh.regions().iter().any(|region| region.cells.len() < mesh.cell_count()) {
             let regions = mesh.smallest_regions();
-            if mesh.dimension() == 2 {
+            if cover.scene.origins.is_empty() {
                 regions
             } else {
                 origins.map(|it| regions[it.cell]).collect()
@@ -92,7 +92,9 @@ impl Picture for Wireframe<'_> {
         });
         let heights = sides.map(|side| first.double_area.abs() / side);
         // Edges too close to tell apart fade into an even tone, since drawing them gives moiré.
-        let inradius = first.double_area.abs() / (sides[0] + sides[1] + sides[2]);
+        let (is_edge, reduction) =
+            first.origin.map_or(([true; 3], 1.0), |it| (it.is_edge, it.reduction));
+        let inradius = reduction * first.double_area.abs() / (sides[0] + sides[1] + sides[2]);
         let sharpness = (2.0 * (inradius - 0.7)).clamp(0.0, 1.0);
         let tone = 1.0 / (1.0 + inradius);
         let tint = match self.groups.get(first.triangle) {
@@ -101,8 +103,9 @@ impl Picture for Wireframe<'_> {
         } as u8;
         let place = first.rightward();
         for (offset, pixel) in pixels.iter_mut().enumerate() {
-            let [a, b, c] = place(offset);
-            let line = (1.0 - (a * heights[0]).min(b * heights[1]).min(c * heights[2])).max(0.0);
+            let at = place(offset);
+            let gap = |k: usize| if is_edge[k] { at[k] * heights[k] } else { 1.0 };
+            let line = (1.0 - gap(0).min(gap(1)).min(gap(2))).max(0.0);
             let shade = f64::from(SHADES - 1) * (tone + sharpness * (line - tone)).min(1.0);
             *pixel = 1 + tint * SHADES + shade as u8;
         }
@@ -156,16 +159,23 @@ fn ends(mesh: &Mesh, view: &View, facet: u32) -> [Point; 2] {
     mesh.facets()[facet as usize].ends().map(|end| view.project(end))
 }
 
+/// A facet in the plane as a piece of a path.
+fn stroke(view: &View, facet: &Facet) -> String {
+    let [[x, y], [to_x, to_y]] = facet.ends().map(|end| view.project(end));
+    let Some(offset) = facet.offsets().first() else {
+        return format!("M{x:.1} {y:.1} {to_x:.1} {to_y:.1}");
+    };
+    let [via_x, via_y] = view.project((facet.centre() + offset).xy().into());
+    format!("M{x:.1} {y:.1}Q{via_x:.1} {via_y:.1} {to_x:.1} {to_y:.1}")
+}
+
 /// The whole boundary of `mesh` as one thin path.
 pub fn outline(mesh: &Mesh, view: &View) -> String {
     let edges = mesh.facets();
     let path: String = edges
         .iter()
         .step_by(edges.len().div_ceil(MOST_EDGES))
-        .map(|edge| {
-            let [[x, y], [to_x, to_y]] = edge.ends().map(|end| view.project(end));
-            format!("M{x:.1} {y:.1} {to_x:.1} {to_y:.1}")
-        })
+        .map(|edge| stroke(view, edge))
         .collect();
     format!("<path fill=\"none\" stroke=\"#555\" stroke-width=\"1.2\" d=\"{path}\"/>")
 }
@@ -179,8 +189,7 @@ fn strokes(mesh: &Mesh, view: &View) -> String {
     });
     let mut paths = COLOURS.map(|_| String::new());
     for (colour, edge) in edges.step_by(total.div_ceil(MOST_EDGES).max(1)) {
-        let [[x, y], [to_x, to_y]] = ends(mesh, view, edge);
-        paths[colour] += &format!("M{x:.1} {y:.1} {to_x:.1} {to_y:.1}");
+        paths[colour] += &stroke(view, &mesh.facets()[edge as usize]);
     }
     let path = |(colour, path)| {
         format!("<path class=\"boundary\" stroke=\"#{colour:06x}\" d=\"{path}\"/>")

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use super::Barycentric;
+use super::simplex::Barycentric;
 
 #[derive(Clone, Copy, Debug)]
 pub struct QuadraturePoint {
