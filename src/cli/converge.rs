@@ -12,7 +12,7 @@ use crate::support::Result;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  meanzero converge stokes-square.toml --set mesh.cells=8")]
 pub struct Arguments {
-    /// A case file with an exact solution, or with probes, forces or integrals
+    /// A case file with an exact solution, or with probes, fluxes, forces or integrals
     #[arg(value_name = "CASE.toml")]
     case: PathBuf,
 

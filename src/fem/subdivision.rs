@@ -24,6 +24,7 @@ const MOST_HALVINGS: u8 = 42;
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Where data are integrated. On a facet that is done by its own coordinates, without its weight.
+#[expect(clippy::large_enum_variant, reason = "a box would be allocated for every cell")]
 pub enum Simplex<'a> {
     Cell(Cell<'a>),
     Facet(&'a Facet),

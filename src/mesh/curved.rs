@@ -131,6 +131,11 @@ impl Mesh {
         }
         offsets.extend(&self.shape.offsets);
         self.bend(offsets);
+        let folded = self.distortions(LEAST_JACOBIAN);
+        if folded.is_empty() {
+            return self;
+        }
+        self.bend_layers(folded);
         // Straightening an edge changes the cells around it, which may fail in turn.
         let mut straightened = FxHashSet::default();
         while let distortions @ [_, ..] = &self.distortions(LEAST_JACOBIAN)[..] {
@@ -145,7 +150,7 @@ impl Mesh {
         self
     }
 
-    fn bend(&mut self, offsets: EdgeOffsets) {
+    pub(super) fn bend(&mut self, offsets: EdgeOffsets) {
         let mut is_touched = vec![false; self.vertices.len()];
         offsets.keys().flatten().for_each(|&vertex| is_touched[vertex as usize] = true);
         let of_cell = |cell: usize| {
@@ -173,7 +178,7 @@ impl Mesh {
     }
 
     /// Those of the cells whose Jacobian falls under `least` times the straight one's.
-    fn distortions(&self, least: f64) -> Vec<Distortion> {
+    pub(super) fn distortions(&self, least: f64) -> Vec<Distortion> {
         let curved = (0..self.curved.places.len())
             .into_par_iter()
             .filter(|&it| self.curved.of(it).is_some());

@@ -10,6 +10,7 @@ mod facet;
 mod generate;
 mod geometry;
 mod grid;
+mod layers;
 mod limits;
 mod locate;
 mod names;

@@ -74,7 +74,8 @@ impl Mesh {
         });
         for own in here.facets.iter().map(facet) {
             let faces = |other: &&Facet| matched.facing(own, other).is_some();
-            let image = [(own.centre() - matched.shift).into(); 2];
+            let middle = own.corners().iter().sum::<Vector>() / self.dimension as f64;
+            let image = [(middle - matched.shift).into(); 2];
             let Some(partner) = tree.find(image, |at| Some(facet(&there.facets[at])).filter(faces))
             else {
                 let [place, shift] = [own.centre(), matched.shift].map(|it| self.describe(it));

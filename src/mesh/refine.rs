@@ -5,12 +5,16 @@ use rustc_hash::FxHashMap;
 
 use super::boundary::Label;
 use super::cell::signed_size;
+use super::curved::Geometry;
 use super::limits::MeshSize;
 use super::regions::Region;
 use super::shape::{EdgeOffsets, Source};
 use super::simplex::{self, Edge, Face, Vector, edge_of, face_of};
 use super::topology::Mesh;
 use crate::support::Result;
+
+/// An edge runs across a layer if it is shorter than this share of the opposite edge.
+const THIN: f64 = 0.2;
 
 impl Mesh {
     /// Halves every edge `rounds` times. Names are kept, and new vertices lie on the true shape.
@@ -24,6 +28,20 @@ impl Mesh {
     }
 
     fn refined_once(&self) -> Result<Mesh> {
+        let refined = self.halved(self)?;
+        let is_newly_lost =
+            refined.shape.is_lost && !self.shape.is_lost && !self.has_assumed_facets();
+        if !is_newly_lost || self.geometry != Geometry::Straight {
+            return Ok(refined);
+        }
+        // Curved cells show how a boundary layer must move with its wall.
+        let mut curved = self.clone();
+        curved.geometry = Geometry::Curved;
+        curved.bent(EdgeOffsets::default()).halved(self)
+    }
+
+    /// With the same kind of cells as `model`.
+    fn halved(&self, model: &Mesh) -> Result<Mesh> {
         let numbers = Numbers::new(self);
         let mut vertices = vec![Vector::zeros(); self.vertices.len() + self.edges.len()];
         for (&number, &vertex) in numbers.of_vertex.iter().zip(&self.vertices) {
@@ -72,7 +90,7 @@ impl Mesh {
             Region { name: region.name.clone(), number: region.number, cells }
         };
         let mesh = Mesh::new(self.dimension, vertices, cells, labels.collect())?;
-        mesh.with_regions(self.regions.iter().map(divided)).like(self, shape, inherited)
+        mesh.with_regions(self.regions.iter().map(divided)).like(model, shape, inherited)
     }
 
     /// An order of a cell's corners. In a tetrahedron it makes the inner children share the shortest
@@ -82,7 +100,13 @@ impl Mesh {
         let corner = |k: usize| self.vertices[self.vertices_of(cell)[k] as usize];
         let length =
             |&[a, b, c, d]: &[usize; 4]| ((corner(a) - corner(c)) + (corner(b) - corner(d))).norm();
-        let candidates = orders.into_iter().take(if self.dimension == 2 { 1 } else { 3 });
+        // In a thin curved layer, a line from the edge across it would leave its column of cells.
+        let crosses_columns = |&[a, b, c, d]: &[usize; 4]| {
+            let (first, second) = ((corner(a) - corner(b)).norm(), (corner(c) - corner(d)).norm());
+            self.curved.of(cell).is_some() && first.min(second) < THIN * first.max(second)
+        };
+        let candidates = orders.into_iter().take(if self.dimension == 2 { 0 } else { 3 });
+        let candidates = candidates.filter(|it| !crosses_columns(it));
         candidates.min_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or(orders[0])
     }
 

@@ -130,7 +130,7 @@ pub fn walls(mesh: &Mesh, outputs: &Outputs, loads: &[NodalLoads]) -> Result<Vec
             let (names, values) = match facet.dimension {
                 2 => (
                     "s x y nx ny pressure shear",
-                    vec![s, at.x, at.y, n.x, n.y, pressure, n.cross(&load).z],
+                    vec![s, at.x, at.y, facet.normal.x, facet.normal.y, pressure, n.cross(&load).z],
                 ),
                 _ => (
                     "x y z nx ny nz area pressure shear_x shear_y shear_z",

@@ -21,21 +21,26 @@ fn described(folder: &Folder, mesh: &str, flags: &[&str]) -> Value {
 #[test]
 fn every_quadratic_element_has_order_three_on_a_disc_and_a_ball() {
     // (h, -g, 0) is the gradient of a harmonic function, so it solves every model's equation.
-    let constants = "[constants]\nh = 'exp(x) * cos(y)'\ng = 'exp(x) * sin(y)'\n";
+    // The data are off by `miss`, which is zero only on the true boundary.
+    let constants =
+        "[constants]\nh = 'exp(x) * cos(y)'\ng = 'exp(x) * sin(y)'\nmiss = 'x^2 + y^2 + z^2 - 1'\n";
     let shapes = [
         (ellipse([1.0, 1.0], 0.4), "", "3"),
         (solid("Sphere(1) = {0, 0, 0, 1};", 0.5), ", 0", "2"),
     ];
     for (script, third, levels) in shapes {
         let (folder, vector) = (Folder::new(), format!("['h', '-g'{third}]"));
-        let flow = format!("[exact]\nvelocity = {vector}\n[boundary.out]\nvelocity = {vector}");
+        let constants = if third.is_empty() { &constants.replace(" + z^2", "") } else { constants };
+        let flow = format!(
+            "[exact]\nvelocity = {vector}\n[boundary.out]\nvelocity = ['h + miss', '-g'{third}]"
+        );
         let models = [
-            ("u", "kind = 'poisson'\norder = 2\n[exact]\nu = 'h'\n[boundary.out]\nflux = 'h * nx - g * ny'".into()),
+            ("u", "kind = 'poisson'\norder = 2\n[exact]\nu = 'h'\n[boundary.out]\nflux = 'h * nx - g * ny + x * miss'".into()),
             ("velocity", format!("kind = 'stokes'\n{flow}")),
             ("velocity", format!("kind = 'navier-stokes'\n{flow}")),
             ("displacement", format!(
                 "kind = 'elasticity'\nyoung = 2.5\npoisson_ratio = 0.25\n[exact]\ndisplacement = {vector}\n\
-                 [boundary.out]\ntraction = ['2 * (h * nx - g * ny)', '-2 * (g * nx + h * ny)'{third}]"
+                 [boundary.out]\ntraction = ['2 * (h * nx - g * ny) + x * miss', '-2 * (g * nx + h * ny)'{third}]"
             )),
         ];
         for mesh in in_both_orders(&folder, &script) {
@@ -215,6 +220,18 @@ fn solids_of_several_patches_converge_on_their_volume() {
 }
 
 #[test]
+fn fillets_of_two_edges_are_cylinders_in_a_file_without_geometry() {
+    let (folder, bar) =
+        (Folder::new(), "Rectangle(1) = {0, 0, 0, 20, 20, 3}; Extrude{0, 0, 20}{Surface{1};}");
+    let Some(mesh) = meshed(&folder, &format!("{OCC}{bar} Mesh.MeshSizeMax = 4;"), "bar.mesh", "")
+    else {
+        return;
+    };
+    let shapes = described(&folder, &mesh, &[])["shapes"].take();
+    assert_eq!(Vec::from_iter(shapes.as_object().unwrap().values()), [&json!(["cylinder"]); 4]);
+}
+
+#[test]
 fn a_circle_drawn_on_a_flat_face_is_curved_and_so_is_a_cut() {
     let script = format!(
         "{OCC}Box(1) = {{-2, -2, -2, 4, 4, 4}}; Disk(7) = {{0, 0, 2, 1}}; Disk(8) = {{0, 0, 0, 1}};
@@ -249,6 +266,52 @@ fn a_velocity_that_balances_on_the_circle_draws_no_warning_and_a_wrong_one_does(
     );
     let wrong = folder.solved(&case, &["boundary.outlet.velocity=[1.02, 0, 0]"]);
     assert!(wrong["warnings"][0].as_str().unwrap().contains("net outflow"));
+}
+
+#[test]
+fn a_boundary_layer_is_curved_with_its_wall() {
+    let quarter =
+        "Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0}; Point(4) = {0, 2, 0};
+                   Point(5) = {0, 1, 0}; Line(1) = {2, 3}; Circle(2) = {3, 1, 4}; Line(3) = {5, 4};
+                   Circle(4) = {2, 1, 5}; Curve Loop(1) = {1, 2, -3, -4}; Plane Surface(1) = {1};
+                   Transfinite Curve{1, 3} = 12 Using Progression 1.8; Transfinite Curve{2, 4} = 7;
+                   Transfinite Surface{1};";
+    let plane =
+        "Physical Curve(\"in\") = {4}; Physical Curve(\"out\") = {2}; Physical Surface(9) = {1};";
+    let extruded =
+        "side() = Extrude{0, 0, 1}{Surface{1}; Layers{2};}; Physical Surface(\"in\") = {side(5)};
+                    Physical Surface(\"out\") = {side(3)}; Physical Volume(9) = {side(1)};";
+    let folder = Folder::new();
+    for rest in [plane, extruded] {
+        let Some(mesh) = meshed(&folder, &format!("{quarter}{rest}"), "layer.msh", "") else {
+            return;
+        };
+        for (order, tolerance) in [("problem.order=2", 2e-4), ("problem.order=1", 2e-2)] {
+            let report = folder.solved(&(mesh.clone() + CAPACITY), &[order, "mesh.refine=1"]);
+            assert_near(number(&report, "/fluxes/in") * LN_2 / PI * 2.0, 1.0, tolerance);
+            assert!(report["mesh"]["straightened_cells"].as_u64().is_none_or(|it| it == 0));
+        }
+        // The vertices of straight cells reach the circles too.
+        let linear = folder.solved(&(mesh + CAPACITY), &["problem.order=1", "mesh.refine=2"]);
+        let size = number(&linear, if rest == plane { "/mesh/area" } else { "/mesh/volume" });
+        assert_near(size, 36.0 * (PI / 48.0).sin(), 1e-10);
+    }
+}
+
+#[test]
+fn periodic_sides_may_be_splines() {
+    let channel = "Point(1) = {0, 0, 0}; Point(2) = {2, 0, 0}; Point(3) = {2, 1, 0}; Point(4) = {0, 1, 0};
+                   Point(5) = {0.2, 0.3, 0}; Point(6) = {2.2, 0.3, 0}; Point(7) = {-0.1, 0.7, 0};
+                   Point(8) = {1.9, 0.7, 0}; Line(1) = {1, 2}; Spline(2) = {2, 6, 8, 3}; Line(3) = {3, 4};
+                   Spline(4) = {1, 5, 7, 4}; Curve Loop(1) = {1, 2, 3, -4}; Plane Surface(1) = {1};
+                   Periodic Curve{2} = {4} Translate{2, 0, 0}; Physical Curve(\"left\") = {4};
+                   Physical Curve(\"right\") = {2}; Physical Surface(9) = {1}; Mesh.MeshSizeMax = 0.05;";
+    let folder = Folder::new();
+    for mesh in in_both_orders(&folder, &format!("{OCC}{channel}")) {
+        let case =
+            mesh + "[problem]\nkind = 'stokes'\n[boundary.right]\nperiodic = 'left'\njump = -16";
+        assert_near(number(&folder.solved(&case, &[]), "/fluxes/right"), 2.0 / 3.0, 1e-5);
+    }
 }
 
 const RING: &str = "[mesh]\nkind = 'ring'\nsize = 0.3\n";

@@ -5,7 +5,8 @@ use std::f64::consts::{LN_2, PI, TAU};
 use serde_json::Value;
 
 use crate::drawings::{
-    annulus, drag_in_container, ellipse, half_annulus, in_both_orders, meshed, polar, shell, solid,
+    OCC, annulus, drag_in_container, ellipse, half_annulus, in_both_orders, meshed, polar, shell,
+    solid,
 };
 use crate::harness::{Folder, number};
 
@@ -79,6 +80,17 @@ fn cases() -> Vec<Case> {
             wavy(5.0, 0.25),
             [POISSON, "source = 1\n", HELD].concat(),
             vec![("fluxes.out", -1.0018 * PI)],
+        ),
+        // Errors of the fit to either side of its points of inflection do not cancel.
+        (
+            format!(
+                "{OCC}Point(1) = {{0, 0, 0}}; Point(2) = {{10, 0, 0}}; Point(3) = {{10, 3, 0}}; Point(4) = {{7, 5, 0}};
+                 Point(5) = {{4, 2, 0}}; Point(6) = {{2, 4, 0}}; Point(7) = {{0, 3, 0}}; Line(1) = {{1, 2}};
+                 Line(2) = {{2, 3}}; Bezier(3) = {{3:7}}; Line(4) = {{7, 1}}; Curve Loop(1) = {{1:4}};
+                 Plane Surface(1) = {{1}}; Physical Curve(\"out\") = {{1:4}}; Physical Surface(9) = {{1}};"
+            ),
+            [POISSON, "source = 1\n", HELD].concat(),
+            vec![("fluxes.out", -1196.0 / 35.0)],
         ),
         (
             ring.clone(),
@@ -183,6 +195,7 @@ fn no_error_is_stated_where_the_facets_may_not_be_the_shape() {
             "mesh.curved = false",
         ),
         (wavy, "wavy.mesh", &[], "does not say whether"),
+        (ellipse([3.0, 0.5], 0.5), "tips.mesh", &[], "does not say whether"),
     ] {
         let Some(mesh) = meshed(&folder, &script, name, "") else { return };
         let study = converged(

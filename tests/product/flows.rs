@@ -63,8 +63,7 @@ fn a_disc_with_slip_turns_freely_and_converges() {
          [boundary.outer]\nslip = true\n[exact]\nvelocity = ['(q^2/2 - q) * y', '(q - q^2/2) * x']\n[output]\nforces = 'outer'",
         disc(0.15)
     );
-    // Straight edges limit the orders to these.
-    assert_orders(&case, &[], &[("velocity/l2", 2.0), ("velocity/h1", 1.5)]);
+    assert_orders(&case, &[], &[("velocity/l2", 3.0), ("velocity/h1", 2.0)]);
     let report = solved(&case, &[]);
     assert_eq!(constraint_names(&report), ["rotation", "mean"]);
     assert!(

@@ -17,9 +17,9 @@ const SAMPLED: usize = 200;
 /// Empty unless the entities are those of a CAD model.
 #[derive(Default)]
 pub struct ListedGeometry {
-    /// The places in the listing of each entity's faces, and of each entity's cells.
+    /// The places in the listing of each entity's faces.
     pub faces: BTreeMap<i64, Vec<u32>>,
-    pub cells: BTreeMap<i64, Vec<u32>>,
+
     pub node_blocks: Vec<NodeBlock>,
 }
 
@@ -78,17 +78,16 @@ impl Listing {
         Ok(offsets)
     }
 
-    /// `cell_places` gives the cell that each listed one has become, and `face_of` does so for a face.
+    /// `face_of` gives the face that a listed one has become.
     pub(super) fn file_geometry(
         &self,
         mesh: &Mesh,
         vertex_of_node: &[u32],
-        cell_places: &[u32],
+
         offsets: EdgeOffsets,
         face_of: impl Fn(&[i64]) -> Option<Face>,
     ) -> FileGeometry {
-        let (ListedGeometry { faces, cells, node_blocks }, dimension) =
-            (&self.geometry, mesh.dimension());
+        let (ListedGeometry { faces, node_blocks }, dimension) = (&self.geometry, mesh.dimension());
         let mut geometry = FileGeometry { offsets, ..FileGeometry::default() };
         for (&entity, places) in faces {
             let numbers = |&at: &u32| {
@@ -97,12 +96,6 @@ impl Listing {
             geometry.face_entities.extend(
                 places.iter().map(numbers).filter_map(&face_of).map(|it| (sorted(it), entity)),
             );
-        }
-        for (&entity, places) in cells.iter().filter(|_| cells.len() > 1) {
-            geometry.cell_entities.resize(mesh.cell_count(), 0);
-            places
-                .iter()
-                .for_each(|&at| geometry.cell_entities[cell_places[at as usize] as usize] = entity);
         }
         for NodeBlock { places, is_point, face_entities } in node_blocks {
             let vertices = vertex_of_node[places.clone()].iter().copied().filter(|&it| it != NONE);

@@ -176,7 +176,7 @@ impl Listing {
             )
         });
         let face_of = |numbers: &[i64]| as_vertices(&face_of(index.find_all(numbers, "").ok()?));
-        let geometry = self.file_geometry(&mesh, &vertex_of_node, &places, offsets, face_of);
+        let geometry = self.file_geometry(&mesh, &vertex_of_node, offsets, face_of);
         let mut warnings = self.warnings;
         warnings.extend([higher_order, lost].into_iter().flatten());
         Ok(Converted { mesh, geometry, warnings, vertex_of_node })

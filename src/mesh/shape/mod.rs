@@ -236,11 +236,23 @@ impl Shape {
             mesh.facets.iter().map_while(|it| owners.get(&sorted(it.face)).copied()).collect();
         if self.offsets.is_empty() && !self.is_polyhedral {
             (self.offsets, self.errors) = midpoints::place(mesh, &self);
+            self.turn_errors_outward(mesh);
             if std::mem::take(&mut self.is_perturbed) {
                 self.perturb();
             }
         }
         self
+    }
+
+    /// Most answers grow or fall with the domain, so errors of one sign do not cancel in them.
+    fn turn_errors_outward(&mut self, mesh: &Mesh) {
+        for facet in &mesh.facets {
+            for &ends in simplex::edges(mesh.dimension - 1) {
+                if let Some(error) = self.errors.get_mut(&simplex::edge_of(&facet.face, ends)) {
+                    *error *= error.dot(&facet.normal).signum();
+                }
+            }
+        }
     }
 
     fn perturb(&mut self) {

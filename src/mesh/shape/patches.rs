@@ -31,8 +31,7 @@ pub struct FileGeometry {
     /// For a vertex, the place in `entity_sets` of the entities that its faces may belong to.
     pub vertex_entities: FxHashMap<u32, usize>,
     pub entity_sets: Vec<Vec<i64>>,
-    /// Empty if there is only one.
-    pub cell_entities: Vec<i64>,
+
     pub corners: Option<FxHashSet<u32>>,
     /// From midside nodes.
     pub offsets: EdgeOffsets,
@@ -99,15 +98,12 @@ impl Mesh {
         .completed(self)
     }
 
-    /// The faces between cells that differ in region or in entity, with a number for each side.
-    fn interfaces(&self, cell_entities: &[i64]) -> Vec<(Face, [i64; 2])> {
-        if cell_entities.is_empty()
-            && self.regions.iter().all(|it| it.cells.len() == self.cell_count())
-        {
+    /// The faces between cells that differ in region, with a number for each side.
+    fn interfaces(&self) -> Vec<(Face, [i64; 2])> {
+        if self.regions.iter().all(|it| it.cells.len() == self.cell_count()) {
             return Vec::new();
         }
-        let mut materials = cell_entities.to_vec();
-        materials.resize(self.cell_count(), 0);
+        let mut materials = vec![0; self.cell_count()];
         for (region, number) in self.regions.iter().zip(1..) {
             region.cells.iter().for_each(|&cell| mix(&mut materials[cell as usize], number));
         }
@@ -141,11 +137,7 @@ impl<'a> Faces<'a> {
     fn new(mesh: &'a Mesh, file: &'a FileGeometry) -> Self {
         // Each face, with a number for its names and one for each of its sides.
         let mut listed = IndexMap::<Face, (Face, i64, [i64; 2]), FxBuildHasher>::default();
-        listed.extend(
-            mesh.interfaces(&file.cell_entities)
-                .into_iter()
-                .map(|it| (sorted(it.0), (it.0, 0, it.1))),
-        );
+        listed.extend(mesh.interfaces().into_iter().map(|it| (sorted(it.0), (it.0, 0, it.1))));
         for (label, number) in mesh.labels().into_iter().zip(1..) {
             for face in label.faces {
                 mix(&mut listed.entry(sorted(face)).or_insert((face, 0, [0; 2])).1, number);
@@ -276,14 +268,14 @@ impl<'a> Faces<'a> {
         let sharpest = if is_smooth { COARSEST_CURVE } else { COARSEST_ASSUMED_CURVE };
         let pieces = self.groups(whole, |it| it.angle <= sharpest);
         // A coarse mesh of one smooth surface may have sharper angles, as at the tips of an ellipse.
-        if is_smooth && pieces.len() > 1 {
-            let sample = self.sample(whole);
-            let found = (sample.directions >= FEWEST_AROUND)
-                .then(|| sample.recognise(&self.faces_of(whole)));
-            if let Some(patch) = found.flatten().filter(|it| it.is_confirmed) {
-                return vec![(patch, true)];
-            }
+        let sample = (pieces.len() > 1).then(|| self.sample(whole));
+        let sample = sample.filter(|it| it.directions >= FEWEST_AROUND);
+        let as_one =
+            sample.and_then(|it| it.recognise(&self.faces_of(whole))).filter(|it| it.is_confirmed);
+        if let Some(patch) = as_one.as_ref().filter(|_| is_smooth) {
+            return vec![(patch.clone(), true)];
         }
+        let is_on_one_curve = as_one.is_some() && self.mesh.dimension == 2;
         let patch = |piece: &Group| {
             let (sample, faces) = (self.sample(piece), self.faces_of(piece));
             let (net, gross) = sample.faces.iter().fold((Vector::zeros(), 0.0), |sums, it| {
@@ -294,10 +286,15 @@ impl<'a> Faces<'a> {
             let may_be_curve = |it: &Joint| {
                 is_gentle(it) && it.faces.iter().any(|at| piece.faces.binary_search(at).is_ok())
             };
-            if sample.directions == 1 && !is_smooth && whole.joints.iter().any(may_be_curve) {
+            if sample.directions == 1
+                && !is_smooth
+                && (is_on_one_curve || whole.joints.iter().any(may_be_curve))
+            {
                 Patch::new(faces, Form::Faceted)
             } else if sample.directions == 1 || (is_closed && sample.directions < FEWEST_AROUND) {
                 self.flat_patch(piece)
+            } else if let Some(whole) = &as_one {
+                Patch { faces, form: whole.form.clone(), ..*whole }
             } else {
                 let unknown =
                     Patch { is_confirmed: false, ..Patch::new(faces.clone(), Form::Fitted) };

@@ -78,16 +78,14 @@ impl Revolution {
     }
 
     /// Axes to start the fit of a torus from, if this is the best of a simpler kind. A fillet is nearly
-    /// a cone about its own axis, and a bend nearly a cylinder about a line across that.
+    /// a cone about its own axis, and a bend nearly a cylinder or a cone about a line across that.
     pub fn axes_of_tori(&self) -> Vec<Axis> {
         let (first, second) = self.across();
         let bend = |side: Vector| {
             (self.origin + side * (4.0 * (self.radius - self.shift)), side.cross(&self.axis))
         };
-        match self.kind {
-            Kind::Cylinder => [first, second, -first, -second].map(bend).into(),
-            _ => vec![(self.origin, self.axis)],
-        }
+        let own = (self.kind != Kind::Cylinder).then_some((self.origin, self.axis));
+        own.into_iter().chain([first, second, -first, -second].map(bend)).collect()
     }
 
     /// Two directions at right angles to the axis and to each other.

@@ -67,15 +67,9 @@ impl Extrapolation {
             .then(|| fine + rest(change, order));
         let error = match nearby {
             // A point lies elsewhere in its cell on each level, so its own changes may be small by chance.
-            Some([before, last]) => {
-                Some((before / last).log2()).filter(|&order| order >= LEAST_ORDER).map(|order| {
-                    SAFETY
-                        * rest(
-                            last.max(before / MOST_ORDER.exp2()),
-                            order.min((order - 1.0).clamp(1.0, 2.0)),
-                        )
-                })
-            }
+            Some([before, last]) => Some((before / last).log2())
+                .filter(|&order| order >= LEAST_ORDER)
+                .map(|order| SAFETY * rest(last.max(before / MOST_ORDER.exp2()), order.min(1.0))),
             None => limit.map(|_| {
                 let change = change.abs().max(before.abs() / MOST_ORDER.exp2());
                 SAFETY * rest(change, order.min(earlier.unwrap_or(2.0)).max(LEAST_ORDER))

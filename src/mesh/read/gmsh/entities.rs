@@ -38,14 +38,11 @@ impl Reader<'_> {
             Version::One | Version::Two => entities.differ_from_groups,
             _ => entities.users.keys().any(|entity| entity.0 == 0),
         };
-        let of_model = |dimension: usize| {
-            let mut places = BTreeMap::<i64, Vec<u32>>::new();
-            for (&tag, own) in self.of_entities[dimension].iter().filter(|_| has_model) {
-                let tag = self.parents.get(&(dimension, tag)).copied().unwrap_or(tag);
-                places.entry(tag).or_default().extend(own);
-            }
-            places.split_off(&1)
-        };
+        let mut faces = BTreeMap::<i64, Vec<u32>>::new();
+        for (&tag, own) in self.of_entities[dimension - 1].iter().filter(|_| has_model) {
+            let tag = self.parents.get(&(dimension - 1, tag)).copied().unwrap_or(tag);
+            faces.entry(tag).or_default().extend(own);
+        }
         // The nodes of a partitioned mesh lie on the partitions' entities.
         let blocks = entities.node_blocks.iter().filter(|_| has_model && self.parents.is_empty());
         let block = |(entity, places): &(Entity, Range<usize>)| NodeBlock {
@@ -54,8 +51,8 @@ impl Reader<'_> {
             face_entities: entities.around(*entity, dimension - 1),
         };
         ListedGeometry {
-            faces: of_model(dimension - 1),
-            cells: of_model(dimension),
+            faces: faces.split_off(&1),
+
             node_blocks: blocks.filter(|it| it.0.0 < dimension).map(block).collect(),
         }
     }
