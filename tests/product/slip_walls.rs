@@ -2,21 +2,13 @@
 
 use std::f64::consts::PI;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::drawings::{OCC, annulus, meshed, shell};
+use crate::exact::constraint_names;
 use crate::harness::{Folder, assert_near, number, solved};
 
 const STEEL: &str = "[problem]\nkind = 'elasticity'\nyoung = 210000\npoisson_ratio = 0.3\n";
-
-fn free_modes(report: &Value) -> Vec<&str> {
-    report["constraints"]
-        .as_object()
-        .into_iter()
-        .flat_map(|all| all.keys())
-        .map(String::as_str)
-        .collect()
-}
 
 #[test]
 fn turned_and_scaled_solids_have_exactly_their_symmetries_as_free_modes() {
@@ -72,8 +64,9 @@ fn turned_and_scaled_solids_have_exactly_their_symmetries_as_free_modes() {
             let order = if round == 3 { "problem.order=1" } else { "problem.order=2" };
             let report =
                 folder.solved(&format!("{mesh}{STEEL}[boundary.wall]\nslip = true"), &[order]);
-            let count =
-                |kind| free_modes(&report).iter().filter(|name| name.starts_with(kind)).count();
+            let count = |kind| {
+                constraint_names(&report).iter().filter(|name| name.starts_with(kind)).count()
+            };
             assert_eq!(["translation", "rotation"].map(count), expected, "{script} {flags}");
         }
     }
@@ -91,7 +84,7 @@ fn a_short_bearing_carries_a_long_shaft_and_lets_it_slide_and_turn() {
     let loads = "[boundary]\nbearing.slip = true\ntip.traction = [1, 0, 0]\n[output]\nforces = 'bearing'\nprobes = [4, 0, 58]";
     let report = folder.solved(&format!("{mesh}{STEEL}{loads}"), &[]);
     assert_eq!(
-        (free_modes(&report), &report["warnings"]),
+        (constraint_names(&report), &report["warnings"]),
         (vec!["translation_z", "rotation_z"], &json!([]))
     );
     assert_near(number(&report, "/forces/bearing/0") / (16.0 * PI), 1.0, 2e-3);
@@ -122,7 +115,7 @@ fn a_lever_turns_freely_on_a_round_pin_and_is_held_by_an_oval_one() {
     }
     let oval = meshed(&folder, &lever(4.4), "oval.msh", "").unwrap();
     let report = folder.solved(&format!("{oval}{STEEL}{rest}"), &["boundary.end.traction=[0, 1]"]);
-    assert!(free_modes(&report).is_empty());
+    assert!(constraint_names(&report).is_empty());
     assert_near(number(&report, "/torques/bore"), 800.0, 1e-6);
 }
 
