@@ -14,7 +14,6 @@ pub mod norms;
 mod numbering;
 mod pattern;
 mod piecewise;
-
 pub mod raviart_thomas;
 pub mod restraints;
 mod sampling;

@@ -51,9 +51,10 @@ impl Simplex<'_> {
 
     /// That of the part with these corners.
     fn neighbourhood(&self, corners: &[Barycentric]) -> Neighbourhood {
-        let (is_curved, count) = match self {
-            Self::Cell(cell) => (cell.offsets.is_some(), corners.len()),
-            Self::Facet(facet) => (facet.is_curved(), corners.len()),
+        let count = corners.len();
+        let is_curved = match self {
+            Self::Cell(cell) => cell.offsets.is_some(),
+            Self::Facet(facet) => facet.is_curved(),
         };
         let mut points = [Vector::zeros(); 10];
         points.iter_mut().zip(corners).for_each(|(point, &at)| *point = self.point(at));

@@ -52,7 +52,6 @@ pub(super) fn group<'a>(
             let Some(&at) = places.get(&sorted(face)) else { return true };
             members.push(at as u32);
             labelled[at] = true;
-
             false
         });
     }

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::box_tree::BoxTree;
 use super::facet::Facet;
-
 use super::simplex::{Barycentric, Vector, unscaled_weights};
 use super::topology::Mesh;
 

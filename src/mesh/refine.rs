@@ -68,17 +68,16 @@ impl Mesh {
         });
         let follows = self.follows_shape() || self.shape.source == Source::Generator;
         let is_whole = follows && self.move_to_shape(&mut vertices, &cells, &numbers);
-        let halver = Halver::new(self, &numbers);
+        let labels = self.labels();
+        let halver = Halver::new(self, &labels, &numbers);
         let mut shape = match follows {
             true => {
                 self.shape.carried_over(|it| numbers.of_vertex[it as usize], |it| halver.halves(it))
             }
             false => self.shape.without_patches(),
         };
-        shape.is_lost |=
-            self.shape.is_faceted_anywhere() || !(is_whole || self.shape.offsets.is_empty());
-        let labels =
-            self.labels().into_iter().map(|it| Label { faces: halver.halves(&it.faces), ..it });
+        shape.is_lost |= self.has_assumed_facets() || !(is_whole || self.shape.offsets.is_empty());
+        let labels = labels.into_iter().map(|it| Label { faces: halver.halves(&it.faces), ..it });
         let inherited = if self.shape.is_curved_inside {
             self.offsets_of_children(&cells)
         } else {
@@ -105,8 +104,8 @@ impl Mesh {
             let (first, second) = ((corner(a) - corner(b)).norm(), (corner(c) - corner(d)).norm());
             self.curved.of(cell).is_some() && first.min(second) < THIN * first.max(second)
         };
-        let candidates = orders.into_iter().take(if self.dimension == 2 { 0 } else { 3 });
-        let candidates = candidates.filter(|it| !crosses_columns(it));
+        let candidates =
+            orders.into_iter().filter(|it| self.dimension == 3 && !crosses_columns(it));
         candidates.min_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or(orders[0])
     }
 
@@ -177,8 +176,7 @@ struct Halver<'a> {
 }
 
 impl<'a> Halver<'a> {
-    fn new(mesh: &Mesh, numbers: &'a Numbers) -> Self {
-        let labels = mesh.labels();
+    fn new(mesh: &Mesh, labels: &[Label], numbers: &'a Numbers) -> Self {
         let faces =
             labels.iter().map(|it| &it.faces).chain(mesh.shape.patches.iter().map(|it| &it.faces));
         let edges = simplex::edges(mesh.dimension - 1);

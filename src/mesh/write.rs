@@ -81,7 +81,7 @@ pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
 /// An entity for each patch, with a number that no group has. None, where entities would claim a
 /// shape that is only assumed, or that the mesh does not follow.
 fn entities_of(mesh: &Mesh, groups: &[(i64, Label)]) -> FxHashMap<Face, i64> {
-    let is_known = mesh.follows_shape() && !mesh.shape.is_faceted_anywhere();
+    let is_known = mesh.follows_shape() && !mesh.has_assumed_facets();
     let taken = groups.iter().map(|group| group.0).collect();
     let patches = mesh.shape.patches.iter().filter(|_| is_known).zip(free_tags(&taken));
     patches

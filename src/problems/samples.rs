@@ -1,7 +1,6 @@
 //! The solution at probes, along lines, and on chosen boundaries.
 
 use super::balance::axial_part;
-
 use super::solved::{BoundaryForce, Sample, WallSample};
 use super::statement::{EVERY_BOUNDARY, Line, Named, Outputs};
 use crate::fem::{Facet, Fields, NodalLoads, Shown, Vector, lagrange};

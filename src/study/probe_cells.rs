@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::fem::{Fields, Shown, Vector};
+use crate::fem::{Fields, Shown, Vector, lagrange};
 use crate::mesh::{Barycentric, Mesh, simplex};
 use crate::problems::Outputs;
 
@@ -18,8 +18,7 @@ impl ProbeCells {
         let (locator, dimension) = (mesh.locator(), mesh.dimension());
         // The nodes that the cell will have when it is refined.
         let nodes = Vec::from_iter(
-            (0..=dimension + simplex::edges(dimension).len())
-                .map(|it| simplex::node(dimension, it)),
+            (0..lagrange::node_count(dimension, 2)).map(|it| simplex::node(dimension, it)),
         );
         let pairs = (0..nodes.len()).flat_map(|a| (0..=a).map(move |b| [a, b]));
         let places = Vec::from_iter(

@@ -25,6 +25,7 @@ mod materials;
 mod matrices;
 mod pages;
 mod running;
+mod shapes;
 mod slip_walls;
 mod solids;
 mod space;

@@ -1,10 +1,11 @@
 //! The true shape of a mesh's boundary and interfaces, as smooth patches that meet in creases.
 //!
-//! 1. `patches` divides the faces of a file's mesh into patches. Our mesher knows its own.
+//! 1. `patches` divides the `faces` of a file's mesh into patches. Our mesher knows its own.
 //! 2. `recognition` finds the `surface` that a patch lies on, if it is a simple one.
 //! 3. `midpoints` places the middle of each edge on the shape, by a `local_fit` where need be.
 //! 4. `normals` gives the shape's normals at the nodes of the boundary.
 
+mod faces;
 mod local_fit;
 mod midpoints;
 mod normals;
@@ -22,7 +23,7 @@ use super::facet::Facet;
 use super::simplex::{self, Edge, Face, Vector, sorted};
 use super::topology::Mesh;
 
-pub(super) use patches::FileGeometry;
+pub(super) use faces::FileGeometry;
 use surface::Surface;
 
 /// Faces that meet at a smaller angle, in radians, lie in one plane as far as a file's digits tell.
@@ -140,11 +141,6 @@ impl Shape {
     fn patch_of(&self, facet: &Facet) -> Option<&Patch> {
         self.patches.get(*self.of_facet.get(facet.index)? as usize)
     }
-
-    /// Whether some patch may stand for a curve that it does not follow.
-    pub fn is_faceted_anywhere(&self) -> bool {
-        self.patches.iter().any(|patch| matches!(patch.form, Form::Faceted))
-    }
 }
 
 /// How well the limit of a mesh under refinement is known to be the true shape.
@@ -174,15 +170,16 @@ impl Mesh {
         facet.with_offsets(&self.shape.offsets)
     }
 
+    /// Whether some patch may stand for a curve that it does not follow.
     pub fn has_assumed_facets(&self) -> bool {
-        self.shape.is_faceted_anywhere()
+        self.shape.patches.iter().any(|patch| matches!(patch.form, Form::Faceted))
     }
 
     pub fn shape_accuracy(&self) -> ShapeAccuracy {
         let Shape { patches, errors, is_lost, .. } = &self.shape;
         let is_uncertain =
             |patch: &Patch| matches!(patch.form, Form::Fitted) || !patch.is_confirmed;
-        if *is_lost || self.shape.is_faceted_anywhere() {
+        if *is_lost || self.has_assumed_facets() {
             ShapeAccuracy::Unknown
         } else if !errors.is_empty() || patches.iter().any(is_uncertain) {
             ShapeAccuracy::Estimated

@@ -116,7 +116,8 @@ fn levels<'a>(outline: &[&'a Facet], traces: &Traces) -> Vec<(&'a Facet, [f64; 3
         let start = end;
         end += flux - excess * flux.abs();
         let moment = |k: usize| {
-            traces[facet.index][k].dot(&facet.normals()[k]) * (facet.rule()[k].at[1] - 0.5)
+            let at = facet.rule()[k].at;
+            traces[facet.index][k].dot(&facet.normal_at(at)) * (at[1] - 0.5)
         };
         let sag = 1.5 * facet.integral(moment);
         (facet, [start, end, (start + end) / 2.0 - sag])

@@ -52,7 +52,6 @@ impl Reader<'_> {
         };
         ListedGeometry {
             faces: faces.split_off(&1),
-
             node_blocks: blocks.filter(|it| it.0.0 < dimension).map(block).collect(),
         }
     }
