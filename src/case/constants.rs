@@ -10,12 +10,15 @@ use super::table::CaseTable;
 use super::{keys, suggest};
 use crate::mesh::{Point, Vector};
 use crate::models::MODELS;
+use crate::problems::declaration::InFormulas;
 use crate::support::{Place, Result};
 
 /// The coefficients that formulas know by name, each with its default.
 pub fn named_coefficients(place: &Place) -> IndexMap<&'static str, Item> {
-    let declared =
-        MODELS.iter().flat_map(|model| model.coefficients).filter(|it| it.is_formula_name);
+    let declared = MODELS
+        .iter()
+        .flat_map(|model| model.coefficients)
+        .filter(|it| it.in_formulas == InFormulas::Always);
     declared
         .filter_map(|it| Some((it.key, Item::new(Value::Number(it.default?), place.clone()))))
         .collect()
@@ -40,7 +43,15 @@ impl<'a> Scope<'a> {
                 None => drop(definitions.insert(key, problem.get(key).unwrap_or(default))),
             }
         }
-        let mut scope = Self::new(definitions, coefficients.keys().copied().collect())?;
+        let mut names = Vec::from_iter(coefficients.keys().copied());
+        let declared = MODELS.iter().flat_map(|model| model.coefficients);
+        for key in declared.filter(|it| it.in_formulas == InFormulas::IfStated).map(|it| it.key) {
+            if let Some(item) = problem.get(key).filter(|_| !definitions.contains_key(key)) {
+                definitions.insert(key, item);
+                names.push(key);
+            }
+        }
+        let mut scope = Self::new(definitions, names)?;
         scope.has_time = top.get("time").is_some();
         Ok(scope)
     }

@@ -11,6 +11,7 @@ use super::spelling::portable_path;
 use super::table::CaseTable;
 use super::{keys, outline};
 use crate::mesh::{self, Axis, Domain, Geometry, Mesh, MeshSize};
+use crate::problems::EVERY_BOUNDARY;
 use crate::support::{Error, Place, Result};
 
 const MAX_CELLS: usize = 1_000_000;
@@ -50,7 +51,8 @@ pub struct MeshPlan {
     is_perturbed: bool,
     /// The labels that have a condition. Where they lie inside the domain, the mesh is cut.
     pub(super) cuts: Vec<String>,
-    has_periodic_sides: bool,
+    /// The boundaries that have a table, unless one of those is periodic or covers all the rest.
+    stated_boundaries: Option<Vec<String>>,
     place: Place,
 }
 
@@ -110,8 +112,12 @@ impl MeshPlan {
             Kind::Polygon => generated(outline::domain(&table, scope, periodic_names(top))?)?,
             Kind::File => MeshSource::read(find(table.require("path", "\"duct.msh\"")?, folder)?)?,
         };
+        let tables = top.get("boundary").and_then(|item| item.entries().ok()).into_iter().flatten();
+        let names = Vec::from_iter(tables.map(|table| table.0.clone()));
+        let is_settled =
+            !periodic_names(top).is_empty() || names.iter().any(|it| it == EVERY_BOUNDARY);
         Ok(Self {
-            has_periodic_sides: !periodic_names(top).is_empty(),
+            stated_boundaries: (!is_settled).then_some(names),
             ..Self::refining(source, table, scope)?
         })
     }
@@ -137,7 +143,7 @@ impl MeshPlan {
             axis: None,
             is_perturbed: false,
             cuts: Vec::new(),
-            has_periodic_sides: false,
+            stated_boundaries: Some(Vec::new()),
             place: table.place,
         })
     }
@@ -163,13 +169,14 @@ impl MeshPlan {
     ) -> Result<(Arc<Mesh>, Vec<String>)> {
         self.check(ensure_room)?;
         let blame = |error| self.place.blame(error);
-        let (mut mesh, mut warnings) = match &self.source {
+        let (mut mesh, warnings) = match &self.source {
             MeshSource::Grid(axes) => (Arc::new(mesh::grid(axes).map_err(blame)?), Vec::new()),
             MeshSource::Generated { domain, size } => {
                 (Arc::new(mesh::polygon(domain, *size).map_err(blame)?), Vec::new())
             }
             MeshSource::File { path, mesh, warnings, .. } => {
-                let unused = mesh.unused_periodicity().filter(|_| !self.has_periodic_sides);
+                let unused =
+                    self.stated_boundaries.as_ref().and_then(|it| mesh.unused_periodicity(it));
                 let unused = unused.map(|warning| format!("{}: {warning}", path.display()));
                 (mesh.clone(), warnings.iter().cloned().chain(unused).collect())
             }
@@ -192,11 +199,12 @@ impl MeshPlan {
             mesh = Arc::new(mesh.refined(self.refine).map_err(blame)?);
         }
         let mesh = mesh.cut_along(&self.cuts).map_err(blame)?.map_or(mesh, Arc::new);
-        // On a grid, the user has chosen the number of cells across.
-        if !matches!(self.source, MeshSource::Grid(_)) {
-            warnings.extend(mesh.unresolved_gap());
-        }
         Ok((mesh, warnings))
+    }
+
+    /// Then the user has chosen the number of cells across.
+    pub fn is_grid(&self) -> bool {
+        matches!(self.source, MeshSource::Grid(_))
     }
 
     /// As under `curved = false`.

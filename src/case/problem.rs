@@ -105,7 +105,8 @@ impl<'a> ModelReader<'a, '_> {
             if elsewhere.is_none() && regions.is_empty() {
                 problem.require(declared.key, "its value")?;
             }
-            Ok(Coefficient { elsewhere, regions })
+            let is_stated = problem.get(declared.key).is_some() || !regions.is_empty();
+            Ok(Coefficient { elsewhere, regions, is_stated })
         };
         self.model.coefficients.iter().map(coefficient).collect()
     }

@@ -44,7 +44,7 @@ impl Arguments {
     }
 }
 
-fn over(text: &str) -> std::result::Result<(String, Vec<String>), &'static str> {
+fn over(text: &str) -> std::result::Result<(String, Vec<String>), String> {
     let (key, list) = text
         .split_once('=')
         .ok_or("write a key and its values, as in constants.Re=100,400,1000")?;
@@ -52,7 +52,10 @@ fn over(text: &str) -> std::result::Result<(String, Vec<String>), &'static str> 
     for item in split_outside(list, ',') {
         let words = Vec::from_iter(item.split(':').map(str::trim));
         match words[..] {
-            [""] => return Err("a value is missing"),
+            [""] => return Err("a value is missing".into()),
+            [first, _, count, ..] if first.parse::<f64>().is_ok() && count.parse().is_ok_and(|it: f64| it > MOST_VALUES as f64) => {
+                return Err(format!("a range may have at most {MOST_VALUES} values, but this has {count}"));
+            }
             [first, _, ..] if first.parse::<f64>().is_ok() => values.extend(
                 range(&words).ok_or("write a range as FROM:TO:COUNT with a count of 2 or more, as in 100:1000:10; with :log, both ends need one sign")?,
             ),
@@ -90,6 +93,7 @@ mod tests {
         assert_eq!(values("-0.1:0.3:5, 7").unwrap(), "-0.1 0 0.1 0.2 0.3 7");
         assert_eq!(values("1e-6:100:3:log").unwrap(), "1e-6 0.01 100");
         assert_eq!(values("[1, 0],max(1,2),C:/a.msh").unwrap(), "[1, 0] max(1,2) C:/a.msh");
+        assert!(values("0:1:1000000").unwrap_err().contains("at most 100000 values"));
         for faulty in ["", "1,,2", "1:2", "1:2:0.5", "1:2:1", "0:1:3:log", "1:2:3:lin"] {
             assert!(values(faulty).is_err(), "{faulty}");
         }

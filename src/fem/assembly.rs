@@ -163,10 +163,28 @@ impl<'mesh> Assembler<'mesh> {
         rhs
     }
 
+    /// The loads that `form` adds on each cell in turn, for each of its coefficients.
+    pub fn cell_loads(&self, form: &dyn WeakForm) -> Vec<f64> {
+        let mut loads = blank(self.space.per_cell() * self.space.mesh.cell_count());
+        loads.par_chunks_mut(self.space.per_cell()).enumerate().with_min_len(256).for_each_init(
+            || LocalMatrix::new(&self.space),
+            |local, (cell, loads)| {
+                self.integrate(form, cell, local);
+                loads.copy_from_slice(local.load());
+            },
+        );
+        loads
+    }
+
     /// The ascending unknowns of these fields.
     pub fn unknowns_in(&self, fields: &Range<usize>) -> Vec<u32> {
         let numbers = self.space.numbers_in(fields.clone()).into_iter();
         numbers.filter_map(|number| self.unknowns.of(number).ok()).collect()
+    }
+
+    /// The sum of the sizes of the fixed loads.
+    pub fn gross_load(&self) -> f64 {
+        self.load.iter().map(|load| load.abs()).sum()
     }
 
     /// Adds the fixed load on each unknown, and the value of each constraint.
@@ -179,20 +197,32 @@ impl<'mesh> Assembler<'mesh> {
 
     /// The residual of each coefficient's own equation: the boundary term that keeps its tie.
     /// It means nothing at a node that has no tie.
+    ///
+    /// The multipliers that are listed in `refitted` were solved for with another form. They are
+    /// changed to fit this one in the least squares sense.
     pub fn reactions(
         &self,
         form: &dyn WeakForm,
         coefficients: &[f64],
-        multipliers: &[f64],
+        multipliers: &mut [f64],
+        refitted: &[usize],
     ) -> Vec<f64> {
         if !self.unknowns.has_ties() {
             return Vec::new();
         }
         let mut reactions: Vec<f64> = self.load.iter().map(|load| -load).collect();
-        for (column, multiplier) in self.columns.iter().zip(multipliers) {
+        for (column, multiplier) in self.columns.iter().zip(&*multipliers) {
             column.iter().for_each(|term| reactions[term.0 as usize] += term.1 * multiplier);
         }
-        let (is_involved, mut local) = (self.unknowns.involved(), LocalMatrix::new(&self.space));
+        let (mut is_involved, mut local) =
+            (self.unknowns.involved(), LocalMatrix::new(&self.space));
+        let untied = |&row: &usize| {
+            Terms::from_iter(
+                self.columns[row].iter().copied().filter(|it| !is_involved[it.0 as usize]),
+            )
+        };
+        let untied = Vec::from_iter(refitted.iter().map(untied));
+        untied.iter().flatten().for_each(|term| is_involved[term.0 as usize] = true);
         for cell in 0..self.space.mesh.cell_count() {
             let numbers = self.space.of_cell(cell);
             if !numbers.iter().any(|&number| is_involved[number as usize]) {
@@ -205,6 +235,12 @@ impl<'mesh> Assembler<'mesh> {
                     reactions[test as usize] += entry * coefficients[trial as usize];
                 }
             }
+        }
+        for (&row, terms) in refitted.iter().zip(untied).filter(|it| !it.1.is_empty()) {
+            let projected: f64 = terms.iter().map(|term| term.1 * reactions[term.0 as usize]).sum();
+            let excess = projected / terms.iter().map(|term| term.1 * term.1).sum::<f64>();
+            multipliers[row] -= excess;
+            self.columns[row].iter().for_each(|term| reactions[term.0 as usize] -= term.1 * excess);
         }
         reactions
     }

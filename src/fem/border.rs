@@ -18,21 +18,23 @@ pub struct Constraint {
 pub struct RowSums {
     /// Each entry's sum, and the sizes of its terms.
     entries: Vec<[f64; 2]>,
-    first: usize,
-    end: usize,
+    /// The numbers of those that have terms.
+    touched: Vec<u32>,
 }
 
 impl RowSums {
     pub fn new(length: usize) -> Self {
-        Self { entries: crate::support::memory::zeros(length), first: length, end: 0 }
+        Self { entries: crate::support::memory::zeros(length), touched: Vec::new() }
     }
 
     /// `size` is that of the numbers from which `term` was computed.
     #[inline]
     pub fn add(&mut self, number: usize, term: f64, size: f64) {
         let [sum, sizes] = &mut self.entries[number];
+        if *sizes == 0.0 && size != 0.0 {
+            self.touched.push(number as u32);
+        }
         (*sum, *sizes) = (*sum + term, *sizes + size);
-        (self.first, self.end) = (self.first.min(number), self.end.max(number + 1));
     }
 
     /// Adds the integrals of one cell's shape functions.
@@ -47,13 +49,17 @@ impl RowSums {
 
     /// The sums that have not cancelled, in ascending order. The next vector starts from zero.
     pub fn take(&mut self) -> Terms {
-        let span =
-            std::mem::replace(&mut self.first, self.entries.len())..std::mem::take(&mut self.end);
-        let kept = |number: usize| {
-            let [sum, sizes] = std::mem::take(&mut self.entries[number]);
-            (sum.abs() > CANCELLED * sizes).then_some((number as u32, sum))
+        let mut numbers = std::mem::take(&mut self.touched);
+        // A dense vector is found sooner by looking at every entry.
+        match numbers.len() > self.entries.len() / 16 {
+            true => numbers = (0..self.entries.len() as u32).collect(),
+            false => numbers.sort_unstable(),
+        }
+        let kept = |number: u32| {
+            let [sum, sizes] = std::mem::take(&mut self.entries[number as usize]);
+            (sum.abs() > CANCELLED * sizes).then_some((number, sum))
         };
-        span.filter_map(kept).collect()
+        numbers.into_iter().filter_map(kept).collect()
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Vector;
+use super::memo::Separated;
 use crate::support::Result;
 
 /// A batch of points.
@@ -52,6 +53,14 @@ impl Neighbourhood {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Roughness {
+    /// How far apart the values can be.
+    pub range: f64,
+    /// The radians or powers of e that they go through. Infinite at a jump, a kink or a pole.
+    pub steepness: f64,
+}
+
 /// A scalar function, called from many threads with some hundreds of points at a time.
 pub trait Function: Send + Sync {
     /// Fills `values`, one for each point. A value that is not finite is an error.
@@ -60,9 +69,18 @@ pub trait Function: Send + Sync {
     /// Fills the derivatives by x, y and z. Only exact solutions are asked for them.
     fn gradient(&self, at: Points<'_>, slopes: [&mut [f64]; 3]) -> Result<()>;
 
-    /// If `region` may hold a jump, a kink or a peak that samples would miss: how far apart the
-    /// values in it can be.
-    fn rough_range(&self, _region: &Neighbourhood) -> Option<f64> {
+    /// `None` unless `region` may hold a jump, a kink or a peak that samples would miss.
+    fn roughness(&self, _region: &Neighbourhood) -> Option<Roughness> {
+        None
+    }
+
+    /// Whether it is the shape at one time of data whose shape changes.
+    fn is_moving(&self) -> bool {
+        false
+    }
+
+    /// In a run in time, what its integrals may be remembered by.
+    fn separated(&self) -> Option<&Separated> {
         None
     }
 

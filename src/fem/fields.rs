@@ -1,9 +1,9 @@
 //! A solution as values at nodes, ready to write and to draw.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::lagrange::{self, Polynomial};
+use super::recovery::separate_materials;
 use super::{Barycentric, Cell, Space, Vector};
 use crate::mesh::Mesh;
 use crate::support::memory::{blank, copy_of, zeros};
@@ -117,6 +117,8 @@ pub struct Fields {
     /// `nodes_per_cell` indices into `points` for each cell.
     pub cells: Vec<u32>,
     pub fields: Vec<Field>,
+    /// Each cell's term of the estimated error, or nothing.
+    pub error_indicator: Vec<f64>,
 }
 
 impl Fields {
@@ -127,7 +129,12 @@ impl Fields {
                 fields.cells.par_iter().map(|&node| fields.points[node as usize]).collect();
             fields.cells = (0..fields.cells.len() as u32).collect();
         }
-        fields.part_between(&nodes.materials);
+        let count = fields.points.len();
+        for original in
+            separate_materials(&mut fields.cells, fields.nodes_per_cell, count, &nodes.materials)
+        {
+            fields.points.push(fields.points[original as usize]);
+        }
         fields.fields = fields.evaluated(mesh, kinds, evaluate);
         fields
     }
@@ -148,7 +155,7 @@ impl Fields {
                 .zip(mesh.edges_of(cell))
                 .for_each(|(node, it)| *node = it + vertices.len() as u32);
         });
-        Self { points, nodes_per_cell, cells, fields: Vec::new() }
+        Self { points, nodes_per_cell, cells, fields: Vec::new(), error_indicator: Vec::new() }
     }
 
     /// Each thread owns a run of the nodes, and evaluates the cells that have one of them.
@@ -199,22 +206,6 @@ impl Fields {
             }
         });
         fields
-    }
-
-    /// Gives each material its own copy of a node.
-    fn part_between(&mut self, materials: &[u32]) {
-        let mut owners = vec![None; if materials.is_empty() { 0 } else { self.points.len() }];
-        let mut copies = FxHashMap::default();
-        for (nodes, &material) in self.cells.chunks_mut(self.nodes_per_cell).zip(materials) {
-            for node in nodes {
-                if *owners[*node as usize].get_or_insert(material) != material {
-                    *node = *copies.entry((*node, material)).or_insert_with(|| {
-                        self.points.push(self.points[*node as usize]);
-                        self.points.len() as u32 - 1
-                    });
-                }
-            }
-        }
     }
 
     /// Adds a scalar that is the first field of `space`, and has a coefficient at every node.

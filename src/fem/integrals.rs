@@ -1,15 +1,22 @@
 //! Integrals of sources and of boundary data that hold however coarse the mesh is.
 
 use std::array;
+use std::hash::BuildHasher;
+use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::lagrange::{self, MOST_NODES};
+use super::memo::{Integrals, remembered};
 use super::piecewise::Piecewise;
-use super::sampling::in_batches_into;
-use super::subdivision::{Doubt, Integrand, Simplex, Subdivision};
-use super::{Cell, Data, FACET_POINTS, Facet, Neighbourhood, OnFacet, Vector, quadrature, traces};
-use crate::mesh::Mesh;
+use super::subdivision::{Doubt, Simplex, Subdivision};
+use super::{
+    CELLS_PER_BATCH, Cell, Data, FACET_POINTS, Facet, Neighbourhood, OnFacet, Samples, Vector,
+    quadrature, traces,
+};
+use crate::mesh::{self, Mesh};
+use crate::sparse::ordering::grouped;
 use crate::support::Result;
 use crate::support::memory::blank;
 
@@ -20,7 +27,47 @@ pub fn of_source(
     degree: usize,
     rule_degree: usize,
     source: &Piecewise,
-) -> Result<(Vec<f64>, Doubt)> {
+) -> Result<Integrals> {
+    if let [data] = &source.pieces[..] {
+        return on_cells(mesh, None, [degree, rule_degree], data);
+    }
+    let (count, (cells, starts)) = (
+        lagrange::node_count(mesh.dimension(), degree),
+        grouped(source.pieces.len(), &source.of_cell),
+    );
+    let (mut integrals, mut doubt) = (blank(count * mesh.cell_count()), Doubt::default());
+    for (data, span) in source.pieces.iter().zip(starts.windows(2)).filter(|it| it.1[0] < it.1[1]) {
+        let cells = &cells[span[0] as usize..span[1] as usize];
+        let (own, own_doubt) = on_cells(mesh, Some(cells), [degree, rule_degree], data)?;
+        for (&cell, own) in cells.iter().zip(own.chunks(count)) {
+            integrals[cell as usize * count..][..count].copy_from_slice(own);
+        }
+        doubt = doubt.plus(own_doubt);
+    }
+    Ok((integrals, doubt))
+}
+
+/// The same for one formula, on the `listed` cells or on all.
+pub fn on_cells(
+    mesh: &Mesh,
+    listed: Option<&[u32]>,
+    degrees: [usize; 2],
+    data: &Data,
+) -> Result<Integrals> {
+    let task = || (degrees, listed, mesh.curved_cells(), digest(mesh.vertices()));
+    remembered(data, task, |data| integrate_on_cells(mesh, listed, degrees, data))
+}
+
+fn digest(points: &[Vector]) -> u64 {
+    rustc_hash::FxBuildHasher.hash_one(bytemuck::cast_slice::<_, u8>(points))
+}
+
+fn integrate_on_cells(
+    mesh: &Mesh,
+    listed: Option<&[u32]>,
+    [degree, rule_degree]: [usize; 2],
+    data: &Data,
+) -> Result<Integrals> {
     let dimension = mesh.dimension();
     let (rule, count) =
         (quadrature::rule(dimension, rule_degree), lagrange::node_count(dimension, degree));
@@ -28,49 +75,70 @@ pub fn of_source(
     let weighted =
         (0..count).flat_map(|node| rule.iter().map(move |it| it.weight * shapes(it.at)[node]));
     let weighted: Vec<f64> = weighted.collect();
-    let screen = |data| {
-        Some(data).filter(|it: &&Data| it.constant().is_none()).map(|it| Screen::new(mesh, it))
-    };
-    let screens: Vec<_> = source.pieces.iter().map(screen).collect();
-    let mut integrals = blank(count * mesh.cell_count());
-    let batches = in_batches_into(mesh, &mut integrals, |cells, integrals| {
-        let mut values = source.values(cells, rule)?;
-        for (on, values) in
-            cells.iter().zip(values.chunks_exact_mut(rule.len())).filter(|it| !it.0.is_affine())
-        {
-            values
-                .iter_mut()
-                .zip(rule)
-                .for_each(|(value, point)| *value *= on.size_at(point.at) / on.size);
-        }
-        let (mut rough, mut size, mut gross) = (Vec::new(), 0.0, 0.0);
-        for ((on, f), integrals) in
-            cells.iter().zip(values.chunks_exact(rule.len())).zip(integrals.chunks_exact_mut(count))
-        {
-            for (integral, weights) in integrals.iter_mut().zip(weighted.chunks_exact(rule.len())) {
-                *integral = on.size * f.iter().zip(weights).map(|(f, w)| f * w).sum::<f64>();
+    let screen = data.constant().is_none().then(|| Screen::new(mesh, listed, data));
+    let mut integrals = blank(count * listed.map_or(mesh.cell_count(), <[u32]>::len));
+    let batches = integrals.par_chunks_mut(count * CELLS_PER_BATCH).enumerate().map_init(
+        Vec::new,
+        |cells, (batch, integrals)| {
+            let places = batch * CELLS_PER_BATCH..batch * CELLS_PER_BATCH + integrals.len() / count;
+            match listed {
+                None => mesh.list_cells(places.clone(), cells),
+                Some(listed) => {
+                    *cells =
+                        listed[places.clone()].iter().map(|&it| mesh.cell(it as usize)).collect()
+                }
             }
-            if screens[source.piece_on(on.index)].as_ref().is_some_and(|screen| screen.is_rough(on))
+            let mut values = Samples::new(cells, rule).values(data)?;
+            for (on, values) in
+                cells.iter().zip(values.chunks_exact_mut(rule.len())).filter(|it| !it.0.is_affine())
             {
-                rough.push(on.index);
-            } else {
-                size += Cell { offsets: None, ..*on }.measure();
-                gross += integrals.iter().sum::<f64>().abs();
+                values
+                    .iter_mut()
+                    .zip(rule)
+                    .for_each(|(value, point)| *value *= on.size_at(point.at) / on.size);
             }
-        }
-        Ok((rough, size, gross))
-    })?;
+            let (mut rough, mut size, mut gross) = (Vec::new(), 0.0, 0.0);
+            for (((place, on), f), integrals) in places
+                .zip(&*cells)
+                .zip(values.chunks_exact(rule.len()))
+                .zip(integrals.chunks_exact_mut(count))
+            {
+                for (integral, weights) in
+                    integrals.iter_mut().zip(weighted.chunks_exact(rule.len()))
+                {
+                    *integral = on.size * f.iter().zip(weights).map(|(f, w)| f * w).sum::<f64>();
+                }
+                if screen.as_ref().is_some_and(|screen| screen.is_rough(on)) {
+                    rough.push(place);
+                } else {
+                    size += Cell { offsets: None, ..*on }.measure();
+                    gross += integrals.iter().sum::<f64>().abs();
+                }
+            }
+            Ok((rough, size, gross))
+        },
+    );
+    // Collecting first makes the error that is reported the same on every run.
+    let batches = batches.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
     let elsewhere = batches.iter().fold((0.0, 0.0), |sum, it| (sum.0 + it.1, sum.1 + it.2));
     let rough: Vec<usize> = batches.into_iter().flat_map(|batch| batch.0).collect();
     let simplex =
-        |&index: &usize| Integrand::new(Simplex::Cell(mesh.cell(index)), source.on(index));
+        |&place: &usize| Simplex::Cell(mesh.cell(listed.map_or(place, |it| it[place] as usize)));
     let simplices = &rough.iter().map(simplex).collect::<Vec<_>>();
+    let sizes = &Vec::from_iter(simplices.iter().map(Simplex::measure));
     let padded = |&cell: &usize| {
         array::from_fn(|k| if k < count { integrals[cell * count + k] } else { 0.0 })
     };
     let mut finer: Vec<[f64; MOST_NODES]> = rough.iter().map(padded).collect();
-    let subdivision =
-        Subdivision { dimension, own_dimension: dimension, simplices, shapes: &shapes, elsewhere };
+    let subdivision = Subdivision {
+        dimension,
+        own_dimension: dimension,
+        simplices,
+        sizes,
+        data,
+        shapes: &shapes,
+        elsewhere,
+    };
     let doubt = subdivision.improve(&mut finer);
     for (cell, finer) in rough.into_iter().zip(finer) {
         integrals[cell * count..][..count].copy_from_slice(&finer[..count]);
@@ -84,38 +152,60 @@ pub fn fit_on_facets<'a>(
     facets: &[Facet],
     data_of: impl Fn(&Facet) -> Option<&'a Data>,
 ) -> Result<(Vec<OnFacet<f64>>, Doubt)> {
-    let (mut values, dimension) = (vec![[0.0; FACET_POINTS]; facets.len()], facets[0].dimension);
-    let (mut varying, mut simplices, mut elsewhere) = (Vec::new(), Vec::new(), (0.0, 0.0));
-    let on_surface = facets.iter().filter(|facet| !facet.is_on_axis);
-    for (facet, data) in on_surface.filter_map(|facet| Some((facet, data_of(facet)?))) {
-        values[facet.index] = facet.sample_at_points(data)?;
+    let (mut values, mut doubt) = (vec![[0.0; FACET_POINTS]; facets.len()], Doubt::default());
+    let mut varying = IndexMap::<_, (&Data, Vec<usize>)>::new();
+    for (place, facet) in facets.iter().enumerate().filter(|it| !it.1.is_on_axis) {
+        let Some(data) = data_of(facet) else { continue };
         if let Some(value) = data.constant() {
-            let size = facet.measure();
-            elsewhere = (elsewhere.0 + size, elsewhere.1 + size * value.abs());
+            values[place] = [value; FACET_POINTS];
+            doubt = doubt.plus(Doubt::none(facet.measure() * value.abs()));
         } else {
-            varying.push(facet);
-            simplices.push(Integrand::new(Simplex::Facet(facet), data));
+            varying
+                .entry(Arc::as_ptr(data).cast::<()>())
+                .or_insert((data, Vec::new()))
+                .1
+                .push(place);
         }
     }
-    let weights = |facet: &Facet| {
-        let size = facet.measure();
-        facet.rule().map(|it| it.weight * size)
-    };
-    let weights: Vec<OnFacet<f64>> = varying.iter().copied().map(weights).collect();
-    let moments = |(facet, weights): (&&Facet, &OnFacet<f64>)| {
-        array::from_fn(|k| weights[k] * values[facet.index][k])
-    };
-    let mut moments: Vec<OnFacet<f64>> = varying.iter().zip(&weights).map(moments).collect();
-    let (shapes, simplices) = (&|at| traces::cardinals(dimension, at), &simplices);
-    let doubt =
-        Subdivision { dimension, own_dimension: dimension - 1, simplices, shapes, elsewhere }
-            .improve(&mut moments);
-    for ((facet, moments), weights) in varying.into_iter().zip(moments).zip(weights) {
-        for k in (0..FACET_POINTS).filter(|&k| weights[k] > 0.0) {
-            values[facet.index][k] = moments[k] / weights[k];
-        }
+    for (data, places) in varying.into_values() {
+        let facets = Vec::from_iter(places.iter().map(|&place| &facets[place]));
+        let task =
+            || Vec::from_iter(facets.iter().map(|it| [digest(it.corners()), digest(it.offsets())]));
+        let (fits, own_doubt) = remembered(data, task, |data| fit(&facets, data))?;
+        places.iter().zip(fits.as_chunks().0).for_each(|(&place, fit)| values[place] = *fit);
+        doubt = doubt.plus(own_doubt);
     }
     Ok((values, doubt))
+}
+
+fn fit(facets: &[&Facet], data: &Data) -> Result<Integrals> {
+    let mut values: Vec<OnFacet<f64>> =
+        facets.iter().map(|it| it.sample_at_points(data)).collect::<Result<_>>()?;
+    let weights = Vec::from_iter(
+        facets.iter().map(|facet| facet.rule().map(|it| it.weight * facet.measure())),
+    );
+    let moments = values
+        .iter()
+        .zip(&weights)
+        .map(|(values, weights)| array::from_fn(|k| weights[k] * values[k]));
+    let (mut moments, dimension): (Vec<OnFacet<f64>>, _) = (moments.collect(), facets[0].dimension);
+    let subdivision = Subdivision {
+        dimension,
+        own_dimension: dimension - 1,
+        simplices: &Vec::from_iter(facets.iter().map(|facet| Simplex::Facet(facet))),
+        sizes: &Vec::from_iter(facets.iter().map(|facet| facet.measure())),
+        data,
+        shapes: &|at| traces::cardinals(dimension, at),
+        elsewhere: (0.0, 0.0),
+    };
+    let doubt = subdivision.improve(&mut moments);
+    let points = values
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(moments.as_flattened())
+        .zip(weights.as_flattened());
+    points.filter(|it| *it.1 > 0.0).for_each(|((value, moment), weight)| *value = moment / weight);
+    Ok((values.into_flattened(), doubt))
 }
 
 /// The same of each component of some data, and the doubt about each.
@@ -150,10 +240,16 @@ struct Screen<'a> {
 impl<'a> Screen<'a> {
     const CELLS_PER_BLOCK: f64 = 200.0;
 
-    fn new(mesh: &Mesh, data: &'a Data) -> Self {
-        let [origin, far] = mesh.bounds();
-        let (mut extents, blocks): ([f64; 3], _) =
-            ((far - origin).into(), mesh.cell_count() as f64 / Self::CELLS_PER_BLOCK);
+    fn new(mesh: &Mesh, listed: Option<&[u32]>, data: &'a Data) -> Self {
+        let corners = |cell: &u32| {
+            mesh.vertices_of(*cell as usize).iter().map(|&it| mesh.vertices()[it as usize].into())
+        };
+        let [origin, far] = listed.map_or_else(
+            || mesh.bounds(),
+            |it| mesh::bounds(it.iter().flat_map(corners)).map(Vector::from),
+        );
+        let blocks = listed.map_or(mesh.cell_count(), <[u32]>::len) as f64 / Self::CELLS_PER_BLOCK;
+        let mut extents: [f64; 3] = (far - origin).into();
         extents.sort_by(|a, b| b.total_cmp(a));
         let step_in = |axes: usize| {
             (extents[..axes].iter().product::<f64>() / blocks).powf(1.0 / axes as f64)
@@ -166,7 +262,7 @@ impl<'a> Screen<'a> {
                 [block % counts[0], block / counts[0] % counts[1], block / (counts[0] * counts[1])];
             let corner = Vector::from(place.map(|it| it as f64));
             let corners = [corner, corner.add_scalar(2.0)].map(|at| origin + at * step);
-            data.rough_range(&Neighbourhood::around(&corners)).is_none()
+            data.roughness(&Neighbourhood::around(&corners)).is_none()
         };
         let is_smooth = (0..counts.iter().product()).into_par_iter().map(is_smooth).collect();
         Self { data, origin, density: 1.0 / step, counts, is_smooth }
@@ -186,6 +282,6 @@ impl<'a> Screen<'a> {
             extent[axis] <= 1.0 && place[axis] >= 0.0 && line(axis) < self.counts[axis]
         }) && self.is_smooth
             [(line(2) * self.counts[1] + line(1)) * self.counts[0] + line(0)];
-        !is_cleared && self.data.rough_range(&region).is_some()
+        !is_cleared && self.data.roughness(&region).is_some()
     }
 }

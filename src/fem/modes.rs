@@ -48,8 +48,10 @@ pub struct Body {
     pub centroid: Vector,
     /// ∫ (x - centroid)(x - centroid)'
     pub inertia: Tensor,
-    /// A point of its boundary, by which messages name it.
+    /// A point of its boundary.
     corner: Option<Vector>,
+    /// That by which messages name it.
+    inner_point: Vector,
     pub dimension: usize,
     pub is_axisymmetric: bool,
 }
@@ -62,6 +64,9 @@ impl Body {
             vec![Self { is_axisymmetric: mesh.is_axisymmetric(), ..Self::default() }; parts.count];
         for facet in mesh.facets() {
             let body = &mut bodies[parts.of_cell[facet.cell] as usize];
+            if body.corner.is_none() {
+                body.inner_point = mesh.cell(facet.cell).point(simplex::centre(facet.dimension));
+            }
             let (corner, count) =
                 (*body.corner.get_or_insert(facet.corners()[0]), facet.dimension as f64);
             let (arms, squared) =
@@ -168,10 +173,24 @@ impl FreeModes {
 
     /// Words that tell a user which part this is, or none if the mesh is in one piece.
     pub fn whereabouts(&self, part: usize) -> String {
-        let corner = self.bodies[part].corner.filter(|_| self.parts.count > 1);
-        corner
-            .map(|at| format!(" on the part at {}", self.bodies[part].describe(at)))
-            .unwrap_or_default()
+        let body = &self.bodies[part];
+        if self.parts.count > 1 {
+            format!(" on the part at {}", body.describe(body.inner_point))
+        } else {
+            String::new()
+        }
+    }
+
+    /// Those of its parts that `mode` moves, the fastest first.
+    pub fn moving_parts(&self, mode: &Mode) -> Vec<usize> {
+        let sizes = mode
+            .parts
+            .iter()
+            .zip(&mode.shapes)
+            .map(|(&part, it)| (part as usize, it.size(&self.bodies[part as usize])));
+        let mut sizes = Vec::from_iter(sizes);
+        sizes.sort_by(|a, b| (b.1 as f32).total_cmp(&(a.1 as f32)));
+        sizes.iter().filter(|it| it.1 >= 1e-6 * sizes[0].1).map(|it| it.0).collect()
     }
 
     /// For each part, the resultant of loads on the coefficients of this field.

@@ -2,6 +2,7 @@
 
 use super::Cell;
 use super::data::Data;
+use super::lagrange::Polynomial;
 use super::quadrature::{QuadraturePoint, Rule};
 use super::sampling::{Samples, in_batches_into};
 use crate::mesh::Mesh;
@@ -73,10 +74,44 @@ impl<const Q: usize> Sampled<Q> {
         self.on(cell).iter().sum::<f64>() / Q as f64
     }
 
+    /// Refines a number for each cell, so that it also differs where a formula jumps from one value to another.
+    pub fn separating(&self, materials: &[u32]) -> Vec<u32> {
+        let Self::Varying(values) = self else { return materials.to_vec() };
+        let mut numbers = indexmap::IndexSet::<_, rustc_hash::FxBuildHasher>::default();
+        let number = |(cell, own): (usize, &[f64; Q])| {
+            let level = (*own == [own[0]; Q]).then(|| own[0].to_bits());
+            numbers.insert_full((materials.get(cell).copied(), level)).0 as u32
+        };
+        values.iter().enumerate().map(number).collect()
+    }
+
+    /// The linear function that is nearest to it on a cell. `rule` is the one that it was sampled by.
+    pub fn linear_on(&self, cell: usize, rule: &Rule<Q>) -> Polynomial {
+        let values = self.on(cell);
+        let corners = (0..4).filter(|&corner| rule.iter().any(|it| it.at[corner] != 0.0)).count();
+        let mean = self.mean_on(cell);
+        let moment = |corner: usize| {
+            rule.iter()
+                .zip(values)
+                .map(|(it, value)| it.weight * it.at[corner] * (value - mean))
+                .sum::<f64>()
+        };
+        let (count, total) = (corners as f64, (0..corners).map(moment).sum::<f64>());
+        Polynomial::from_fn(corners, |corner| {
+            mean + count * ((count + 1.0) * moment(corner) - total)
+        })
+    }
+
+    /// The least value and the largest.
+    pub fn range(&self) -> [f64; 2] {
+        let values = match self {
+            Self::Uniform(value) => std::slice::from_ref(value),
+            Self::Varying(values) => values.as_flattened(),
+        };
+        values.iter().fold([f64::MAX, f64::MIN], |[low, high], &it| [it.min(low), it.max(high)])
+    }
+
     pub fn largest(&self) -> f64 {
-        match self {
-            Self::Uniform(value) => *value,
-            Self::Varying(values) => values.as_flattened().iter().copied().fold(f64::MIN, f64::max),
-        }
+        self.range()[1]
     }
 }

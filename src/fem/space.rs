@@ -115,6 +115,18 @@ impl<'mesh> Space<'mesh> {
         shapes.map(|shape| (shape, numbers[shape] as usize))
     }
 
+    /// The coefficients of these fields, each once for every cell that has it.
+    pub fn values_in<'a>(
+        &'a self,
+        all: &'a [f64],
+        fields: Range<usize>,
+    ) -> impl Iterator<Item = f64> + 'a {
+        let span = self.starts[fields.start]..self.starts[fields.end];
+        self.of_cells()
+            .flat_map(move |numbers| &numbers[span.clone()])
+            .map(|&number| all[number as usize])
+    }
+
     /// The ascending numbers of all coefficients of these fields.
     pub fn numbers_in(&self, fields: Range<usize>) -> Vec<u32> {
         let span = self.starts[fields.start]..self.starts[fields.end];

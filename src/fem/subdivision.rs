@@ -2,23 +2,40 @@
 //!
 //! A piece's doubt bounds its error. Where the data are rough it comes from the range of their
 //! values, so nothing can hide between the samples. Elsewhere it is the change from the last
-//! subdivision. Each round splits the most doubtful pieces, until a budget is spent.
+//! subdivision. Each round splits the most doubtful pieces, until the doubt is small or a budget is spent.
 
 use std::array;
 
 use rayon::prelude::*;
 
 use super::quadrature::rule;
-use super::{Barycentric, Cell, Data, Facet, Neighbourhood, Samples, Vector};
+use super::{Barycentric, Cell, Data, Facet, Neighbourhood, Roughness, Samples, Vector};
 use crate::mesh::{self, simplex};
 
-/// How many pieces are made as a rule, and at most while the doubt stays over `WANTED`.
-const USUAL_PIECES: usize = 1 << 16;
-const MOST_PIECES: usize = 1 << 20;
+/// How many pieces are made as a rule, and at most while the doubt stays over `wanted` of the data's size.
+struct Budget {
+    usual: usize,
+    most: usize,
+    wanted: f64,
+}
 
-/// The shares of the data's size from which doubt is worth more work, and worth a warning.
-const WANTED: f64 = 1e-3;
+const FOR_FIXED_DATA: Budget = Budget { usual: 1 << 16, most: 1 << 20, wanted: 1e-3 };
+/// These are integrated at every stage in time, and their errors average out.
+const FOR_MOVING_DATA: Budget =
+    Budget { usual: 1 << 12, most: 1 << 20, wanted: ALARMING / LIKELY_SHARE };
+
+/// The share of the data's size from which a likely error is worth a warning.
 const ALARMING: f64 = 2e-2;
+
+/// The samples of a piece find nearly all of its range, so its error is at most about this share of its bound.
+const LIKELY_SHARE: f64 = 0.05;
+
+/// On lines, triangles and tetrahedra: the share of the data's size at which the sum of all doubts is
+/// small. The error is then about 1e-4 of that. Smooth data are integrated as on a line.
+const ACCURATE: [f64; 3] = [1e-12, 1e-5, 1e-3];
+
+/// The rule of degree 6 errs by the range at this steepness, and below it by the seventh power less.
+const STEEPEST: f64 = 16.0;
 
 const MOST_HALVINGS: u8 = 42;
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -42,7 +59,7 @@ impl Simplex<'_> {
         }
     }
 
-    fn measure(&self) -> f64 {
+    pub fn measure(&self) -> f64 {
         match self {
             Self::Cell(cell) => cell.measure(),
             Self::Facet(facet) => facet.measure(),
@@ -74,23 +91,12 @@ impl Simplex<'_> {
     }
 }
 
-/// A simplex, its measure and its data.
-pub struct Integrand<'a> {
-    on: Simplex<'a>,
-    size: f64,
-    data: &'a Data,
-}
-
-impl<'a> Integrand<'a> {
-    pub fn new(on: Simplex<'a>, data: &'a Data) -> Self {
-        Self { size: on.measure(), on, data }
-    }
-}
-
 /// How far the integral of some data may still be off.
 #[derive(Clone, Copy, Default)]
 pub struct Doubt {
     pub amount: f64,
+    /// What of that is to be expected.
+    likely: f64,
     /// The integral of the data's size.
     gross: f64,
     near: Vector,
@@ -98,10 +104,34 @@ pub struct Doubt {
 }
 
 impl Doubt {
+    /// For data whose size has this integral, which is exact.
+    pub fn none(gross: f64) -> Self {
+        Self { gross, ..Self::default() }
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            amount: self.amount * factor,
+            likely: self.likely * factor,
+            gross: self.gross * factor,
+            ..self
+        }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        let worse = if other.amount > self.amount { other } else { self };
+        Self {
+            amount: self.amount + other.amount,
+            likely: self.likely + other.likely,
+            gross: self.gross + other.gross,
+            ..worse
+        }
+    }
+
     /// A warning that calls the data `what`, if the doubt is worth one.
     pub fn warning(&self, what: &str) -> Option<String> {
-        let Self { amount, gross, near, dimension } = *self;
-        (amount > ALARMING * gross).then(|| {
+        let Self { amount, likely, gross, near, dimension } = *self;
+        (likely > ALARMING * gross).then(|| {
             format!(
                 "the mesh misses details of {what} near {}: the integral of its size is taken as \
                  {gross:.3e}, but may be off by {amount:.1e}; refine the mesh there, or widen \
@@ -132,7 +162,10 @@ pub struct Subdivision<'a, const N: usize> {
     /// That of the mesh, and that of the simplices.
     pub dimension: usize,
     pub own_dimension: usize,
-    pub simplices: &'a [Integrand<'a>],
+    pub simplices: &'a [Simplex<'a>],
+    /// Their measures.
+    pub sizes: &'a [f64],
+    pub data: &'a Data,
     pub shapes: &'a (dyn Fn(Barycentric) -> [f64; N] + Sync),
     /// The size of those that need no subdivision, and the integral of the data's size there.
     pub elsewhere: (f64, f64),
@@ -146,20 +179,26 @@ impl<const N: usize> Subdivision<'_, N> {
             self.piece(cell as u32, 0, corners, integrals, None, false)
         };
         let mut pieces: Vec<_> = integrals.par_iter().enumerate().map(whole).collect();
-        let extent = self.elsewhere.0 + self.simplices.iter().map(|cell| cell.size).sum::<f64>();
+        let extent = self.elsewhere.0 + self.sizes.iter().sum::<f64>();
+        let accurate = ACCURATE
+            [if pieces.iter().all(|piece| piece.is_smooth) { 0 } else { self.own_dimension - 1 }];
+        let Budget { usual, most, wanted } =
+            if self.data.is_moving() { FOR_MOVING_DATA } else { FOR_FIXED_DATA };
         let doubt = loop {
             let doubt = self.doubt_of(&pieces);
             let is_open = |piece: &Subcell<N>| {
                 piece.can_split && piece.doubt > ROUNDING * doubt.gross * self.size(piece) / extent
             };
             let open = pieces.iter().filter(|piece| is_open(piece)).map(|piece| piece.doubt);
+            if open.clone().sum::<f64>() <= accurate * doubt.gross {
+                break doubt;
+            }
             let worst = open.filter(|doubt| doubt.is_finite()).fold(0.0, f64::max);
             // Doubts differ by powers of 2, so a factor of 5 keeps equal pieces together.
             let is_due = |piece: &Subcell<N>| is_open(piece) && piece.doubt > worst / 5.0;
             let added = pieces.iter().filter(|piece| is_due(piece)).count()
                 * ((1 << self.own_dimension) - 1);
-            let budget =
-                if doubt.amount > WANTED * doubt.gross { MOST_PIECES } else { USUAL_PIECES };
+            let budget = if doubt.amount > wanted * doubt.gross { most } else { usual };
             if added == 0 || pieces.len() + added > self.simplices.len() + budget {
                 break doubt;
             }
@@ -179,9 +218,13 @@ impl<const N: usize> Subdivision<'_, N> {
         let worst = pieces.iter().max_by(|a, b| a.roughness.total_cmp(&b.roughness));
         Doubt {
             amount: pieces.iter().map(|piece| piece.roughness).sum(),
+            likely: pieces
+                .iter()
+                .map(|it| it.roughness * if it.doubt.is_finite() { LIKELY_SHARE } else { 1.0 })
+                .sum(),
             gross: self.elsewhere.1 + pieces.iter().map(size).sum::<f64>(),
             near: worst
-                .map(|piece| self.simplices[piece.cell as usize].on.point(piece.corners[0]))
+                .map(|piece| self.simplices[piece.cell as usize].point(piece.corners[0]))
                 .unwrap_or_default(),
             dimension: self.dimension,
         }
@@ -192,8 +235,7 @@ impl<const N: usize> Subdivision<'_, N> {
     }
 
     fn size_after(&self, cell: u32, halvings: u8) -> f64 {
-        self.simplices[cell as usize].size
-            * 0.5f64.powi(self.own_dimension as i32 * i32::from(halvings))
+        self.sizes[cell as usize] * 0.5f64.powi(self.own_dimension as i32 * i32::from(halvings))
     }
 
     /// `change` is this piece's share of what splitting its parent did to the integrals.
@@ -206,12 +248,15 @@ impl<const N: usize> Subdivision<'_, N> {
         change: Option<f64>,
         is_smooth: bool,
     ) -> Subcell<N> {
-        let Integrand { on, data, .. } = &self.simplices[cell as usize];
-        let region = on.neighbourhood(&corners[..=self.own_dimension]);
+        let region = self.simplices[cell as usize].neighbourhood(&corners[..=self.own_dimension]);
         let size = self.size_after(cell, halvings);
-        let range = if is_smooth { None } else { data.rough_range(&region) };
-        let (doubt, roughness) = match range.map(|range| range * size) {
-            Some(doubt) if doubt.is_finite() => (doubt, doubt),
+        let range = if is_smooth { None } else { self.data.roughness(&region) };
+        let (doubt, roughness) = match range {
+            Some(Roughness { range, steepness }) if (range * size).is_finite() => {
+                let bound = range * size * (steepness / STEEPEST).min(1.0).powi(7);
+                // A whole simplex has had only a plain rule.
+                (change.map_or(range * size, |change| change.min(range * size).max(bound)), bound)
+            }
             // Beside a pole the changes fall slowly, so those to come add up to several.
             Some(_) => (f64::INFINITY, 4.0 * change.unwrap_or(0.0)),
             None => (change.unwrap_or(f64::INFINITY), 0.0),
@@ -248,8 +293,11 @@ impl<const N: usize> Subdivision<'_, N> {
     }
 
     fn integrate(&self, cell: u32, corners: &[Barycentric; 4], size: f64) -> Option<[f64; N]> {
-        let (rule, Integrand { on, data, size: whole }) =
-            (rule(self.own_dimension, 6), &self.simplices[cell as usize]);
+        let (rule, on, whole) = (
+            rule(self.own_dimension, 6),
+            &self.simplices[cell as usize],
+            self.sizes[cell as usize],
+        );
         let place =
             |at: Barycentric| array::from_fn(|k| (0..4).map(|c| at[c] * corners[c][k]).sum());
         let places: Vec<Barycentric> = rule.iter().map(|point| place(point.at)).collect();
@@ -257,7 +305,7 @@ impl<const N: usize> Subdivision<'_, N> {
             Simplex::Facet(facet) => facet.samples(places.iter().copied()),
             Simplex::Cell(_) => Samples::at(self.dimension, places.iter().map(|&at| on.point(at))),
         };
-        let values = samples.values(data).ok()?;
+        let values = samples.values(self.data).ok()?;
         let mut sums = [0.0; N];
         for ((point, at), value) in rule.iter().zip(places).zip(values) {
             let size = match on {

@@ -131,11 +131,21 @@ impl Unknowns {
 
     /// Every coefficient, from a solution of the system.
     pub fn expanded(&self, solution: &[f64]) -> Vec<f64> {
+        self.expanded_with(solution, 1.0)
+    }
+
+    /// The same for a difference of two solutions, in which the ties have no offsets.
+    pub fn expanded_change(&self, change: &[f64]) -> Vec<f64> {
+        self.expanded_with(change, 0.0)
+    }
+
+    fn expanded_with(&self, x: &[f64], share_of_offset: f64) -> Vec<f64> {
         let value = |coefficient| match self.of(coefficient) {
-            Ok(unknown) => solution[unknown as usize],
-            Err(tie) => {
-                tie.terms.iter().fold(tie.offset, |sum, it| sum + it.1 * solution[it.0 as usize])
-            }
+            Ok(unknown) => x[unknown as usize],
+            Err(tie) => tie
+                .terms
+                .iter()
+                .fold(tie.offset * share_of_offset, |sum, it| sum + it.1 * x[it.0 as usize]),
         };
         (0..self.numbers.len() as u32).map(value).collect()
     }

@@ -1,5 +1,8 @@
 //! The connected parts of a mesh.
 
+use indexmap::IndexMap;
+
+use super::simplex::Vector;
 use super::tetrahedra;
 use super::topology::Mesh;
 use crate::sparse::NONE;
@@ -43,6 +46,29 @@ impl Mesh {
     /// The parts that a continuous field sees: cells that share a vertex are connected.
     pub fn parts_by_vertex(&self) -> Parts {
         connect(&self.cells, self.dimension + 1, self.vertices.len())
+    }
+
+    /// The first of some `vertices` at which cells meet that no chain of sides around it connects.
+    pub fn first_contact(&self, vertices: impl Iterator<Item = u32>) -> Option<Vector> {
+        let mut around: IndexMap<u32, Vec<&[u32]>> = vertices.map(|it| (it, Vec::new())).collect();
+        // Sides inside the mesh connect all cells around a vertex that is not on the boundary.
+        let mut is_wanted = vec![false; self.vertices.len()];
+        let on_boundary = self.facets.iter().flat_map(|facet| facet.vertices());
+        on_boundary
+            .filter(|it| around.contains_key(*it))
+            .for_each(|&it| is_wanted[it as usize] = true);
+        for cell in self.cells.chunks_exact(self.dimension + 1) {
+            cell.iter().filter(|&&it| is_wanted[it as usize]).for_each(|it| around[it].push(cell));
+        }
+        let is_contact = |cells: &[&[u32]]| {
+            let pairs = (0..cells.len()).flat_map(|a| (0..a).map(move |b| [a, b]));
+            let share_side = |&[a, b]: &[usize; 2]| {
+                cells[a].iter().filter(|it| cells[b].contains(it)).count() == self.dimension
+            };
+            components(cells.len(), pairs.filter(share_side).map(|pair| pair.map(|it| it as u32))).0
+                > 1
+        };
+        around.iter().find(|it| is_contact(it.1)).map(|it| self.vertices[*it.0 as usize])
     }
 
     /// The parts that a flux sees: only cells that share a side are connected.

@@ -31,13 +31,27 @@ impl Periodicity {
     }
 }
 
+/// Two entities of a mesh file that it makes periodic.
+#[derive(Clone, Debug)]
+pub struct PeriodicLink {
+    pub description: String,
+    pub entities: Vec<i64>,
+    /// The names and the numbers of the boundaries that hold either.
+    pub boundaries: Vec<String>,
+}
+
 impl Mesh {
-    /// A warning, for a case that has no periodic condition, if the mesh's file expects one.
-    pub fn unused_periodicity(&self) -> Option<String> {
+    /// A warning, for a case that has no periodic condition, if the mesh's file expects one on sides
+    /// that are none of the `stated` boundaries.
+    pub fn unused_periodicity(&self, stated: &[String]) -> Option<String> {
+        let link = self
+            .periodic_links
+            .iter()
+            .find(|it| !it.boundaries.iter().any(|name| stated.contains(name)))?;
         Some(format!(
             "the file makes {}, but periodicity is not applied: with no condition they are walls \
              that nothing crosses. To join them, write periodic = \"OTHER\" under one's [boundary.NAME]",
-            self.periodic_links.as_ref()?
+            link.description
         ))
     }
 

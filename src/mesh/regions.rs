@@ -24,6 +24,7 @@ impl Mesh {
                 None => drop(by_name.insert(region.name.clone(), region)),
             }
         }
+        self.region_places = by_name.keys().cloned().zip(0..).collect();
         self.regions = by_name.into_values().collect();
         for region in &mut self.regions {
             region.cells.sort_unstable();
@@ -38,9 +39,16 @@ impl Mesh {
 
     /// The index in [`Mesh::regions`] of a name or a number, or an error that says what exists.
     pub fn find_region(&self, key: &str) -> Result<usize> {
-        let keys: Vec<Key> = self.regions.iter().map(|it| (&*it.name, Some(it.number))).collect();
-        super::names::position(&keys, key)
-            .ok_or_else(|| unknown_key(["region", "regions"], key, &keys))
+        self.region_named(key).ok_or_else(|| {
+            let keys: Vec<Key> =
+                self.regions.iter().map(|it| (&*it.name, Some(it.number))).collect();
+            unknown_key(["region", "regions"], key, &keys)
+        })
+    }
+
+    pub fn region_named(&self, key: &str) -> Option<usize> {
+        let by_number = |number: i64| self.regions.iter().position(|it| it.number == number);
+        self.region_places.get(key).copied().or_else(|| by_number(key.trim().parse().ok()?))
     }
 
     /// For each cell, the smallest region that holds it, counted from 1; or 0.

@@ -1,12 +1,9 @@
-//! Finds gaps between boundaries that have too few cells across them.
+//! Finds gaps in a plane mesh that have too few cells across them, where no solution can show it.
 
 use super::Mesh;
 use super::geometry::{between, describe, distance, turn};
-use super::simplex::Vector;
-use crate::sparse::NONE;
 
-/// Two walls of a solid face each other if the cosine between their normals is under this.
-const FACING: f64 = -0.95;
+use crate::sparse::NONE;
 
 /// Two vertices have a gap between them if the way along the boundary is this many times longer.
 const DETOUR: f64 = 3.0;
@@ -39,7 +36,7 @@ impl Mesh {
     /// A warning about the narrowest gap that has fewer than three triangles across.
     pub fn unresolved_gap(&self) -> Option<String> {
         if self.dimension == 3 {
-            return self.unresolved_solid();
+            return None;
         }
         let stations = Stations::new(self);
         let point = |vertex: u32| self.point(vertex);
@@ -76,33 +73,6 @@ impl Mesh {
              what passes through it can be {effect}; make the mesh finer there, or raise \
              mesh.refine by {rounds}",
             describe(place)
-        ))
-    }
-
-    /// A warning about edges that run through the inside from a wall to one that faces it.
-    fn unresolved_solid(&self) -> Option<String> {
-        let mut normals = vec![Vector::zeros(); self.vertices.len()];
-        for facet in &self.facets {
-            facet
-                .vertices()
-                .iter()
-                .for_each(|&at| normals[at as usize] += facet.normal * facet.size);
-        }
-        let span = |ends: &[u32; 2]| {
-            let [a, b] = ends.map(|end| normals[end as usize].try_normalize(0.0));
-            let [from, to] = ends.map(|end| self.vertices[end as usize]);
-            (a?.dot(&b?) < FACING)
-                .then(|| ((from - to).dot(&a.unwrap_or_default()), (from + to) / 2.0))
-        };
-        let spans: Vec<(f64, Vector)> =
-            self.edges.iter().filter_map(span).filter(|it| it.0 > 0.0).collect();
-        let (width, place) =
-            spans.iter().min_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| spans.len() >= SLOT)?;
-        Some(format!(
-            "only one tetrahedron lies across the width of {width:.2e} at {}, so a flow through it, or \
-             its bending with order = 1, can be wholly wrong; make the mesh finer there, or raise \
-             mesh.refine",
-            self.describe(*place)
         ))
     }
 }

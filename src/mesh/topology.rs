@@ -24,8 +24,10 @@ pub struct Mesh {
     pub(super) boundaries: Vec<Boundary>,
     pub(super) interior_labels: Vec<Label>,
     pub(super) regions: Vec<Region>,
+    /// The place of each in `regions`, by its name.
+    pub(super) region_places: std::collections::HashMap<String, usize>,
     /// What the mesh's file makes periodic, in words.
-    pub(super) periodic_links: Option<String>,
+    pub(super) periodic_links: Vec<super::periodic::PeriodicLink>,
     pub(super) shape: Shape,
     pub(super) geometry: Geometry,
     pub(super) curved: CurvedCells,
@@ -73,7 +75,8 @@ impl Mesh {
             boundaries,
             interior_labels,
             regions: Vec::new(),
-            periodic_links: None,
+            region_places: Default::default(),
+            periodic_links: Vec::new(),
             shape: Shape::default(),
             geometry: Geometry::default(),
             curved: CurvedCells::default(),

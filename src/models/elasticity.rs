@@ -7,9 +7,11 @@
 //! About an axis, ε has the hoop strain u_r / r as its third diagonal entry.
 
 use std::array;
+use std::f64::consts::SQRT_2;
 
 use crate::fem::lagrange::{Polynomial, dimension_of, element};
 use crate::fem::quadrature::{QuadraturePoint, Rule, fixed_rule};
+use crate::fem::recovery::{Estimate, Gradient};
 use crate::fem::restraints::rigid_motions;
 use crate::fem::{
     Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Scalar, Shown, Tensor,
@@ -30,6 +32,7 @@ const YOUNG: &str = "young";
 const POISSON_RATIO: &str = "poisson_ratio";
 const PLANE: &str = "plane";
 const RADIAL: usize = 0;
+const STRESS_ENTRIES: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)];
 
 /// From these Poisson ratios on, elements of order 1 and 2 lock, except in plane stress.
 const LOCKING: [f64; 2] = [0.45, 0.499];
@@ -177,8 +180,7 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
             let linear = |tensors: &[Tensor; Q], entry| {
                 Polynomial::through(&self.material.rule, |at| tensors[at][entry])
             };
-            let stress =
-                [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)].map(|it| linear(&stresses, it));
+            let stress = STRESS_ENTRIES.map(|it| linear(&stresses, it));
             let von_mises = Polynomial::from_fn(N, |node| {
                 let at = |entry: usize| stress[entry].at_node(node);
                 let terms = (0..3)
@@ -191,6 +193,26 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
                 .chain(entries(dimension_of(N)).map(|entry| linear(&strains, entry)));
             values.iter_mut().zip(all).for_each(|(slot, value)| *slot = value);
         })
+    }
+
+    /// That of the stress, in which locking shows too.
+    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+        let Material { rule, young, poisson_ratio, .. } = &self.material;
+        let materials =
+            &poisson_ratio.separating(&young.separating(&self.discrete.nodes.materials));
+        let (components, young) = (2 * dimension_of(N), self.discrete.stiffness);
+        let evaluate = &|on: &Cell, values: &mut [f64]| {
+            let stresses = self.state_on(on, coefficients).2;
+            for (component, &entry) in STRESS_ENTRIES[..components].iter().enumerate() {
+                // A shear stress stands for two entries.
+                let factor = if component < 3 { 1.0 } else { SQRT_2 } / young;
+                let own = Polynomial::through(rule, |at| factor * stresses[at][entry]);
+                let values = values[component..].iter_mut().step_by(components);
+                values.enumerate().for_each(|(corner, value)| *value = own.at_node(corner));
+            }
+        };
+        Gradient { components, is_linear: true, evaluate, materials }
+            .estimate(self.discrete.assembler.space.mesh)
     }
 
     fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {
@@ -222,14 +244,21 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
         setup.add_source()?;
         setup.tie()?;
         setup.constrain_free_modes(rigid_motions(mesh), |_, _| {}, balance::net_force)?;
+        let (mut discrete, tractions) = setup.finish(material.young.largest(), |_, _| false)?;
         let ratio = material.poisson_ratio.largest();
-        if !material.is_plane_stress && ratio > LOCKING[order - 1] {
-            setup.warnings.push(format!(
-                "with a `{POISSON_RATIO}` of {ratio}, elements of order {order} can be far too stiff, and \
-                 their stresses noisy; use order = 2, and see how the answers change with mesh.refine"
-            ));
-        }
-        let (discrete, tractions) = setup.finish(|_, _| false)?;
+        discrete.remedy = match (!material.is_plane_stress && ratio > LOCKING[order - 1], order) {
+            (true, 1) => Some(format!(
+                "With a `{POISSON_RATIO}` of {ratio}, linear elements lock; use order = 2"
+            )),
+            (true, _) => Some(format!(
+                "With a `{POISSON_RATIO}` of {ratio}, the elements lock and their stresses are noisy; 0.49 \
+                 gives nearly the same answers, unless the body is confined"
+            )),
+            (false, 1) => {
+                Some("Linear elements are too stiff in bending; order = 2 is far better".into())
+            }
+            (false, _) => None,
+        };
         Ok(Self { material, finer, discrete, tractions })
     }
 

@@ -8,12 +8,13 @@
 
 use crate::fem::lagrange::element;
 use crate::fem::quadrature::{Rule, fixed_rule};
+use crate::fem::recovery::Estimate;
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
     Cell, Evaluator, FACET_POINTS, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Shown,
     Vector, integrate,
 };
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, simplex};
 use crate::problems::balance::Imbalance;
 use crate::problems::declaration::{Allowed, CoefficientKey, ConditionKind, PERIODIC};
 use crate::problems::{
@@ -26,6 +27,9 @@ const CONDUCTIVITY: &str = "conductivity";
 const REACTION: &str = "reaction";
 const CAPACITY: &str = "capacity";
 const U: usize = 0;
+
+/// A flux is known to this share of the terms that cancel in it.
+const ROUNDING: f64 = 1e3 * f64::EPSILON;
 
 pub const POISSON: Model = Model {
     kind: "poisson",
@@ -110,7 +114,7 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         let (shapes, capacity) =
             (element::<N>().tabulate(on, &self.rule), self.capacity.on(on.index));
         let mass = integrate(&shapes, &shapes, |u, v, at| capacity[at] * (u.value * v.value)); // (4)
-        stage.add(&self.discrete.assembler.space, on, U, &mass, local);
+        stage.add(&self.discrete.assembler.space, on, [U; 2], &mass, local);
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
@@ -125,23 +129,36 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         })
     }
 
-    fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {
+    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+        let materials = self.conductivity.separating(&self.discrete.nodes.materials);
+        self.tractions.field.estimate_error(
+            &self.discrete.assembler.space,
+            coefficients,
+            &materials,
+        )
+    }
+
+    fn heat_fluxes(&self, state: State) -> Vec<f64> {
         let space = &self.discrete.assembler.space;
         let flux = |facet: &Facet| {
             let u = self.tractions.field.on(space, state.coefficients, 0, facet.cell);
-            let (on, conductivity) =
-                (space.mesh.cell(facet.cell), self.conductivity.mean_on(facet.cell));
+            let on = space.mesh.cell(facet.cell);
             let slope = |at| u.gradient(&on, facet.in_cell(at)).dot(&facet.normal_at(at));
-            facet.at_points(|at| Vector::x() * (conductivity * slope(at)))
+            let conductivity = self.conductivity.linear_on(facet.cell, &self.rule);
+            facet.at_points(|at| Vector::x() * (conductivity.value(facet.in_cell(at)) * slope(at)))
         };
+        let loads = self.tractions.of(space, state, flux);
+        loads.iter().map(|loads| loads.iter().map(|load| load.x).sum()).collect()
+    }
+
+    fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {
+        let fluxes = self.heat_fluxes(state);
         Ok(Answers {
-            fluxes: self
+            electrodes: self
                 .tractions
-                .of(space, state, flux)
-                .iter()
-                .map(|loads| loads.iter().map(|load| load.x).sum())
-                .collect(),
-            electrodes: self.tractions.electrodes(space, state.coefficients),
+                .electrodes(&self.discrete.assembler.space, state.coefficients),
+            warnings: Vec::from_iter(self.flux_lost_in_rounding(state.coefficients, &fluxes)),
+            fluxes,
             ..Answers::default()
         })
     }
@@ -177,9 +194,62 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
                 .for_each(|cell| restraints.hold(cell, |_| true));
         };
         setup.constrain_free_modes(CONSTANT, hold, net_source)?;
-        let (discrete, tractions) =
-            setup.finish(|all, facet| matches!(all.of(facet), Some(Condition::Robin { .. })))?;
+        let mut range = setup.data_range;
+        range.add_value(0.0);
+        let data_range = match reaction.range() {
+            _ if !problem.constraints.is_empty()
+                || setup.conditions().jumps(U).next().is_some() =>
+            {
+                None
+            }
+            [0.0, 0.0] => Some(setup.data_range.0),
+            [least, _] => (least >= 0.0).then_some(range.0),
+        };
+        let (mut discrete, tractions) = setup.finish(conductivity.largest(), |all, facet| {
+            matches!(all.of(facet), Some(Condition::Robin { .. }))
+        })?;
+        discrete.data_range = data_range;
         Ok(Self { rule, conductivity, reaction, capacity, discrete, tractions })
+    }
+
+    /// A reaction is a difference of terms of the size k u / h. Beside a good conductor, their rounding
+    /// may outweigh all that a poor one lets through.
+    fn flux_lost_in_rounding(&self, coefficients: &[f64], fluxes: &[f64]) -> Option<String> {
+        let (space, conditions) = (&self.discrete.assembler.space, &self.tractions.conditions);
+        let (mesh, Sampled::Varying(_)) = (space.mesh, &self.conductivity) else { return None };
+        let [low, high] = coefficients
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[low, high], &it| [it.min(low), it.max(high)]);
+        let u = |cell| self.tractions.field.on(space, coefficients, 0, cell);
+        let rounding = |facet: &Facet| {
+            let terms = self.conductivity.mean_on(facet.cell) * u(facet.cell).at_node(0).abs()
+                / mesh.cell(facet.cell).size.powf(1.0 / facet.dimension as f64);
+            ROUNDING
+                * terms
+                * facet.measure()
+                * f64::from(matches!(conditions.of(facet), Some(Condition::Value(_))))
+        };
+        let of_boundary = mesh.boundaries().iter().map(|boundary| {
+            let facets = boundary.facets.iter().map(|&at| &mesh.facets()[at as usize]);
+            let [flux, noise] = facets.fold([0.0; 2], |[flux, noise], it| {
+                [flux + fluxes[it.index], noise + rounding(it)]
+            });
+            (&boundary.name, flux, noise)
+        });
+        let lost = of_boundary.filter(|&(_, flux, noise)| flux != 0.0 && flux.abs() < noise);
+        let (name, flux, _) = lost.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+        let dissipation = |on: Cell| {
+            let gradient = u(on.index).gradient(&on, simplex::centre(on.dimension));
+            self.conductivity.mean_on(on.index) * gradient.norm_squared() * on.measure()
+        };
+        let conducted = mesh.cells().map(dissipation).sum::<f64>() / (high - low);
+        (high - low > 1e-6 * high.abs() && flux.abs() > 1e-2 * conducted).then(|| {
+            format!(
+                "the flux through `{name}`, {flux:.1e}, is only rounding error: the body conducts about \
+                 {conducted:.1e} in all. Read the flux where the conductivity is low, or shift all values so \
+                 that u is zero on `{name}`"
+            )
+        })
     }
 }
 

@@ -37,9 +37,10 @@ pub fn axial_part(moment: &Vector, dimension: usize) -> &[f64] {
 /// The warning for a field with rigid motions.
 pub fn net_force(imbalance: &Imbalance) -> String {
     let Imbalance { share, place, mode, free, resultants, .. } = imbalance;
-    let body = &free.bodies[mode.parts[0] as usize];
+    let moving = free.moving_parts(mode);
+    let body = &free.bodies[moving[0]];
     let (mut force, mut moment, mut gross) = (Vector::zeros(), Vector::zeros(), 0.0);
-    for part in mode.parts.iter().map(|&part| part as usize) {
+    for part in moving {
         let (own, arm) = (&resultants[part], free.bodies[part].centroid - body.centroid);
         (force, gross) = (force + own.force, gross + own.gross);
         let skew = own.moment - own.moment.transpose();
@@ -182,7 +183,7 @@ impl<'a> Balance<'a> {
                 Imbalance {
                     net,
                     share,
-                    place: free.whereabouts(mode.parts[0] as usize),
+                    place: free.whereabouts(free.moving_parts(mode)[0]),
                     mode,
                     free,
                     resultants,

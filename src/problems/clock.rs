@@ -139,6 +139,11 @@ impl Time {
     }
 }
 
+/// A time, to the digits that a message needs.
+pub fn rounded(time: f64) -> f64 {
+    format!("{time:.8e}").parse().unwrap_or(time)
+}
+
 /// Makes 0.3 of three times 0.1.
 fn tidy(time: f64) -> f64 {
     format!("{time:.14e}").parse().unwrap_or(time)

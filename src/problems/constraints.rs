@@ -1,15 +1,11 @@
 //! The rows of the border that a case states: its constraints, and its flow rates.
 
-use std::sync::Arc;
-
+use super::anderson::dot;
 use super::conditions::Conditions;
 use super::pde::Multiplier;
 use super::statement::{Named, StatedConstraint, Subset, Target};
 use crate::fem::lagrange::LagrangeField;
-use crate::fem::{
-    Assembler, Constraint, Data, Facet, OnFacet, Piecewise, RowSums, Space, Terms, Vector,
-    integrals,
-};
+use crate::fem::{Assembler, Constraint, OnFacet, RowSums, Space, Terms, Vector, integrals};
 use crate::sparse::SparseMatrix;
 use crate::support::Result;
 
@@ -34,13 +30,23 @@ pub struct BorderRow {
 
 impl BorderRow {
     pub fn for_mode(name: &str, field: usize, row: Terms, value: f64) -> Self {
-        let multiplier = Multiplier { name: name.to_owned(), is_stated: false, datum: 0.0 };
+        let multiplier = Multiplier {
+            name: name.to_owned(),
+            is_stated: false,
+            datum: 0.0,
+            is_stabilised: false,
+        };
         let constraint = Constraint { row, column: None, value };
         Self { constraint, multiplier, field, name: None, weights: Vec::new(), is_gauge: true }
     }
 
     fn stated(name: &Named, field: usize, constraint: Constraint, weights: Weights) -> Self {
-        let multiplier = Multiplier { name: name.name.clone(), is_stated: true, datum: 0.0 };
+        let multiplier = Multiplier {
+            name: name.name.clone(),
+            is_stated: true,
+            datum: 0.0,
+            is_stabilised: false,
+        };
         Self { constraint, multiplier, field, name: Some(name.clone()), weights, is_gauge: false }
     }
 }
@@ -69,8 +75,9 @@ impl RowMaker<'_> {
             let row = self.on_facets(&mut sums, self.fields[0], &weights);
             rows.push(BorderRow::stated(name, 0, Constraint { row, column: None, value }, weights));
         }
+        let rates = rows.len();
         for constraint @ StatedConstraint { name, over, acts_on, .. } in stated {
-            if rows.iter().any(|row| row.multiplier.name == name.name) {
+            if rows[..rates].iter().any(|row| row.multiplier.name == name.name) {
                 return Err(name
                     .place
                     .error("a boundary with a flow rate has this name too; choose another"));
@@ -126,24 +133,23 @@ impl RowMaker<'_> {
         let cells = match subset {
             Subset::Cells(cells) => cells,
             Subset::Facets(listed) => {
-                let data_of = |facet: &Facet, axis: usize| {
-                    weight.get(axis).filter(|_| listed.binary_search(&(facet.index as u32)).is_ok())
-                };
-                let (fits, doubts) = integrals::fit_vectors(self.conditions.facets, data_of)?;
+                let facets =
+                    Vec::from_iter(listed.iter().map(|&at| self.conditions.facets[at as usize]));
+                let (fits, doubts) = integrals::fit_vectors(&facets, |_, axis| weight.get(axis))?;
                 warnings.extend(doubts.iter().filter_map(|doubt| doubt.warning(&what)));
-                let weights = listed.iter().map(|&at| (at as usize, fits[at as usize])).collect();
+                let weights = listed.iter().map(|&at| at as usize).zip(fits).collect();
                 return Ok((self.on_facets(sums, field, &weights), weights));
             }
         };
-        let mut of_cell = vec![0; mesh.cell_count()];
-        cells.iter().for_each(|&at| of_cell[at as usize] = 1);
         for (component, weight) in weight.iter().enumerate() {
-            let pieces = vec![Arc::new(0.0) as Data, weight.clone()];
-            let weight = Piecewise { pieces, of_cell: of_cell.clone() };
-            let (integrals, doubt) = integrals::of_source(mesh, field.degree, 4, &weight)?;
+            let (integrals, doubt) =
+                integrals::on_cells(mesh, Some(cells), [field.degree, 4], weight)?;
             warnings.extend(doubt.warning(&what));
-            for (cell, integrals) in integrals.chunks(field.node_count()).enumerate() {
-                sums.add_cell(self.space.of_field(field.first + component, cell), integrals);
+            for (&cell, integrals) in cells.iter().zip(integrals.chunks(field.node_count())) {
+                sums.add_cell(
+                    self.space.of_field(field.first + component, cell as usize),
+                    integrals,
+                );
             }
         }
         Ok((sums.take(), Vec::new()))
@@ -201,29 +207,40 @@ pub fn check_independent(assembler: &Assembler, names: &[Option<Named>]) -> Resu
 
 /// The place in `lines` of the first column that is a combination of earlier ones, and their shares.
 fn first_dependent(matrix: &SparseMatrix, lines: &[usize]) -> Option<(usize, Vec<(usize, f64)>)> {
-    let mut spread = vec![0.0; if lines.is_empty() { 0 } else { matrix.row_count() }];
-    // The rows of the Cholesky factor of their Gram matrix, and their lengths.
-    let (mut factor, mut lengths) = (Vec::<Vec<f64>>::new(), Vec::new());
-    for (last, &line) in lines.iter().enumerate() {
-        matrix.entries(line).for_each(|(at, value)| spread[at] = value);
-        let mut row: Vec<f64> =
-            lines[..=last].iter().map(|&other| matrix.column_dot(other, &spread)).collect();
-        matrix.entries(line).for_each(|(at, _)| spread[at] = 0.0);
-        lengths.push(row[last].sqrt());
-        for (k, earlier) in factor.iter().enumerate() {
-            row[k] = (row[k] - (0..k).map(|j| row[j] * earlier[j]).sum::<f64>()) / earlier[k];
+    if lines.is_empty() {
+        return None;
+    }
+    let mut chosen = SparseMatrix::with_no_columns(matrix.row_count());
+    lines.iter().for_each(|&line| {
+        chosen.push_column(&mut Vec::from_iter(matrix.entries(line).map(|it| (it.0 as u32, it.1))))
+    });
+    let (by_unknown, mut row) = (chosen.transposed(), vec![0.0; lines.len()]);
+    // The rows of the Cholesky factor of their Gram matrix, each from its first nonzero, and their lengths.
+    let (mut factor, mut lengths) = (Vec::<(usize, Vec<f64>)>::new(), Vec::new());
+    for last in 0..lines.len() {
+        let mut first = last;
+        for (unknown, value) in chosen.entries(last) {
+            for (other, weight) in by_unknown.entries(unknown).take_while(|it| it.0 <= last) {
+                (row[other], first) = (row[other] + value * weight, first.min(other));
+            }
         }
-        row[last] = (row[last] - row[..last].iter().map(|it| it * it).sum::<f64>()).max(0.0).sqrt();
+        lengths.push(row[last].sqrt());
+        for (k, (start, earlier)) in factor.iter().enumerate().skip(first) {
+            let from = first.max(*start);
+            row[k] = (row[k] - dot(&row[from..k], &earlier[from - start..k - start]))
+                / earlier[k - start];
+        }
+        row[last] = (row[last] - dot(&row[first..last], &row[first..last])).max(0.0).sqrt();
         if row[last] <= DEPENDENT * lengths[last] {
-            for k in (0..last).rev() {
-                row[k] = (row[k] - (k + 1..last).map(|j| row[j] * factor[j][k]).sum::<f64>())
-                    / factor[k][k];
+            for (k, (start, earlier)) in factor.iter().enumerate().rev() {
+                row[k] /= earlier[k - start];
+                (*start..k).for_each(|j| row[j] -= row[k] * earlier[j - start]);
             }
             let matters =
                 |&(k, share): &(usize, f64)| share.abs() * lengths[k] > DEPENDENT * lengths[last];
             return Some((last, row[..last].iter().copied().enumerate().filter(matters).collect()));
         }
-        factor.push(row);
+        factor.push((first, row[first..=last].iter_mut().map(std::mem::take).collect()));
     }
     None
 }

@@ -43,13 +43,28 @@ pub struct CoefficientKey {
     pub allowed: Allowed,
     /// Whether it may be a formula of position, and differ between regions.
     pub may_vary: bool,
-    /// Whether every formula knows its value under `[problem]` by this name.
-    pub is_formula_name: bool,
+    pub in_formulas: InFormulas,
+}
+
+/// Whether every formula knows a coefficient's value under `[problem]` by its key.
+#[derive(Clone, Copy, PartialEq)]
+pub enum InFormulas {
+    Never,
+    /// And unless a constant has that name.
+    IfStated,
+    Always,
 }
 
 impl CoefficientKey {
     pub const fn scalar(key: &'static str, default: Option<f64>, allowed: Allowed) -> Self {
-        Self { key, rank: Rank::Scalar, default, allowed, may_vary: true, is_formula_name: false }
+        Self {
+            key,
+            rank: Rank::Scalar,
+            default,
+            allowed,
+            may_vary: true,
+            in_formulas: InFormulas::Never,
+        }
     }
 
     /// The load on each unit of area or volume, for a first field of this `rank`.

@@ -4,10 +4,11 @@ use std::time::Instant;
 
 use super::pde::{Linearised, Pde};
 use super::reuse::{Factor, Goal};
+use super::singular;
 use super::solved::{Effort, Listener, Progress};
 use crate::fem::AssembledSystem;
 use crate::nullspace::{Options, Solution};
-use crate::support::{Error, ErrorKind, Result};
+use crate::support::Result;
 
 pub struct LinearSolve {
     pub coefficients: Vec<f64>,
@@ -99,7 +100,8 @@ impl<'a, 'b> Solves<'a, 'b> {
             None => {
                 self.effort.factorizations += 1;
                 let solved = self.refactor(&system).and_then(|factor| factor.solver.solve(&rhs));
-                let solution = solved.map_err(|error| with_likely_cause(error, form.pde))?;
+                let solution =
+                    solved.map_err(|error| singular::explained(error, form.pde, &system))?;
                 (solution.x, solution.backward_error, solution.refinement_steps)
             }
         };
@@ -173,25 +175,6 @@ pub fn assemble(
         true => Ok((discrete.assembler.symmetric(&form)?, Vec::new())),
         false => discrete.assembler.general(&form, earlier),
     }
-}
-
-/// Every free mode has its border row, so what is left to be singular is a stated constraint, or a
-/// pressure with too few velocities around it.
-fn with_likely_cause(error: Error, pde: &dyn Pde) -> Error {
-    if error.kind() != ErrorKind::Singular {
-        return error;
-    }
-    let stated = pde.discrete().multipliers.iter().filter(|multiplier| multiplier.is_stated);
-    let hint = match stated.map(|it| format!("`{}`", it.name)).collect::<Vec<_>>().join(", ") {
-        names if names.is_empty() => {
-            "a part of the mesh with only a few cells can cause this: try mesh.refine = 1"
-                .to_owned()
-        }
-        names => format!(
-            "the equations may already fix what {names} measure, or the multipliers may have no effect on it"
-        ),
-    };
-    Error::new(ErrorKind::Singular, format!("{}; {hint}", error.cause()))
 }
 
 /// Adds the time that `work` takes to `seconds`.

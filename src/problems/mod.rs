@@ -1,6 +1,7 @@
 //! What all models share: conditions, constraints, free modes, the solve and its answers.
 
 mod anderson;
+mod audit;
 pub mod balance;
 mod clock;
 mod conditions;
@@ -8,6 +9,7 @@ mod constraints;
 mod continuation;
 pub mod declaration;
 pub mod given;
+mod initial_heat;
 mod integrands;
 mod linear;
 mod measure;
@@ -17,9 +19,12 @@ mod pde;
 mod periodic;
 mod picard;
 mod problem;
+mod resolution;
 mod reuse;
 mod samples;
 mod setup;
+mod shares;
+mod singular;
 mod slip;
 mod solve;
 mod solved;
@@ -27,9 +32,10 @@ mod stage;
 mod start;
 mod statement;
 mod stepping;
+mod tr_bdf2;
 mod tractions;
 
-pub use clock::{Step, Time};
+pub use clock::{Step, Time, rounded};
 pub use conditions::Conditions;
 pub use constraints::BorderRow;
 pub use moment::Moment;
@@ -44,5 +50,5 @@ pub use statement::{
     Acceleration, Amount, BoundaryTable, Coefficient, Condition, EVERY_BOUNDARY, Integral, Line,
     Named, Outputs, Picard, StatedConstraint, Target,
 };
-pub use stepping::rounded;
+
 pub use tractions::Tractions;

@@ -4,9 +4,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::audit::Audit;
 use super::reuse::Wear;
 
-/// Its JSON is part of a checkpoint, so a change to it needs a new version of those.
+/// Its JSON is part of a checkpoint, so a change to it needs a default, or a new version of those.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Moment {
     pub time: f64,
@@ -31,6 +32,8 @@ pub struct Moment {
     /// The most that the data have drawn at any one time, and others about the steps.
     pub data_warnings: Vec<String>,
     pub step_warning: Option<String>,
+    #[serde(default)]
+    pub audit: Audit,
 }
 
 /// The derivatives by time: the last, and one from `gap` before.
@@ -56,7 +59,12 @@ impl Moment {
     /// What errors are measured against: the range, unless that is mere rounding.
     pub fn scale(&self) -> f64 {
         let [low, high] = self.range;
-        (high - low).max(1e-6 * low.abs().max(high.abs())).max(f64::MIN_POSITIVE.sqrt())
+        (high - low).max(1e-6 * self.size()).max(f64::MIN_POSITIVE.sqrt())
+    }
+
+    /// The largest size that the first field has had.
+    pub fn size(&self) -> f64 {
+        self.range[0].abs().max(self.range[1].abs())
     }
 
     pub fn step_error(&self) -> f64 {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::fem::modes::FreeModes;
 use crate::fem::quadrature::QuadraturePoint;
+use crate::fem::recovery::Estimate;
 use crate::fem::{
     Assembler, Block, Cell, Evaluator, Facet, Fields, LocalMatrix, NodalLoads, Nodes, Space,
     WeakForm,
@@ -19,6 +20,17 @@ pub trait Pde: Send + Sync {
     /// The same for one of [`Discrete::facets`].
     fn on_facet(&self, _: &Facet, _: &Cell, _: Option<Linearisation>, _: &mut LocalMatrix) {}
 
+    /// Adds the terms of such a facet that only keep the solve stable. Reactions leave them out.
+    fn stabilise(
+        &self,
+        _: &Facet,
+        _: &Cell,
+        _: Linearisation,
+        _: Option<Stage>,
+        _: &mut LocalMatrix,
+    ) {
+    }
+
     /// Adds the mass of each component of the first field by [`Stage::add`], if the model has time.
     fn add_mass(&self, _: &Cell, _: Stage, _: &mut LocalMatrix) {}
 
@@ -27,6 +39,19 @@ pub trait Pde: Send + Sync {
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>>;
+
+    /// For a model that conducts heat, what enters through each facet.
+    fn heat_fluxes(&self, _: State) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// That of the first field's gradient, or of what stands for it.
+    fn estimate_error(&self, coefficients: &[f64]) -> Estimate;
+
+    /// A gradient that is as good as none. `uniform` is the first field's size over that of the mesh.
+    fn negligible_gradient(&self, _coefficients: &[f64], _uniform: f64) -> f64 {
+        0.0
+    }
 
     /// Measures a solution on the boundary, and adds the optional fields that are wanted.
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers>;
@@ -48,6 +73,14 @@ pub struct Discrete<'a> {
     pub norms: Vec<Norm>,
     /// What is amiss with the data, which is known before the solve.
     pub warnings: Vec<String>,
+    /// What the summary says of how the case was understood.
+    pub notes: Vec<String>,
+    /// What may help where the mesh does not resolve the solution, besides a finer one.
+    pub remedy: Option<String>,
+    /// The largest coefficient of the second derivatives.
+    pub stiffness: f64,
+    /// The values towards which the data drive a scalar, if the maximum principle holds.
+    pub data_range: Option<[f64; 2]>,
 }
 
 pub struct Multiplier {
@@ -56,6 +89,8 @@ pub struct Multiplier {
     pub is_stated: bool,
     /// What the system's multiplier is measured from.
     pub datum: f64,
+    /// Whether it also balances terms of [`Pde::stabilise`], which are to be taken out.
+    pub is_stabilised: bool,
 }
 
 /// How one field's error is measured. Each rule integrates the leading term of its square exactly.
@@ -103,17 +138,17 @@ pub struct Stage<'a> {
 }
 
 impl Stage<'_> {
-    /// Adds `mass` times the derivative of one field.
+    /// Adds `mass` times the derivative of one field to the equations of another, or its own.
     #[inline]
     pub fn add<const N: usize>(
         self,
         space: &Space,
         on: &Cell,
-        field: usize,
+        [trial, test]: [usize; 2],
         mass: &Block<N, N>,
         local: &mut LocalMatrix,
     ) {
-        let base: [f64; N] = space.gather(self.base, field, on.index);
+        let base: [f64; N] = space.gather(self.base, trial, on.index);
         let (mut block, mut load) = (*mass, [0.0; N]);
         for (column, base) in block.iter_mut().zip(base) {
             for (entry, load) in column.iter_mut().zip(&mut load) {
@@ -121,8 +156,8 @@ impl Stage<'_> {
                 *load += *entry * base;
             }
         }
-        local.add(field, field, block);
-        local.add_load(field, load);
+        local.add(trial, test, block);
+        local.add_load(test, load);
     }
 }
 
@@ -148,6 +183,26 @@ impl WeakForm for Linearised<'_> {
 
     fn on_facet(&self, facet: &Facet, on: &Cell, local: &mut LocalMatrix) {
         self.pde.on_facet(facet, on, self.about, local);
+        if let Some(about) = self.about {
+            self.pde.stabilise(facet, on, about, self.stage, local);
+        }
+    }
+}
+
+/// The same without the terms of [`Pde::stabilise`].
+pub struct Unstabilised<'a>(pub Linearised<'a>);
+
+impl WeakForm for Unstabilised<'_> {
+    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) {
+        self.0.on_cell(on, local);
+    }
+
+    fn facets(&self) -> &[Facet] {
+        self.0.facets()
+    }
+
+    fn on_facet(&self, facet: &Facet, on: &Cell, local: &mut LocalMatrix) {
+        self.0.pde.on_facet(facet, on, self.0.about, local);
     }
 }
 

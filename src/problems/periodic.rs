@@ -3,9 +3,17 @@
 use super::conditions::Conditions;
 use super::statement::Condition;
 use crate::fem::lagrange::LagrangeField;
-use crate::fem::{Space, Ties};
-use crate::mesh::simplex;
+use crate::fem::{Facet, Space, Ties};
+use crate::mesh::{Periodicity, simplex};
 use crate::support::Result;
+
+/// For each node of a quadratic `facet`, the node of its `partner` that it is a translation of.
+pub fn facing_nodes(matched: &Periodicity, facet: &Facet, partner: &Facet) -> Vec<usize> {
+    let corners = matched.facing(facet, partner).expect("the facets were matched");
+    let across =
+        |&[a, b]: &[usize; 2]| facet.dimension + simplex::edge_between(corners[a], corners[b]);
+    corners.iter().copied().chain(simplex::edges(facet.dimension - 1).iter().map(across)).collect()
+}
 
 pub fn tie_partners(
     ties: &mut Ties,
@@ -18,12 +26,7 @@ pub fn tie_partners(
         for [facet, partner] in
             matched.pairs.iter().map(|pair| pair.map(|at| &conditions.facets[at]))
         {
-            let mut facing = matched.facing(facet, partner).expect("the facets were matched");
-            let across = |&[a, b]: &[usize; 2]| {
-                facet.dimension + simplex::edge_between(facing[a], facing[b])
-            };
-            facing
-                .extend(simplex::edges(facet.dimension - 1).iter().map(across).collect::<Vec<_>>());
+            let facing = facing_nodes(matched, facet, partner);
             for (index, field) in fields.iter().enumerate() {
                 let jump = jump.as_ref().filter(|jump| jump.0 == index);
                 for component in 0..field.components {

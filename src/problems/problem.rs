@@ -57,6 +57,11 @@ impl Model {
         self.fields[0].rank == Rank::Vector
     }
 
+    /// Whether its fluxes are those of what its mass stores.
+    pub fn conducts_heat(&self) -> bool {
+        self.has_fluxes && !self.has_forces()
+    }
+
     pub fn fields_in(&self, dimension: usize) -> Vec<FieldKind> {
         let existing = self.fields.iter().filter(|kind| kind.dimension >= dimension);
         existing.map(|&kind| FieldKind { dimension, ..kind }).collect()
@@ -137,7 +142,7 @@ impl Problem {
     /// Every formula that may use time.
     fn data(&mut self) -> Vec<(Role, &mut Data)> {
         let (mut all, mut loads) = (Vec::new(), Vec::new());
-        for (declared, Coefficient { elsewhere, regions }) in
+        for (declared, Coefficient { elsewhere, regions, .. }) in
             self.model.coefficients.iter().zip(&mut self.coefficients)
         {
             let role = if declared.key == SOURCE { Role::Load } else { Role::Matrix };
@@ -189,11 +194,14 @@ impl Problem {
         Some(self.mean.as_ref()?.1.error(cause).to_string())
     }
 
+    pub fn coefficient(&self, key: &str) -> &Coefficient {
+        let at = self.model.coefficients.iter().position(|coefficient| coefficient.key == key);
+        &self.coefficients[at.expect("the model declares the key")]
+    }
+
     /// Each component of a coefficient, laid on the mesh.
     pub fn components_of(&self, key: &str, mesh: &Mesh) -> Result<Vec<Piecewise>> {
-        let at = self.model.coefficients.iter().position(|coefficient| coefficient.key == key);
-        let Coefficient { elsewhere, regions } =
-            &self.coefficients[at.expect("the model declares the key")];
+        let Coefficient { elsewhere, regions, .. } = self.coefficient(key);
         let mut pieces: Vec<&Vec<Data>> = elsewhere.iter().collect();
         let is_split = pieces.len() + regions.len() > 1 || elsewhere.is_none();
         let mut of_cell = vec![

@@ -1,5 +1,6 @@
 //! Lays a problem with Lagrange elements on a mesh: its ties, its loads and its border.
 
+use super::audit::DataRange;
 use super::balance::{Balance, Imbalance};
 use super::conditions::Conditions;
 use super::constraints::{BorderRow, RowMaker, check_independent};
@@ -35,6 +36,8 @@ pub struct Setup<'a> {
     pub load: Vec<f64>,
     pub rows: Vec<BorderRow>,
     pub warnings: Vec<String>,
+    /// The values towards which the loads and the conditions drive a scalar.
+    pub data_range: DataRange,
     ties: Ties,
     /// How far the integrals of the load may be off.
     doubt: f64,
@@ -82,6 +85,7 @@ impl<'a> Setup<'a> {
             rows,
             warnings,
             ties,
+            data_range: DataRange::EMPTY,
             doubt: 0.0,
             free: Vec::new(),
         };
@@ -125,7 +129,19 @@ impl<'a> Setup<'a> {
                 .iter()
                 .for_each(|facet| densities[facet.index] = [Vector::x() * mean; FACET_POINTS]);
         }
-        self.tractions.transfers = transfers;
+        let mut range = self.data_range;
+        for facet in facets {
+            match conditions.of(facet) {
+                Some(Condition::Robin { .. }) => scalars[facet.index]
+                    .iter()
+                    .zip(facet.weights())
+                    .filter(|it| it.1 > 0.0)
+                    .for_each(|it| range.add_value(*it.0)),
+                Some(_) => range.add_load(facet.integral(|k| densities[facet.index][k].x)),
+                None => {}
+            }
+        }
+        (self.tractions.transfers, self.data_range) = (transfers, range);
         self.add_densities(&densities);
         self.note(
             &doubts,
@@ -161,6 +177,10 @@ impl<'a> Setup<'a> {
             let degree = self.fields[0].degree;
             let (integrals, doubt) = integrals::of_source(mesh, degree, 2 * degree, source)?;
             load::add_on_cells(&mut self.load, &self.space, field, &integrals);
+            let on_cells = integrals
+                .chunks(self.fields[0].node_count())
+                .take_while(|_| self.problem.time.is_some());
+            on_cells.for_each(|it| self.data_range.add_load(it.iter().sum()));
             self.note(&[doubt], "the source");
         }
         Ok(())
@@ -179,6 +199,7 @@ impl<'a> Setup<'a> {
         let (given, warnings) =
             given::at_nodes(&self.space, self.fields[0], self.conditions(), key)?;
         self.warnings.extend(warnings);
+        given.values().for_each(|&value| self.data_range.add_value(value));
         self.tie_with(given)
     }
 
@@ -260,6 +281,12 @@ impl<'a> Setup<'a> {
         self.add_rows(field, free, moments);
     }
 
+    /// Adds rows that the case does not state, and that hold no free mode.
+    pub fn add_own_rows(&mut self, rows: impl Iterator<Item = BorderRow>) {
+        let first = self.rows.partition_point(|row| row.name.is_none());
+        self.rows.splice(first..first, rows.map(|row| BorderRow { is_gauge: false, ..row }));
+    }
+
     fn stated_rows(&self, field: usize) -> impl Iterator<Item = &Terms> {
         self.rows.iter().filter(move |row| row.field == field).map(|row| &row.constraint.row)
     }
@@ -279,9 +306,10 @@ impl<'a> Setup<'a> {
         self.free.push(free);
     }
 
-    /// Each facet that `has_terms` adds blocks to the matrix.
+    /// See [`Discrete::stiffness`]. Each facet that `has_terms` adds blocks to the matrix.
     pub fn finish(
         self,
+        stiffness: f64,
         has_terms: impl Fn(&Conditions, &Facet) -> bool,
     ) -> Result<(Discrete<'a>, Tractions<'a>)> {
         let Self {
@@ -296,8 +324,9 @@ impl<'a> Setup<'a> {
             free,
             ..
         } = self;
-        let has_mean =
-            rows.iter().any(|row| row.name.is_none() && fields[row.field].components == 1);
+        let has_mean = rows
+            .iter()
+            .any(|row| row.name.is_none() && row.is_gauge && fields[row.field].components == 1);
         warnings.extend(problem.unused_mean().filter(|_| !has_mean));
         let (mut constraints, mut multipliers, mut names) = (Vec::new(), Vec::new(), Vec::new());
         for row in rows {
@@ -340,6 +369,10 @@ impl<'a> Setup<'a> {
                 multipliers,
                 norms,
                 warnings,
+                notes: Vec::new(),
+                remedy: None,
+                stiffness,
+                data_range: None,
             },
             tractions,
         ))

@@ -6,15 +6,17 @@ use super::moment::{Coefficients, Moment};
 use super::pde::{Linearisation, Linearised, Pde, Stage};
 use super::picard;
 use super::problem::Problem;
+use super::resolution::Resolution;
 use super::reuse::Goal;
 use super::samples::Places;
 use super::solved::{Listener, PicardStep, Progress, Solved};
 use super::start::Start;
 use super::statement::Acceleration;
-use super::stepping::{GAMMA, Stepper};
+use super::stepping::Stepper;
+use super::tr_bdf2::GAMMA;
 use crate::fem::AssembledSystem;
 use crate::mesh::Mesh;
-use crate::nullspace::Options;
+use crate::nullspace::{DIRECT_IS_QUICKER, Options};
 use crate::support::{Error, Result};
 
 pub fn solve(
@@ -30,7 +32,9 @@ pub fn solve(
     let (pde, initial, mut warnings) = lay(mesh, &at_start, &mut start, &mut solves)?;
     let (pde, mut picard, mut moment) = (&*pde, None, start.moment);
 
-    let (last, Measurement { fields, answers }) = if let Some(time) = problem.time {
+    let (last, Measurement { fields, answers, multipliers, indicator }) = if let Some(time) =
+        problem.time
+    {
         let count = pde.discrete().assembler.space.coefficients;
         let moment = moment.get_or_insert_with(|| Moment {
             time: time.start,
@@ -52,17 +56,32 @@ pub fn solve(
         solves.assembled = None;
         solves.tell(Progress::Measuring)?;
         warnings.extend_from_slice(&pde.discrete().warnings);
-        let measured =
-            timed(&mut solves.effort.answers, || measure(pde, problem, &last, None, &places))?;
+        let size = (!problem.picard.is_rough).then_some(0.0);
+        let measured = timed(&mut solves.effort.answers, || {
+            measure(pde, problem, &last, None, &places, size)
+        })?;
         (last, measured)
     };
     let factor = solves.factor.expect("every solve has a factor");
     let statistics = factor.solver.statistics();
+    let (choices, faults): (Vec<String>, _) =
+        statistics.warnings.iter().cloned().partition(|it| it.starts_with(DIRECT_IS_QUICKER));
+
+    let resolution = indicator.map(|indicator| Resolution {
+        pde,
+        indicator,
+        of_cell: &fields.error_indicator,
+        history: moment.as_ref().map(|it| &it.audit.indicators),
+        overshoot: moment.as_ref().and_then(|it| it.audit.noticeable_overshoot(it.scale())),
+    });
     Ok(Solved {
-        warnings: [&warnings[..], &answers.warnings, &statistics.warnings].concat(),
+        warnings: [&warnings[..], &answers.warnings, &faults].concat(),
+        unresolved: resolution.and_then(|it| it.warning()),
+        notes: [&pde.discrete().notes[..], &choices].concat(),
+        estimated_error: indicator.map(|it| it.relative_error()),
         backward_error: last.backward_error,
         refinement_steps: last.refinement_steps,
-        multipliers: last.multipliers,
+        multipliers,
         effort: solves.effort,
         answers,
         fields,

@@ -23,6 +23,12 @@ pub struct Solved {
     pub effort: Effort,
     /// Those of the data, of the answers and of the solver.
     pub warnings: Vec<String>,
+    /// The warning for a mesh that is too coarse.
+    pub unresolved: Option<String>,
+    /// What is worth knowing, and no fault.
+    pub notes: Vec<String>,
+    /// The relative one of the gradient, by the indicator.
+    pub estimated_error: Option<f64>,
 }
 
 /// Lists go by the name of a boundary, an integral or a constraint.
@@ -36,6 +42,8 @@ pub struct Measured {
     pub forces: Vec<BoundaryForce>,
     pub walls: Vec<Vec<WallSample>>,
     pub fluxes: Vec<(String, f64)>,
+    /// In time, the integrals of the fluxes of heat from the start.
+    pub accumulated_fluxes: Vec<(String, f64)>,
     pub electrodes: Vec<(String, f64)>,
     pub integrals: Vec<(String, f64)>,
     /// The multiplier of each row of the border.
@@ -79,6 +87,7 @@ impl Sample {
 }
 
 /// What the material exerts on a boundary.
+#[derive(Clone)]
 pub struct BoundaryForce {
     pub name: String,
     pub force: Vec<f64>,
@@ -134,6 +143,11 @@ pub enum Progress<'a> {
     GivingUp {
         history: &'a [PicardStep],
         fields: &'a dyn Fn() -> Fields,
+    },
+    /// The answers at the start of a run in time are known, as its first step is done.
+    Begun {
+        time: f64,
+        answers: &'a Measured,
     },
     /// A step in time is done, or with no `answers` the first is about to begin.
     Stepped {

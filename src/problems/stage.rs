@@ -1,12 +1,14 @@
 //! One implicit stage of a time step: finds u with mass (u - base) rate + F(u, t) = 0.
 
-use super::linear::{Guess, LinearSolve, Solves, assemble};
+use super::anderson::dot;
+use super::linear::{Guess, LinearSolve, Solves, assemble, timed};
 use super::moment::{Coefficients, Factored};
 use super::pde::{Linearisation, Linearised, Pde, Stage};
 use super::picard::NEWTON_REACH;
 use super::problem::{Problem, Role};
 use super::reuse::Goal;
 use super::statement::Picard;
+use crate::fem::{Cell, LocalMatrix};
 use crate::support::{Error, ErrorKind, Result};
 
 /// Squares of larger values would soon overflow.
@@ -16,7 +18,7 @@ const BLOWN_UP: f64 = 1e100;
 const ROUGHEST: f64 = 1e-4;
 
 pub struct Stages {
-    settings: Picard,
+    pub settings: Picard,
     /// Whether the matrix depends on nothing but the rate.
     is_matrix_fixed: bool,
     /// Each coefficient of the first field, and one over the least height of a cell that has it.
@@ -50,6 +52,36 @@ impl Stages {
             nodes: steepness.into_iter().enumerate().filter(|node| node.1 > 0.0).collect(),
             factored: None,
         }
+    }
+
+    /// The largest size of a coefficient of the first field.
+    pub fn largest(&self, coefficients: &[f64]) -> f64 {
+        self.nodes.iter().fold(0.0, |most, node| coefficients[node.0].abs().max(most))
+    }
+
+    /// What a stage with the factored matrix and no data makes of a `change` to its base. Also gives the
+    /// factor of that along the change itself, in the inner product of the mass.
+    pub fn damped(
+        &self,
+        pde: &dyn Pde,
+        change: &[f64],
+        solves: &mut Solves,
+    ) -> Result<(Vec<f64>, f64)> {
+        let assembler = &pde.discrete().assembler;
+        let (factor, factored) =
+            solves.factor.as_ref().zip(self.factored.as_ref()).expect("a stage was solved");
+        let (stage, mut load) =
+            (Stage { rate: factored.rate, base: change }, vec![0.0; factor.system.rhs.len()]);
+        timed(&mut solves.effort.assembly, || {
+            let loads = assembler
+                .cell_loads(&|on: &Cell, local: &mut LocalMatrix| pde.add_mass(on, stage, local));
+            let terms = assembler.space.of_cells().flatten().copied().zip(loads);
+            assembler.unknowns.restrict(terms, |unknown, term| load[unknown] += term);
+        });
+        let x = timed(&mut solves.effort.solve, || factor.solver.rough_solution(&load, false))?;
+        let own = assembler.unknowns.picked_from(change);
+        let along = dot(&x[..own.len()], &load[..own.len()]) / dot(&own, &load[..own.len()]);
+        Ok((assembler.unknowns.expanded_change(&x), along))
     }
 
     /// Makes the factor that an interrupted run had. `pde` is that of its time.

@@ -1,5 +1,6 @@
 //! Where an iteration or a run in time starts.
 
+use super::initial_heat;
 use super::moment::Moment;
 use super::pde::Pde;
 use super::problem::Problem;
@@ -34,6 +35,8 @@ impl Start {
         }
         let (space, first_field) = (&pde.discrete().assembler.space, &pde.discrete().first_field);
         let nodes = transfer::nodes_of(space, first_field.start);
+        let varying =
+            problem.initial.first().filter(|it| self.earlier.is_none() && it.constant().is_none());
         let components: Vec<Vec<f64>> = match self.earlier.take() {
             Some(earlier) => {
                 let (values, outside) = Donor::new(&earlier).values_at(space.mesh, &nodes);
@@ -66,6 +69,14 @@ impl Start {
             for (node, value) in nodes.iter().zip(values) {
                 coefficients[space.of_field(field, node.cell)[node.place] as usize] = value;
             }
+        }
+        if let Some(formula) =
+            varying.filter(|_| problem.time.is_some() && problem.model.conducts_heat())
+        {
+            warnings.extend(
+                initial_heat::conserve(pde, formula, &mut coefficients)?
+                    .warning("the initial state"),
+            );
         }
         Ok(Some(coefficients))
     }

@@ -45,8 +45,9 @@ impl Named {
             ..self.clone()
         };
         let facets = self.facets(mesh).or_else(|_| bare("boundary ").facets(mesh));
-        let region =
-            mesh.find_region(&self.name).or_else(|_| mesh.find_region(&bare("region ").name));
+        let region = mesh
+            .region_named(&self.name)
+            .map_or_else(|| mesh.find_region(&bare("region ").name), Ok);
         match (facets, region) {
             (Ok(facets), Err(_)) => Ok(Subset::Facets(facets)),
             (Err(_), Ok(region)) => Ok(Subset::Cells(mesh.regions()[region].cells.clone())),
@@ -82,6 +83,8 @@ pub struct Coefficient {
     pub elsewhere: Option<Vec<Data>>,
     /// Where regions overlap, the last one holds.
     pub regions: Vec<(Named, Vec<Data>)>,
+    /// Whether the case gives it anywhere.
+    pub is_stated: bool,
 }
 
 /// Where a facet lies on several named boundaries, the last table holds.

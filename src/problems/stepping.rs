@@ -1,37 +1,22 @@
-//! Time stepping by TR-BDF2 (Bank and others, 1985), with Hosea and Shampine's error estimate.
-//!
-//! ```text
-//! u(t + 2γh) = u + γh (u' + u'(t + 2γh))                         γ = 1 - √2/2
-//! u(t + h)   = u + βh (u' + u'(t + 2γh)) + γh u'(t + h)          β = √2/4
-//! ```
-//!
-//! It is of second order and L-stable, and both stages have one matrix. A first step has no u', and
-//! may meet data that contradict the state. It takes three damping stages with that same matrix.
+//! A run in time: its steps, their control, and what is measured after each.
 
-use std::f64::consts::SQRT_2;
+use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::clock::{Span, Step, Time};
+use super::clock::{Span, Step, Time, rounded};
 use super::linear::{LinearSolve, Solves, timed};
-use super::measure::{Measurement, fields_of, measure};
-use super::moment::{Coefficients, Moment, Slopes};
+use super::measure::{Measurement, boundary_fluxes, fields_of, measure};
+use super::moment::Moment;
 use super::pde::{Pde, Stage};
 use super::problem::{Problem, Role};
-use super::reuse::Goal;
+use super::resolution::Indicator;
 use super::samples::Places;
-use super::solved::Progress;
-use super::stage::{StageEquation, Stages};
+use super::solved::{Measured, Progress};
+use super::stage::Stages;
+use super::tr_bdf2::{Attempt, GAMMA, Trial, combined};
+use crate::mesh::Vector;
 use crate::support::{Error, ErrorKind, Result};
-
-pub const GAMMA: f64 = 1.0 - SQRT_2 / 2.0;
-const BETA: f64 = SQRT_2 / 4.0;
-
-/// The iteration of a stage may leave this share of its guess's error, which is about twice the step's.
-const LEEWAY: f64 = 1e-2;
-
-/// Or this share of the solution, which many steps may add up.
-const NEGLIGIBLE: f64 = 1e-10;
 
 /// A fixed step whose error passes this share of the field's range draws a warning.
 const TOO_COARSE: f64 = 0.05;
@@ -40,6 +25,9 @@ const SETTLING_STEPS: usize = 4;
 
 /// After so many steps in a row that miss the tolerance at the shortest length, a run ends.
 const MOST_FORCED: usize = 100;
+
+/// A solution that would grow by this factor over the run, with no data at all, is unstable.
+const UNSTABLE_GROWTH: f64 = 1e3;
 
 pub struct Stepper<'a, 'b, 'c> {
     pub problem: &'a Problem,
@@ -50,16 +38,6 @@ pub struct Stepper<'a, 'b, 'c> {
     pub solves: &'a mut Solves<'b, 'c>,
 }
 
-/// A step that may yet be rejected.
-struct Trial {
-    solve: LinearSolve,
-    /// That of its last stage.
-    base: Vec<f64>,
-    slopes: Slopes,
-    /// The largest of any coefficient of the first field.
-    error: f64,
-}
-
 impl Stepper<'_, '_, '_> {
     /// Goes on from `moment` to the end, and gives the last solve with what was measured on it.
     pub fn run(mut self, moment: &mut Moment) -> Result<(LinearSolve, Measurement)> {
@@ -67,7 +45,11 @@ impl Stepper<'_, '_, '_> {
         let mesh = self.pde.discrete().assembler.space.mesh;
         if moment.steps == 0 {
             moment.range = widened([f64::MAX, f64::MIN], &moment.values.0, &stages);
-            let fields = fields_of(self.pde, self.problem, &moment.values.0);
+            moment.audit.bounds = Some(moment.range);
+            let conducts = self.problem.model.conducts_heat();
+            moment.audit.fluxes = vec![[0.0; 2]; usize::from(conducts) * mesh.boundaries().len()];
+            let mut fields = fields_of(self.pde, self.problem, &moment.values.0);
+            fields.error_indicator = Indicator::new(self.pde, &moment.values.0, moment.size()).1;
             self.solves.tell(Progress::Stepped {
                 moment,
                 fields: &fields,
@@ -90,14 +72,23 @@ impl Stepper<'_, '_, '_> {
                 Err(error) if error.kind() == ErrorKind::Output => return Err(error),
                 Err(error) => {
                     let good = self.problem.at(moment.time)?;
-                    let fields = fields_of(&*good.discretise(mesh)?, &good, &moment.values.0);
+                    let pde = good.discretise(mesh)?;
+                    let (mut fields, indicator) = (
+                        fields_of(&*pde, &good, &moment.values.0),
+                        Indicator::new(&*pde, &moment.values.0, moment.size()),
+                    );
+                    let is_suspect = error.kind() == ErrorKind::NotConverged && moment.steps > 0;
+                    let unresolved = indicator.0.finding(mesh).filter(|_| is_suspect);
+                    let unresolved = unresolved
+                        .map(|it| format!("the mesh does not resolve the state before it: {it}"));
+                    fields.error_indicator = indicator.1;
                     self.solves.tell(Progress::BreakingOff { moment, fields: &fields })?;
                     let when = format!(
                         "this is in the step from t = {} to {}",
                         rounded(moment.time),
                         rounded(span.stop)
                     );
-                    return Err(error.with_notes(&[when]));
+                    return Err(error.with_notes(&[when]).with_notes(unresolved.as_slice()));
                 }
             }
         }
@@ -134,17 +125,29 @@ impl Stepper<'_, '_, '_> {
             (0..times.len()).map(|stage| (times[stage], laid.get(stage).map_or(fixed, |it| &**it))),
         );
 
-        let trial = self.try_step(moment, stages, &pdes, length, is_last);
-        let Some(Trial { solve, base, slopes, .. }) =
-            self.judge(moment, stages, trial, stop, length)?
-        else {
+        let least_error = match self.time.step {
+            Step::Fixed(_) => self.least_counted_error(moment),
+            Step::Chosen { .. } => 0.0,
+        };
+        let trial = Attempt { from: moment, pdes: &pdes, length, is_last, least_error }
+            .make(stages, self.solves);
+        let Some(mut trial) = self.judge(moment, stages, trial, stop, length)? else {
             return Ok(None);
         };
         let (pde, problem) = (pdes[pdes.len() - 1].1, &problems[problems.len() - 1]);
-        let stage = Some(Stage { rate: 1.0 / (GAMMA * length), base: &base });
-        let measured = timed(&mut self.solves.effort.answers, || {
-            measure(pde, problem, &solve, stage, self.places)
-        })?;
+        let started = Instant::now();
+        let measured = self.measure_step(moment, &trial, &pdes, problem, is_frame || is_last)?;
+        moment.audit.indicators.extend(stop, measured.indicator);
+        moment.audit.check_bounds(stop, shown_values(&measured));
+        if moment.steps == 0 {
+            let answers = &self.first_answers(moment, &trial, &measured.answers, length)?;
+            self.solves.tell(Progress::Begun { time: moment.time, answers })?;
+        }
+        self.solves.effort.answers += started.elapsed().as_secs_f64();
+        if is_last && let Some(warning) = self.instability(pde, &trial, stages, moment.scale())? {
+            moment.step_warning = Some(warning);
+        }
+        let (solve, slopes) = (trial.stages.pop().expect("a step has stages").solve, trial.slopes);
 
         let warnings = &pde.discrete().warnings;
         if warnings.len() > moment.data_warnings.len() {
@@ -172,71 +175,134 @@ impl Stepper<'_, '_, '_> {
                 100.0 * moment.step_error()
             ));
         }
-        let Measurement { fields, answers } = &measured;
+        let Measurement { fields, answers, .. } = &measured;
         self.solves.tell(Progress::Stepped { moment, fields, answers: Some(answers), is_frame })?;
         Ok(is_last.then_some((solve, measured)))
     }
 
-    /// `pdes` has the time and the model of each stage.
-    fn try_step(
-        &mut self,
-        moment: &Moment,
-        stages: &mut Stages,
+    /// Measures the end of a step, and adds the step to the audit.
+    fn measure_step(
+        &self,
+        moment: &mut Moment,
+        trial: &Trial,
         pdes: &[(f64, &dyn Pde)],
-        h: f64,
-        is_last: bool,
-    ) -> Result<Trial> {
-        let (u, rate, settings) = (&moment.values.0[..], 1.0 / (GAMMA * h), self.problem.picard);
-        let (leeway, tolerance) = match settings.is_tolerance_stated {
-            true => (0.0, settings.tolerance),
-            false => (if moment.slopes.is_some() { LEEWAY } else { 0.0 }, NEGLIGIBLE),
-        };
-        // Gives the stage's solve and its slope, from a guess at the slope.
-        let mut solve = |index: usize, base: &[f64], slope: &[f64]| -> Result<_> {
-            let final_change =
-                if is_last && index + 1 == pdes.len() { f64::INFINITY } else { -1.0 };
-            let goal = Goal { leeway, tolerance, is_newton: false, final_change };
-            let equation = StageEquation {
-                time: pdes[index].0,
-                pde: pdes[index].1,
-                stage: Stage { rate, base },
-            };
-            let guess = combined([(1.0, base), (GAMMA * h, slope)]);
-            let solve = stages.solve(equation, [&guess, u], goal, self.solves)?;
-            let slope = Vec::from_iter(
-                solve.coefficients.iter().zip(base).map(|(new, old)| (new - old) * rate),
+        problem: &Problem,
+        has_indicator: bool,
+    ) -> Result<Measurement> {
+        let (last, inner) = trial.stages.split_last().expect("a step has stages");
+        let inner = inner.iter().zip(pdes).filter(|_| !moment.audit.fluxes.is_empty());
+        let (size, places) = (has_indicator.then(|| moment.size()), self.places);
+        let (measured, mut fluxes) =
+            rayon::join(
+                || {
+                    measure(
+                        pdes[pdes.len() - 1].1,
+                        problem,
+                        &last.solve,
+                        Some(last.stage()),
+                        places,
+                        size,
+                    )
+                },
+                || {
+                    Vec::from_iter(inner.map(|(it, pde)| {
+                        (it.weight, boundary_fluxes(pde.1, &it.solve, it.stage()))
+                    }))
+                },
             );
-            Ok((solve, slope))
-        };
-        let (middle, last, end, base, errors);
-        if let Some(Slopes { last: Coefficients(now), earlier, gap }) = &moment.slopes {
-            // A line through two slopes predicts the next, if that is not far beyond them.
-            let ahead = |last: &[f64], earlier: &[f64], reach: f64| {
-                combined([(1.0 + reach.min(2.0), last), (-reach.min(2.0), earlier)])
-            };
-            let first_base = combined([(1.0, u), (GAMMA * h, now)]);
-            middle = solve(0, &first_base, &ahead(now, &earlier.0, 2.0 * GAMMA * h / gap))?.1;
-            base = combined([(1.0, u), (BETA * h, now), (BETA * h, &middle)]);
-            (last, end) = solve(1, &base, &ahead(&middle, now, 0.5 / GAMMA - 1.0))?;
-            let weights = [1.0 - 4.0 * BETA, 1.0, -2.0 * GAMMA].map(|weight| weight * h / 3.0);
-            errors = combined([(weights[0], now), (weights[1], &middle), (weights[2], &end)]);
-        } else {
-            let still = vec![0.0; u.len()];
-            let first = solve(0, u, &still)?.0;
-            let second;
-            (second, middle) = solve(1, &first.coefficients, &still)?;
-            base = combined([(1.0, &second.coefficients), ((1.0 - 3.0 * GAMMA) * h, &middle)]);
-            (last, end) = solve(2, &base, &middle)?;
-            errors = combined([(GAMMA * h, &end), (-GAMMA * h, &middle)]);
+        let mut measured = measured?;
+        fluxes.push((last.weight, measured.answers.fluxes.iter().map(|it| it.1).collect()));
+        moment.audit.add_fluxes(trial.first_weight, &fluxes);
+        pdes.iter().for_each(|pde| moment.audit.widen_bounds(pde.1));
+        let totals = measured.answers.fluxes.iter().zip(&moment.audit.fluxes);
+        measured.answers.accumulated_fluxes =
+            totals.map(|((name, _), it)| (name.clone(), it[1])).collect();
+        Ok(measured)
+    }
+
+    /// The answers at the start, which need the first step of this `length` and its own, `after`.
+    fn first_answers(
+        &self,
+        moment: &Moment,
+        trial: &Trial,
+        after: &Measured,
+        length: f64,
+    ) -> Result<Measured> {
+        let (discrete, initial) = (self.pde.discrete(), &moment.values.0);
+        let (first, last) = (&trial.stages[0], trial.end());
+        // No initial state has a pressure, so that of the step's end stands for it.
+        let mut coefficients = last.coefficients.clone();
+        for number in discrete.assembler.space.numbers_in(discrete.first_field.clone()) {
+            coefficients[number as usize] = initial[number as usize];
         }
-        let error = stages.nodes.iter().fold(0.0, |most, node| errors[node.0].abs().max(most));
-        let gap = (1.0 - 2.0 * GAMMA) * h;
-        Ok(Trial {
-            solve: last,
-            base,
-            slopes: Slopes { last: Coefficients(end), earlier: Coefficients(middle), gap },
-            error,
-        })
+        let state = LinearSolve { coefficients, multipliers: last.multipliers.clone(), ..*last };
+        let base = &combined([(2.0, initial), (-1.0, &first.solve.coefficients)]);
+        let mut problem = self.problem.at(moment.time)?;
+        problem.outputs.optional_fields.clear();
+        problem.outputs.walls.clear();
+        let stage = Stage { rate: first.rate, base };
+        let mut answers =
+            measure(self.pde, &problem, &state, Some(stage), self.places, None)?.answers;
+        answers.forces.clone_from(&after.forces);
+        answers.constraints.clone_from(&after.constraints);
+        for (own, later) in answers.errors.iter_mut().zip(&after.errors) {
+            *own = if own.field == problem.fields[0].name { *own } else { *later };
+        }
+        answers.accumulated_fluxes =
+            after.accumulated_fluxes.iter().map(|it| (it.0.clone(), 0.0)).collect();
+
+        // A given value that contradicts the state draws an infinite flux. This one has the same integral.
+        let tied = discrete.assembler.unknowns.tied(initial);
+        if initial.iter().zip(tied).any(|(own, tied)| (own - tied).abs() > 1e-6 * moment.scale()) {
+            for ((_, flux), [last, total]) in answers.fluxes.iter_mut().zip(&moment.audit.fluxes) {
+                *flux = 2.0 * total / length - last;
+            }
+        }
+        Ok(answers)
+    }
+
+    /// A warning if the last slope of a linear problem is large, and would grow with no data at all.
+    fn instability(
+        &mut self,
+        pde: &dyn Pde,
+        trial: &Trial,
+        stages: &Stages,
+        scale: f64,
+    ) -> Result<Option<String>> {
+        let (span, slope, unknowns) = (
+            self.time.end - self.time.start,
+            &trial.slopes.last.0,
+            &pde.discrete().assembler.unknowns,
+        );
+        if self.problem.model.is_nonlinear || stages.largest(slope) * span < scale {
+            return Ok(None);
+        }
+        let factor = stages
+            .damped(pde, &unknowns.expanded_change(&unknowns.picked_from(slope)), self.solves)?
+            .1;
+        let growth_rate = factor.abs().ln() * stages.factored.as_ref().map_or(0.0, |it| it.rate);
+        let cause = match self.problem.constraints.iter().find(|it| it.acts_on.is_some()) {
+            Some(it) => format!("`{}` may act too far from where it measures", it.name.name),
+            None => "a negative `reaction` can cause this".to_owned(),
+        };
+        Ok((growth_rate * span > UNSTABLE_GROWTH.ln()).then(|| {
+            format!(
+                "the solution grows without bound: it has reached {:.1e}, and doubles in a time of about {:.1e}. \
+                 The problem is unstable; {cause}",
+                stages.largest(&trial.end().coefficients),
+                2f64.ln() / growth_rate
+            )
+        }))
+    }
+
+    /// A smaller error of the next step does not count as the run's worst.
+    fn least_counted_error(&self, moment: &Moment) -> f64 {
+        match moment.smooth_steps {
+            0 => f64::INFINITY,
+            // No abrupt start explains an error that passes the whole range so far.
+            1..SETTLING_STEPS => moment.scale().max(moment.worst_error[0]),
+            _ => moment.worst_error[0],
+        }
     }
 
     /// The trial, if it is accepted. Either way the next length is chosen.
@@ -248,9 +314,10 @@ impl Stepper<'_, '_, '_> {
         stop: f64,
         length: f64,
     ) -> Result<Option<Trial>> {
+        let least_error = self.least_counted_error(moment);
         // A rejected trial widens the range too, or else a start from rest would have no scale.
         if let Ok(trial) = &trial {
-            moment.range = widened(moment.range, &trial.solve.coefficients, stages);
+            moment.range = widened(moment.range, &trial.end().coefficients, stages);
         }
         if let Step::Chosen { tolerance, .. } = self.time.step {
             let can_shrink = length > 1.5 * self.time.shortest(moment.time);
@@ -280,25 +347,27 @@ impl Stepper<'_, '_, '_> {
             }
         }
         let trial = trial?;
-        if moment.smooth_steps >= SETTLING_STEPS && trial.error > moment.worst_error[0] {
+        if trial.error > least_error {
             moment.worst_error = [trial.error, stop];
         }
         Ok(Some(trial))
     }
 }
 
-fn combined<const N: usize>(terms: [(f64, &[f64]); N]) -> Vec<f64> {
-    (0..terms[0].1.len())
-        .map(|at| terms.iter().map(|(weight, vector)| weight * vector[at]).sum())
-        .collect()
+/// What the user will see of a scalar after a step: its probes, and its nodes if that is a frame.
+fn shown_values(measured: &Measurement) -> impl Iterator<Item = (Vector, f64)> {
+    let Measurement { fields, answers, indicator, .. } = measured;
+    let nodes = fields.points.iter().copied().zip(fields.fields[0].values.iter().copied());
+    let probes = answers.probes.iter().map(|probe| {
+        (
+            Vector::from_fn(|axis, _| probe.at.get(axis).copied().unwrap_or(0.0)),
+            probe.values[0].1[0],
+        )
+    });
+    nodes.take_while(|_| indicator.is_some()).chain(probes)
 }
 
 fn widened(range: [f64; 2], values: &[f64], stages: &Stages) -> [f64; 2] {
     let values = stages.nodes.iter().map(|node| values[node.0]);
     values.fold(range, |[low, high], value| [low.min(value), high.max(value)])
-}
-
-/// A time, to the digits that a message needs.
-pub fn rounded(time: f64) -> f64 {
-    format!("{time:.8e}").parse().unwrap_or(time)
 }

@@ -3,11 +3,11 @@
 //! Where a condition states it, it is that. Where a tie holds the field, it comes from the
 //! reactions, which are more accurate than a gradient and balance the source exactly.
 
-use rustc_hash::FxHashMap;
-
 use super::conditions::Conditions;
 use super::constraints::Weights;
 use super::pde::State;
+use super::periodic::facing_nodes;
+use super::shares::{FacetNode, Shares};
 use super::statement::Condition;
 use crate::fem::lagrange::LagrangeField;
 use crate::fem::{FACET_POINTS, Facet, NodalLoads, OnFacet, Space, Tensor, Vector};
@@ -73,9 +73,7 @@ impl Tractions<'_> {
         let mut loads: Vec<NodalLoads> =
             facets.iter().map(|it| it.moments(2, &densities[it.index])).collect();
 
-        // For each tied node: the reaction that is left, and the sum of its facets' claims on that.
-        let mut remainders: FxHashMap<usize, (Vector, Tensor)> = FxHashMap::default();
-        let mut shares: Vec<(usize, [usize; 2], Tensor)> = Vec::new();
+        let mut shares = Shares::new(facets.len());
         for facet in facets {
             let tied = Vector::from_fn(|axis, _| {
                 f64::from(axis < self.field.components && self.is_tied(facet, axis))
@@ -101,27 +99,35 @@ impl Tractions<'_> {
                 let reaction = Vector::from_fn(|axis, _| {
                     numbers.get(axis).map_or(0.0, |it| state.reactions[it[node]])
                 });
-                let (rest, claims) =
-                    remainders.entry(numbers[0][node]).or_insert((reaction, Tensor::zeros()));
                 let claim = (carried(at)
                     + Tensor::identity() * if is_slip { ALONG_WALL } else { 0.0 })
                     * size;
-                (*rest, *claims) = (*rest - explained[node], *claims + claim);
-                loads[facet.index][node] += explained[node];
-                shares.push((numbers[0][node], [facet.index, node], claim));
+                shares.add(numbers[0][node], reaction, [facet.index, node], explained[node], claim);
             }
         }
-        for (rest, claims) in remainders.values_mut() {
-            // A component that is tied on no facet has no reaction.
-            claims.set_diagonal(
-                &claims.diagonal().map(|it| if it == 0.0 { claims.trace() } else { it }),
-            );
-            *rest = (*claims / claims.trace()).try_inverse().unwrap_or_default() * *rest
-                / claims.trace();
-        }
-        for (number, [facet, node], claim) in shares {
-            loads[facet][node] += claim * remainders[&number].0;
-        }
+        let held = shares.settle(&self.periodic_nodes());
         loads
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(held.as_flattened())
+            .for_each(|(load, held)| *load += held);
+        loads
+    }
+
+    /// Each two nodes of facets that face each other.
+    fn periodic_nodes(&self) -> Vec<[FacetNode; 2]> {
+        let mut pairs = Vec::new();
+        for (_, matched) in &self.conditions.periodic {
+            for &[here, there] in &matched.pairs {
+                let facing = facing_nodes(
+                    matched,
+                    &self.conditions.facets[here],
+                    &self.conditions.facets[there],
+                );
+                let nodes = 0..self.field.facet_nodes().count();
+                pairs.extend(nodes.map(|node| [[here, node], [there, facing[node]]]));
+            }
+        }
+        pairs
     }
 }

@@ -78,6 +78,8 @@ pub fn converge(
         study.levels[level - 1].nearby_changes = probe_cells.changes(&mesh, &solved.fields);
         probe_cells = ProbeCells::sample(&mesh, &solved.fields, &problem.outputs);
         merge(&mut study.warnings, solved.warnings);
+        // The first levels are coarse on purpose.
+        study.warnings.extend(solved.unresolved.filter(|_| level == levels));
         earlier = Some(solved.fields).filter(|_| problem.model.is_nonlinear);
     }
     let shape_errors = match (accuracy, mesh.shape_accuracy()) {

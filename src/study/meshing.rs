@@ -28,9 +28,10 @@ pub fn describe_mesh(
         status("writing the mesh");
         whole_file::write(target, |out| write(out, &mesh))?;
     }
+    let gap = mesh.unresolved_gap().filter(|_| !plan.is_grid());
     Ok(Report {
         mesh: Some(mesh.summary()),
-        warnings: [case_warnings, mesh_warnings].concat(),
+        warnings: [case_warnings, mesh_warnings, Vec::from_iter(gap)].concat(),
         files: target.iter().map(|target| target.display().to_string()).collect(),
         ..Report::default()
     })

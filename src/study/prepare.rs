@@ -86,7 +86,10 @@ pub fn telling(
                 }
                 iterating = moment.steps > 0;
             }
-            Progress::StartingOver | Progress::GivingUp { .. } | Progress::BreakingOff { .. } => {}
+            Progress::Begun { .. }
+            | Progress::StartingOver
+            | Progress::GivingUp { .. }
+            | Progress::BreakingOff { .. } => {}
             Progress::Measuring => status("measuring the solution"),
         }
         Ok(())

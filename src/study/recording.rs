@@ -152,6 +152,7 @@ impl<'a> Recording<'a> {
 
     pub fn hear(&mut self, progress: &Progress<'_>) -> Result<()> {
         match *progress {
+            Progress::Begun { time, answers } => self.append(time, &answers.into()),
             Progress::Stepped { moment, fields, answers, is_frame } => {
                 if let Some(answers) = answers {
                     self.append(moment.time, &AnswersReport::from(answers))?;
@@ -213,10 +214,12 @@ impl<'a> Recording<'a> {
             ));
             (report.time, report.files) = (Some(reached), vec![file]);
         }
-        notes.push(format!(
-            "{} keeps the run so far; --resume goes on with it, also under another [time]",
-            folder.display()
-        ));
+        if folder.join(CHECKPOINT).exists() {
+            notes.push(format!(
+                "{} keeps the run so far; --resume goes on with it, also under another [time]",
+                folder.display()
+            ));
+        }
         error.with_notes(&notes)
     }
 

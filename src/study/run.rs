@@ -197,5 +197,9 @@ fn add_answers(report: &mut Report, solved: &Solved, coarse: Effort) {
     report.picard =
         solved.picard.as_deref().map(|history| PicardReport::new(history, true, coarse));
     report.answers = (&solved.answers).into();
-    merge(&mut report.warnings, solved.warnings.clone());
+    (report.estimated_error, report.notes) = (solved.estimated_error, solved.notes.clone());
+    merge(
+        &mut report.warnings,
+        solved.warnings.iter().chain(&solved.unresolved).cloned().collect(),
+    );
 }

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
+use crate::drawings::{OCC, meshed};
 use crate::harness::{Folder, assert_near, number, only_warning};
 
 const ON_FILE: &str = "mesh = { kind = 'file', path = 'drawn.msh' }\n";
@@ -156,5 +157,26 @@ fn groups_emptied_by_save_all_cannot_be_mistaken_for_curves() {
     assert!(only_warning(&report).contains("hold no elements: `inlet` (1), `outlet` (2)"));
     for setting in ["--set=boundary.1.value=0", "--set=boundary.inlet.value=0"] {
         folder.fails(&["run", "case.toml", setting], 2, &["no boundary", "without -save_all"]);
+    }
+}
+
+#[test]
+fn periodic_sides_of_a_file_are_warned_of_only_if_they_have_no_condition() {
+    let script = format!(
+        "{OCC}Rectangle(1) = {{0, 0, 0, 1, 1}}; Periodic Curve{{2}} = {{4}} Translate{{1, 0, 0}};
+         Physical Curve(\"right\") = {{2}}; Physical Curve(\"left\") = {{4}}; Physical Surface(9) = {{1}};"
+    );
+    let folder = Folder::new();
+    for format in ["-format msh41", "-format msh22"] {
+        let Some(mesh) = meshed(&folder, &script, "cell.msh", format) else { return };
+        let case = format!("{mesh}[problem]\nkind = 'poisson'");
+        assert!(
+            only_warning(&folder.solved(&case, &[])).contains("with no condition they are walls")
+        );
+        for conditions in
+            [&["boundary.left.value=0", "boundary.right.value=1"][..], &["boundary.all.value=1"]]
+        {
+            assert_eq!(folder.solved(&case, conditions)["warnings"][0], Value::Null);
+        }
     }
 }

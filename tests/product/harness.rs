@@ -92,6 +92,16 @@ pub fn only_warning(report: &Value) -> &str {
     }
 }
 
+/// As [`solved`], on a mesh that is coarse on purpose: without the warning that says so.
+pub fn solved_coarsely(case: &str, settings: &[&str]) -> Value {
+    let mut report = solved(case, settings);
+    let warnings = report["warnings"].as_array_mut().unwrap();
+    warnings.retain(|warning| !warning.as_str().unwrap().starts_with(UNRESOLVED));
+    report
+}
+
+pub const UNRESOLVED: &str = "the mesh does not resolve the solution";
+
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found:e} is not {expected:e} ± {tolerance:e}");

@@ -175,6 +175,9 @@ fn a_case_saved_on_windows_gives_the_same_result() {
     for bytes in [format!("\u{feff}{text}").into_bytes(), wide, legacy] {
         folder.write("mes cas/cavité.toml", bytes);
         let report = folder.report(&["run", "mes cas/cavité.toml"]);
-        assert_eq!((&report["forces"], &report["warnings"]), (&clean["forces"], &json!([])));
+        assert_eq!(
+            (&report["forces"], &report["warnings"]),
+            (&clean["forces"], &clean["warnings"])
+        );
     }
 }

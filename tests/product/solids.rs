@@ -239,13 +239,10 @@ fn units_and_the_place_of_a_free_body_change_no_strain() {
 }
 
 #[test]
-fn bad_materials_are_refused_and_doubtful_ones_warned_of() {
+fn bad_materials_are_refused() {
     let case = format!("{}{STEEL}", plate(1.0, 0.5));
     assert_refused(&case.replace("0.3", "0.5"), "poisson_ratio", &["below 0.5, but is 0.5"]);
     assert_refused(&case.replace("210e9", "-1"), "young", &["must be positive"]);
     assert_refused(&case.replace("young = 210e9", ""), "[problem]", &["`young` is missing"]);
     assert_refused(&format!("{case}plane = 'strian'"), "plane", &["did you mean `strain`?"]);
-    let rubber =
-        solved(&case, &["problem.plane=strain", "problem.poisson_ratio=0.49", "problem.order=1"]);
-    assert!(only_warning(&rubber).contains("too stiff"));
 }

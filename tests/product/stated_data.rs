@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde_json::Value;
 
-use crate::harness::{assert_near, number, only_warning, solved};
+use crate::harness::{assert_near, number, only_warning, solved_coarsely as solved};
 
 const PLATE: &str = "mesh = { kind = 'square', cells = 5 }\nproblem.kind = 'poisson'\n";
 const CHANNEL: &str =

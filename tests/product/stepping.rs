@@ -4,7 +4,9 @@ use std::f64::consts::PI;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Folder, assert_near, column, config, example, number, only_warning, solved};
+use crate::harness::{
+    Folder, assert_near, column, config, example, number, only_warning, solved, solved_coarsely,
+};
 
 fn with_steps(case: &str, steps: &[f64]) -> Vec<Value> {
     steps.iter().map(|step| solved(case, &[&format!("time.step={step}")])).collect()
@@ -135,7 +137,12 @@ fn an_insulated_body_has_no_border_and_keeps_the_heat_of_a_short_pulse() {
         ("boundary.left.flux=(t >= 3) * (t <= 3.1)", 1e-12),
         ("boundary.left.flux=exp(-pi * (t - 3.3)^2 / 0.1^2)", 2e-4),
     ] {
-        let report = solved(INSULATED, &[setting]);
+        let report = solved_coarsely(INSULATED, &[setting]);
+        assert_near(
+            number(&report, "/accumulated_fluxes/left"),
+            number(&report, "/integrals/heat"),
+            1e-12,
+        );
         assert_near(number(&report, "/integrals/heat"), 0.1, tolerance);
         assert_eq!(
             (&report["system"]["border_rows"], &report["warnings"]),
@@ -143,7 +150,10 @@ fn an_insulated_body_has_no_border_and_keeps_the_heat_of_a_short_pulse() {
         );
     }
     assert_eq!(solved(INSULATED, &["time.step=0.1"])["time"]["factorizations"], 1);
-    assert!(only_warning(&solved(INSULATED, &["time.step=0.4"])).contains("jump at t = 3, inside"));
+    assert!(
+        only_warning(&solved_coarsely(INSULATED, &["time.step=0.4"]))
+            .contains("jump at t = 3, inside")
+    );
     assert_near(number(&solved(&example("heat-pulse"), &[]), "/integrals/heat"), 8e4 / PI, 1.0);
 }
 
@@ -192,8 +202,8 @@ fn the_history_the_series_and_the_page_tell_of_every_step() {
     let small = ["--set=mesh.cells=6", "--set=output.probes=[1, 2]", "--out=out"];
     let report = folder.report(&[&["run", &case, "--set=output.every=0.3"], &small[..]].concat());
     let history = folder.read("out/history.csv");
-    assert_eq!(column(&history, "t"), Vec::from_iter((1..=20).map(|step| f64::from(step) / 20.0)));
-    assert_eq!(column(&history, "probes.1.pressure")[19], number(&report, "/probes/0/pressure"));
+    assert_eq!(column(&history, "t"), Vec::from_iter((0..=20).map(|step| f64::from(step) / 20.0)));
+    assert_eq!(column(&history, "probes.1.pressure")[20], number(&report, "/probes/0/pressure"));
     let series = folder.read("out/solution.pvd");
     let times = series.split("timestep=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
     assert_eq!(Vec::from_iter(times), ["0", "0.3", "0.6", "0.9", "1"]);

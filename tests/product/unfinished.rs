@@ -105,3 +105,19 @@ fn a_run_that_blows_up_says_when_and_keeps_its_last_good_state() {
     std::fs::remove_dir_all(folder.path("output/case/unfinished-2")).unwrap();
     assert!(only_warning(&folder.solved(case, &["time.end=0.01"])).contains("has not finished"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_run_that_has_saved_nothing_does_not_promise_to_resume() {
+    let folder = Folder::new();
+    folder.write("case.toml", CAVITY);
+    let mut limited = std::process::Command::new("sh");
+    limited.args([
+        "-c",
+        "trap '' XFSZ; ulimit -f 1; exec \"$0\" run case.toml",
+        env!("CARGO_BIN_EXE_meanzero"),
+    ]);
+    let message =
+        String::from_utf8(limited.current_dir(folder.path("")).output().unwrap().stderr).unwrap();
+    assert!(message.contains("solution_0000.vtu") && !message.contains("--resume"), "{message}");
+}

@@ -4,7 +4,9 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::harness::{Folder, config, example, in_project, runnable_config_names};
+use crate::harness::{
+    Folder, assert_near, config, example, in_project, number, runnable_config_names,
+};
 use crate::tools::python;
 
 /// The script's output, if it succeeds and VTK has no complaint.
@@ -41,4 +43,24 @@ fn a_mesh_keeps_its_boundary_names() {
     for (name, length) in [("entrée", 3.0), ("<a & \"b\">", 4.0), ("long side", 5.0)] {
         assert!((lengths[name].as_f64().unwrap() - length).abs() < 1e-12, "{lengths}");
     }
+}
+
+#[test]
+fn a_solution_that_vtk_has_saved_again_serves_as_a_start() {
+    let Some(mut python) = python(&["vtkmodules"]) else { return };
+    let folder = Folder::new();
+    let case = "mesh = { kind = 'square', cells = 40 }\nproblem.kind = 'poisson'\ntime = { end = 1, step = 1 }
+        output.integrals.heat.of = 'u'";
+    folder.write("case.toml", case);
+    folder.report(&["run", "case.toml", "--set=initial.u=6 * x", "--out=."]);
+    python.arg(in_project("tests/scripts/save_again.py")).arg(folder.path("solution.vtu"));
+    for name in output_of(&mut python).lines() {
+        let start = format!("initial.from={name}");
+        if name.contains("raw") {
+            folder.fails(&["run", "case.toml", "--set", &start], 2, &["appended as raw bytes"]);
+        } else {
+            assert_near(number(&folder.solved(case, &[&start]), "/integrals/heat"), 3.0, 1e-9);
+        }
+    }
+    assert_eq!(folder.list(".").iter().filter(|name| name.starts_with("saved")).count(), 16);
 }

@@ -24,6 +24,9 @@ const NEGLIGIBLE: f64 = 5e-4;
 /// caller has assembled that border, removing it is what was asked for.
 const RIGID_OVERLAP: usize = 2;
 
+/// How the warning opens that gives this reason.
+pub const DIRECT_IS_QUICKER: &str = "the matrix was solved directly";
+
 pub struct Expense {
     /// The most border rows, and the most border columns, through one unknown.
     overlaps: [usize; 2],
@@ -59,7 +62,7 @@ impl Expense {
         };
         (prestructured > MOST_RATIO * direct + NEGLIGIBLE).then(|| {
             format!(
-                "the matrix was solved directly: {cause}, and prestructuring would take about {:.0} \
+                "{DIRECT_IS_QUICKER}: {cause}, and prestructuring would take about {:.0} \
                  times as long; an eliminate other than \"auto\" prestructures anyway",
                 prestructured / direct
             )

@@ -28,6 +28,7 @@ mod system;
 mod tests;
 
 pub use constraints::Constraints;
+pub use expense::DIRECT_IS_QUICKER;
 pub use options::{Basis, Eliminate, Factorization, Method, Options};
 pub use reduction::Reduction;
 pub use solver::{Solver, forecast};

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::iterate::Iterate;
 use super::refinement::MOST_STEPS;
 use super::route::Route;
-use super::system::{System, largest_of};
+use super::system::{Structure, System, largest_of};
 use crate::memory::blank;
 use crate::sparse::GRAIN;
 use crate::{Error, ErrorKind, Result};
@@ -24,6 +24,9 @@ const SINGULAR: f64 = 5e14;
 const SENSITIVE: f64 = 1e-6;
 /// A solution with a larger relative error has few correct digits.
 const FEW_DIGITS: f64 = 1e-5;
+const NO_DIGITS: f64 = 0.2;
+/// The share of a rounding that all equations of a mesh have in common, as measured on slender beams.
+const SYSTEMATIC: f64 = 0.1;
 
 #[derive(Default)]
 pub struct Probe {
@@ -64,23 +67,21 @@ impl Probe {
             return Ok(true);
         }
         // Rounding can leave a singular matrix regular enough for the guess to fade.
-        let is_null_vector = iterate.backward_error(system).scaled <= NEARLY_NULL && {
-            let scales = system.scaling.columns().iter().zip(system.scaling.rows());
-            let rhs =
-                iterate.x.iter().zip(scales).map(|(x, (column, row))| x / size / column / row);
-            scaled_size(system, &route.solution(system, rhs.collect())) * system.scaled_norm
-                > SINGULAR
-        };
+        // An assembled matrix has its free modes held, so it is judged by the digits of its solution.
+        let is_null_vector =
+            !is_assembled(system) && iterate.backward_error(system).scaled <= NEARLY_NULL && {
+                let scales = system.scaling.columns().iter().zip(system.scaling.rows());
+                let rhs =
+                    iterate.x.iter().zip(scales).map(|(x, (column, row))| x / size / column / row);
+                scaled_size(system, &route.solution(system, rhs.collect())) * system.scaled_norm
+                    > SINGULAR
+            };
         let is_fading =
             size < before.unwrap_or(f64::INFINITY) / 2.0 && self.sizes.len() < MOST_STEPS;
         if is_fading && !is_null_vector {
             return Ok(false);
         }
-        let cause = match route {
-            Route::Direct(_) => "the matrix is singular to working precision",
-            Route::Prestructured(_) => "the reduced matrix is singular to working precision",
-        };
-        Err(Error::new(ErrorKind::Singular, cause))
+        Err(singular(route))
     }
 
     pub fn is_sensitive(&self) -> bool {
@@ -88,16 +89,50 @@ impl Probe {
     }
 }
 
+fn is_assembled(system: &System) -> bool {
+    matches!(system.structure, Structure::Assembled { .. })
+}
+
+fn singular(route: &Route) -> Error {
+    let cause = match route {
+        Route::Direct(_) => "the matrix is singular to working precision",
+        Route::Prestructured(_) => "the reduced matrix is singular to working precision",
+    };
+    Error::new(ErrorKind::Singular, cause)
+}
+
 /// The relative change in a solution when each equation is rounded anew, if it leaves few digits.
-pub fn uncertainty(system: &System, route: &Route, solved: &Iterate) -> Option<f64> {
+pub fn uncertainty(system: &System, route: &Route, solved: &Iterate) -> Result<Option<f64>> {
     let mut random = Rng::with_seed(2);
-    let rounding = solved.magnitudes.iter().map(|size| size * f64::EPSILON * (random.f64() - 0.5));
-    let mut change = route.solution(system, rounding.collect());
+    let error = change_under(system, route, solved, |_| random.f64() - 0.5);
+    if error.is_nan() || error <= FEW_DIGITS || !is_assembled(system) {
+        return Ok((error > FEW_DIGITS).then_some(error));
+    }
+    // Cells of one shape round alike, so their errors add up.
+    match error.max(change_under(system, route, solved, |x| SYSTEMATIC.copysign(x))) {
+        error if error > NO_DIGITS => Err(singular(route)),
+        error => Ok(Some(error)),
+    }
+}
+
+/// The relative change in a solution when each equation is off by some `roundings`, given its unknown.
+fn change_under(
+    system: &System,
+    route: &Route,
+    solved: &Iterate,
+    mut roundings: impl FnMut(f64) -> f64,
+) -> f64 {
+    let errors = solved
+        .magnitudes
+        .iter()
+        .zip(&solved.x)
+        .map(|(size, &x)| size * f64::EPSILON * roundings(x));
+    let mut change = route.solution(system, errors.collect());
     // A multiplier that should be zero has no digits to lose, and its units may dwarf the rest.
     system.dense.columns.iter().for_each(|&multiplier| change[multiplier as usize] = 0.0);
     let [plain, size] = largest_of(change.len(), |at| [change[at], solved.x[at]]);
     let scaled = scaled_size(system, &change) / scaled_size(system, &solved.x);
-    Some(scaled.max(plain / size)).filter(|&error| error > FEW_DIGITS)
+    scaled.max(plain / size)
 }
 
 pub const FEW_DIGITS_OPENING: &str = "the solution has few correct digits";

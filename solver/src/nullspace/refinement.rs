@@ -105,7 +105,7 @@ pub fn solve(
             return Err(Error::new(ErrorKind::Inaccurate, cause));
         }
         if probe.is_sensitive() {
-            uncertainties.extend(probe::uncertainty(system, route, &iterate));
+            uncertainties.extend(probe::uncertainty(system, route, &iterate)?);
         }
         let multipliers = system.dense.columns.iter().map(|&at| iterate.x[at as usize]).collect();
         let (x, backward_error) = (iterate.x, error.plain);

@@ -1,11 +1,14 @@
 //! Expressions as a graph in which equal subexpressions are one node and constants are folded.
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use super::operations::{Operation, Operation::*};
 
 /// Whole powers up to this one become products, which are many times faster than `powf`.
 const LARGEST_EXPANDED_POWER: f64 = 32.0;
+
+const MOST_FACTORS: usize = 100;
 
 /// A node's index. Operands always come before their users.
 pub type NodeId = usize;
@@ -89,6 +92,46 @@ impl Graph {
                 if power % 2 == 0 { square } else { self.apply(Multiply, &[square, base]) }
             }
         }
+    }
+
+    /// Splits a product into the factors that depend on time alone, and the others.
+    pub fn separate(&mut self, root: NodeId) -> [NodeId; 2] {
+        let mut is_spatial = FxHashSet::default();
+        for id in self.needed_by(&[root]) {
+            match self.nodes[id] {
+                Node::Constant(_) | Node::Variable(Variable::Time) => {}
+                Node::Apply(_, operands) if !operands.iter().any(|it| is_spatial.contains(it)) => {}
+                _ => _ = is_spatial.insert(id),
+            }
+        }
+        let (mut factors, mut pending) = ([self.constant(1.0); 2], vec![(root, Multiply)]);
+        for count in 0.. {
+            let Some((id, operation)) = pending.pop() else { break };
+            // Shared nodes could make the list of factors grow without end.
+            let may_split =
+                is_spatial.contains(&id) && operation == Multiply && count < MOST_FACTORS;
+            match self.nodes[id] {
+                Node::Apply(own @ (Multiply | Divide), [a, b, _]) if may_split && a != b => {
+                    pending.extend([(b, own), (a, Multiply)])
+                }
+                Node::Apply(If, [condition, a, b])
+                    if may_split
+                        && !is_spatial.contains(&condition)
+                        && self.value(b) == Some(0.0) =>
+                {
+                    pending
+                        .extend([(self.apply(NotEqual, &[condition, b]), Multiply), (a, Multiply)])
+                }
+                Node::Apply(Negate, [a, ..]) if may_split => {
+                    pending.extend([(self.constant(-1.0), Multiply), (a, Multiply)])
+                }
+                _ => {
+                    let factor = &mut factors[usize::from(is_spatial.contains(&id))];
+                    *factor = self.apply(operation, &[*factor, id]);
+                }
+            }
+        }
+        factors
     }
 
     /// The nodes that `roots` depend on, themselves included, in ascending order.

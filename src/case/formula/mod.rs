@@ -1,6 +1,7 @@
 //! Formulas: parsed once, simplified, differentiated, and evaluated a batch of points at a time.
 
 mod derivative;
+mod function;
 mod graph;
 mod operations;
 mod parser;

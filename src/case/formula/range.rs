@@ -12,17 +12,17 @@ const TAME_WIDTH: f64 = 1.0;
 pub struct Range {
     pub low: f64,
     pub high: f64,
-    /// No jump, kink, pole, narrow peak or fast wave lies in the box.
-    pub is_smooth: bool,
+    /// The most radians or powers of e that an operand moves by. Infinite at a jump, a kink or a pole.
+    pub steepness: f64,
 }
 
 impl Range {
     /// The smooth range between two values, in either order.
     pub fn between(a: f64, b: f64) -> Self {
         if a.is_nan() || b.is_nan() {
-            return Self { low: f64::NEG_INFINITY, high: f64::INFINITY, is_smooth: false };
+            return Self { low: f64::NEG_INFINITY, high: f64::INFINITY, steepness: f64::INFINITY };
         }
-        Self { low: a.min(b), high: a.max(b), is_smooth: true }
+        Self { low: a.min(b), high: a.max(b), steepness: 0.0 }
     }
 
     pub fn at(value: f64) -> Self {
@@ -37,8 +37,19 @@ impl Range {
         (self.low == self.high).then_some(self.low)
     }
 
+    /// No jump, kink, pole, narrow peak or fast wave lies in the box.
+    pub fn is_smooth(self) -> bool {
+        self.steepness <= TAME_WIDTH
+    }
+
     fn smooth_if(self, holds: bool) -> Self {
-        Self { is_smooth: (self.is_smooth && holds) || self.low == self.high, ..self }
+        self.as_steep_as(if holds { 0.0 } else { f64::INFINITY })
+    }
+
+    fn as_steep_as(self, steepness: f64) -> Self {
+        let steepness =
+            if steepness.is_nan() { f64::INFINITY } else { self.steepness.max(steepness) };
+        Self { steepness: if self.low == self.high { 0.0 } else { steepness }, ..self }
     }
 
     /// Whether `singularity` is at least the range's own width away.
@@ -69,13 +80,13 @@ impl Range {
     }
 
     pub fn squared(self) -> Self {
-        self.magnitude().map(|value| value * value).smooth_if(self.is_smooth)
+        self.magnitude().map(|value| value * value).as_steep_as(self.steepness)
     }
 
     /// The range of `operation` on these operands.
     pub fn of(operation: Operation, [a, b, c]: [Self; 3]) -> Self {
         if operation != If {
-            return own_range(operation, a, b).smooth_if(a.is_smooth && b.is_smooth);
+            return own_range(operation, a, b).as_steep_as(a.steepness.max(b.steepness));
         }
         match truth(a) {
             Some(true) => b,
@@ -125,8 +136,8 @@ fn own_range(operation: Operation, a: Range, b: Range) -> Range {
             decided(settled.or(truths[0].and(truths[1])))
         }
         If => unreachable!("a choice has three operands"),
-        Sin => cosine(a.map(|a| a - FRAC_PI_2)).smooth_if(is_tame),
-        Cos => cosine(a).smooth_if(is_tame),
+        Sin => cosine(a.map(|a| a - FRAC_PI_2)).as_steep_as(a.width()),
+        Cos => cosine(a).as_steep_as(a.width()),
         Tan => of(Divide, of(Sin, a, a), of(Cos, a, a)),
         Asin => inside_one(f64::asin),
         Acos => inside_one(f64::acos),
@@ -135,10 +146,10 @@ fn own_range(operation: Operation, a: Range, b: Range) -> Range {
         Asinh => a.map(f64::asinh).smooth_if(is_tame || a.avoids(0.0)),
         Acosh => a.within(1.0, f64::INFINITY).map(f64::acosh).smooth_if(a.avoids(1.0)),
         Atan2 => angle(a, b),
-        Sinh => a.map(f64::sinh).smooth_if(is_tame),
-        Cosh => a.magnitude().map(f64::cosh).smooth_if(is_tame),
+        Sinh => a.map(f64::sinh).as_steep_as(a.width()),
+        Cosh => a.magnitude().map(f64::cosh).as_steep_as(a.width()),
         Tanh => a.map(f64::tanh).smooth_if(is_tame),
-        Exp => a.map(f64::exp).smooth_if(is_tame),
+        Exp => a.map(f64::exp).as_steep_as(a.width()),
         Ln => beside_zero(positive, f64::ln),
         Log10 => beside_zero(positive, f64::log10),
         Log2 => beside_zero(positive, f64::log2),
@@ -205,7 +216,9 @@ fn is_equal(a: Range, b: Range) -> Option<bool> {
     match a.constant().zip(b.constant()) {
         Some((a, b)) => Some(a == b),
         // Smooth expressions agree at most along a line, but steps can over an area.
-        None => (a.high < b.low || b.high < a.low || (a.is_smooth && b.is_smooth)).then_some(false),
+        None => {
+            (a.high < b.low || b.high < a.low || (a.is_smooth() && b.is_smooth())).then_some(false)
+        }
     }
 }
 

@@ -8,19 +8,19 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fault;
-use super::derivative::derivative;
+use super::function::{Formula, describe};
 use super::graph::{Graph, NodeId, Variable};
 use super::operations::FUNCTIONS;
 use super::parser::{self, MAX_NESTING, Step};
 use super::program::Program;
-use super::range::Range;
+
 use super::tokens::is_name;
 use crate::case::item::{Item, Value};
 use crate::case::suggest::suggestion;
-use crate::fem::{Data, Function, Neighbourhood, Points};
+use crate::fem::Data;
 use crate::problems::Amount;
 use crate::problems::declaration::Allowed;
-use crate::support::{Error, Place, Result};
+use crate::support::Result;
 
 /// A constant may hide the last three.
 const VARIABLES: [(&str, Variable); 7] = [
@@ -248,19 +248,18 @@ impl<'a> Scope<'a> {
             Some(value) => return Err(item.error(format!("{}, but is {value}", allowed.rule()))),
             None => {}
         }
-        let slopes = [0, 1, 2].map(|axis| derivative(graph, root, Variable::Coordinate(axis)));
-        let (values, gradient) = (Program::new(graph, [root]), Program::new(graph, slopes));
+        let formula = Formula::new(graph, root, allowed, &item.place);
         if let Some((name, _)) =
-            VARIABLES[4..6].iter().find(|it| values.uses(it.1) && !self.is_in_space.get())
+            VARIABLES[4..6].iter().find(|it| formula.uses(it.1) && !self.is_in_space.get())
         {
             let cause =
                 format!("unknown name `{name}`: the mesh is plane; define it under [constants]");
             return Err(item.error(cause));
         }
-        if values.uses(Variable::Time) && !self.has_time {
+        if formula.uses(Variable::Time) && !self.has_time {
             return Err(item.error("unknown name `t`: the case has no [time] table; add one, or define `t` under [constants]"));
         }
-        Ok(Arc::new(Formula { values, gradient, allowed, place: item.place.clone() }))
+        Ok(Arc::new(if self.has_time { formula.for_run_in_time(graph, root) } else { formula }))
     }
 }
 
@@ -269,99 +268,5 @@ fn built_in(graph: &mut Graph, name: &str) -> Option<NodeId> {
         "pi" | "π" => Some(graph.constant(PI)),
         "e" => Some(graph.constant(E)),
         _ => VARIABLES.iter().find(|known| known.0 == name).map(|known| graph.variable(known.1)),
-    }
-}
-
-fn describe(value: f64) -> &'static str {
-    if value.is_nan() { "NaN" } else { "infinity" }
-}
-
-struct Formula {
-    values: Program<1>,
-    gradient: Program<3>,
-    allowed: Allowed,
-    place: Place,
-}
-
-impl Formula {
-    /// The error for the first value that is not finite.
-    fn check(&self, what: &str, at: Points<'_>, values: &[f64]) -> Result<()> {
-        let failure = |index: usize| -> Error {
-            let place = at.describe(index);
-            self.place.error(format!("{what} gives {} at {place}", describe(values[index])))
-        };
-        values.iter().position(|value| !value.is_finite()).map(failure).map_or(Ok(()), Err)
-    }
-}
-
-impl Function for Formula {
-    fn evaluate(&self, at: Points<'_>, values: &mut [f64]) -> Result<()> {
-        if !self.values.run(at, [values]) {
-            return self.check("the formula", at, values);
-        }
-        let Some(index) = values.iter().position(|&value| !self.allowed.contains(value)) else {
-            return Ok(());
-        };
-        let (rule, place) = (self.allowed.rule(), at.describe(index));
-        Err(self.place.error(format!("{rule}, but is {:.4e} at {place}", values[index])))
-    }
-
-    fn uses_normal(&self) -> bool {
-        (0..3).any(|axis| self.values.uses(Variable::Normal(axis)))
-    }
-
-    fn uses_time(&self) -> bool {
-        self.values.uses(Variable::Time)
-    }
-
-    fn is_abrupt(&self, between: [f64; 2], whole: [f64; 2]) -> bool {
-        /// Smaller changes, as a share of a term's size, are left to the control of the error.
-        const NOTICEABLE: f64 = 0.01;
-        let size =
-            |range: Range| Some(range.low.abs().max(range.high.abs())).filter(|it| it.is_finite());
-        let terms =
-            self.values.terms_in_time(between).into_iter().zip(self.values.terms_in_time(whole));
-        terms.filter(|(now, _)| !now.is_smooth).any(|(now, ever)| {
-            now.high - now.low > NOTICEABLE * size(ever).or(size(now)).unwrap_or(0.0)
-        })
-    }
-
-    fn at(&self, time: f64) -> Option<Result<Data>> {
-        let fixed = || {
-            let (values, gradient) = (self.values.at(time), self.gradient.at(time));
-            if !values.uses_only_time() {
-                return Ok(
-                    Arc::new(Self { values, gradient, place: self.place.clone(), ..*self }) as Data
-                );
-            }
-            let mut value = [0.0];
-            match values.run(Points::new([&[0.0], &[], &[]]), [&mut value]) {
-                true if self.allowed.contains(value[0]) => Ok(Arc::new(value[0]) as Data),
-                true => Err(self.place.error(format!(
-                    "{}, but is {:.4e} at t = {time}",
-                    self.allowed.rule(),
-                    value[0]
-                ))),
-                false => Err(self
-                    .place
-                    .error(format!("the formula gives {} at t = {time}", describe(value[0])))),
-            }
-        };
-        self.uses_time().then(fixed)
-    }
-
-    fn gradient(&self, at: Points<'_>, mut slopes: [&mut [f64]; 3]) -> Result<()> {
-        if self.gradient.run(at, slopes.each_mut().map(|slopes| &mut **slopes)) {
-            return Ok(());
-        }
-        let check = |(slopes, by): (&&mut [f64], &str)| {
-            self.check(&format!("the formula's derivative by {by}"), at, slopes)
-        };
-        slopes.iter().zip(["x", "y", "z"]).try_for_each(check)
-    }
-
-    fn rough_range(&self, region: &Neighbourhood) -> Option<f64> {
-        let [range] = self.values.ranges(region);
-        (!range.is_smooth).then_some(range.high - range.low)
     }
 }

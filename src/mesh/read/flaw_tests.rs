@@ -75,7 +75,7 @@ fn periodicity_is_reported_with_its_curves() {
     let new =
         format!("{modern}$Periodic\n2\n0 2 1 0 0\n1 2 4\n16 {affine}\n1\n2 1\n$EndPeriodic\n");
     for text in [old, new] {
-        let warning = parsed(text).unwrap().0.unused_periodicity().unwrap();
+        let warning = parsed(text).unwrap().0.unused_periodicity(&[]).unwrap();
         assert!(warning.contains("curve 2 at (1.0, 0.0) periodic with curve 4 at (0.0, 0.0)"));
     }
 }

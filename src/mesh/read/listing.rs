@@ -10,6 +10,7 @@ use crate::mesh::boundary::Label;
 use crate::mesh::cell::signed_size;
 use crate::mesh::geometry::{bounds, describe};
 use crate::mesh::limits::LENGTHS;
+use crate::mesh::periodic::PeriodicLink;
 use crate::mesh::regions::Region;
 use crate::mesh::shape::FileGeometry;
 use crate::mesh::simplex::{self, Face, Nouns, face_of, nouns, sorted};
@@ -26,7 +27,7 @@ pub struct Listing {
     pub nodes: Vec<(i64, [f64; 3])>,
     /// By their dimension. Points are not kept.
     pub elements: [Elements; 4],
-    pub periodic_links: Option<String>,
+    pub periodic_links: Vec<PeriodicLink>,
     pub geometry: ListedGeometry,
     pub warnings: Vec<String>,
 }
@@ -162,6 +163,16 @@ impl Listing {
         let mut mesh =
             Mesh::new(dimension, vertices, cells, labels)?.with_regions(regions.map(region));
         mesh.periodic_links.clone_from(&self.periodic_links);
+        for link in &mut mesh.periodic_links {
+            let firsts = Vec::from_iter(
+                link.entities.iter().filter_map(|it| self.geometry.faces.get(it)?.first()),
+            );
+            let holding =
+                sides.labelled.iter().filter(|label| firsts.iter().any(|it| label.1.contains(it)));
+            link.boundaries = holding
+                .flat_map(|(&number, _)| [sides.name_of(number), number.to_string()])
+                .collect();
+        }
 
         let kept: HashSet<Face> =
             mesh.labels().into_iter().flat_map(|it| it.faces).map(sorted).collect();

@@ -1,6 +1,7 @@
 //! What the discretisations of a flow share: its boundary data, and the answers drawn from them.
 
 use super::hydrostatic::{Hydrostatic, Remainder};
+use super::openings::Openings;
 use super::stream_function;
 use crate::fem::modes::FreeModes;
 use crate::fem::restraints::{CONSTANT, Restraints};
@@ -8,10 +9,14 @@ use crate::fem::{FACET_POINTS, Facet, Fields, NodalLoads, OnFacet, Tensor, Vecto
 use crate::mesh::{Mesh, Parts};
 use crate::problems::balance::{Balance, Imbalance};
 use crate::problems::declaration::SOURCE;
-use crate::problems::{Answers, Condition, Conditions, Problem, given};
+use crate::problems::{Answers, Coefficient, Condition, Conditions, Problem, given};
 use crate::support::Result;
 
+pub const DENSITY: &str = "density";
 pub const VISCOSITY: &str = "viscosity";
+
+/// A velocity that varies over the whole mesh by this share of its size is as good as uniform.
+const NEARLY_UNIFORM: f64 = 0.05;
 
 /// A flow problem laid on a mesh.
 pub struct FlowDomain<'a> {
@@ -22,6 +27,7 @@ pub struct FlowDomain<'a> {
     /// The given velocity on each facet, as it was fitted, and else zero.
     pub velocities: Vec<OnFacet<Vector>>,
     pub hydrostatic: Hydrostatic,
+    pub openings: Openings<'a>,
     pub warnings: Vec<String>,
 }
 
@@ -65,7 +71,7 @@ impl<'a> FlowDomain<'a> {
     pub fn new(
         mesh: &'a Mesh,
         problem: &'a Problem,
-        conditions: &Conditions,
+        conditions: &Conditions<'a>,
         parts: Parts,
         degree: usize,
     ) -> Result<(Self, Remainder)> {
@@ -76,7 +82,7 @@ impl<'a> FlowDomain<'a> {
             .for_each(|facet| restraints.hold(facet.cell, |_| true));
         let enclosed = restraints.free_modes();
         let source = problem.components_of(SOURCE, mesh)?;
-        let (hydrostatic, source) = Hydrostatic::split(
+        let (hydrostatic, remainder) = Hydrostatic::split(
             mesh,
             &enclosed,
             conditions,
@@ -96,7 +102,48 @@ impl<'a> FlowDomain<'a> {
         let doubt = doubts.iter().map(|doubt| doubt.amount).sum();
         let mut warnings = Balance::new(mesh, &enclosed, doubt, outflow).warnings(net_inflow);
         warnings.extend(doubts.iter().filter_map(|doubt| doubt.warning("the boundary velocity")));
-        Ok((Self { mesh, problem, enclosed, velocities, hydrostatic, warnings }, source))
+        let openings = Openings::new(mesh, conditions, &velocities, &source, &hydrostatic);
+        Ok((
+            Self { mesh, problem, enclosed, velocities, hydrostatic, openings, warnings },
+            remainder,
+        ))
+    }
+
+    /// What the units are if the case gives no density, and how gravity meets the openings.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let has_inertia = self.problem.model.is_nonlinear || self.problem.time.is_some();
+        let meaning = match has_inertia {
+            true => {
+                "so `viscosity` is kinematic, and pressures and forces are divided by the density"
+            }
+            false => {
+                "so if `viscosity` is kinematic, pressures and forces are divided by the density"
+            }
+        };
+        let units = (!self.problem.coefficient(DENSITY).is_stated)
+            .then(|| format!("no `{DENSITY}` is given, {meaning}"));
+        units.into_iter().chain(self.openings.note_on_heads())
+    }
+
+    /// The mesh's own errors stir a uniform flow, and the rounding of the pressure a fluid at rest.
+    pub fn negligible_gradient(
+        &self,
+        pressures: impl Iterator<Item = f64>,
+        uniform: f64,
+        viscosity: f64,
+    ) -> f64 {
+        let pressure = pressures
+            .fold(self.hydrostatic.largest_change(self.mesh), |most, it| it.abs().max(most));
+        (NEARLY_UNIFORM * uniform).max(1e-13 * pressure / viscosity)
+    }
+
+    /// Advice for a mesh that is too coarse.
+    pub fn remedy(&self) -> Option<String> {
+        let Coefficient { elsewhere, regions, .. } = self.problem.coefficient(SOURCE);
+        let varies = elsewhere.iter().flatten().any(|it| it.constant().is_none());
+        let advice = "If part of `source` is a gradient, such as the weight of a stratified fluid, leave it \
+                      out: it should change only the pressure, but can stir up a false flow";
+        (varies || !regions.is_empty()).then(|| advice.to_owned())
     }
 
     /// `viscosity` is the largest.
@@ -110,8 +157,10 @@ impl<'a> FlowDomain<'a> {
         let facets = self.mesh.facets();
         let speeds = fields.named("velocity").values.iter();
         let fastest = speeds.fold(0.0, |most, value| value.abs().max(most));
-        let mut warnings = Vec::from_iter(self.hydrostatic.false_flow(viscosity, fastest));
+
         let velocities: Vec<OnFacet<Vector>> = flows.iter().map(|flow| flow.velocity).collect();
+        let mut warnings =
+            Vec::from_iter(self.openings.falling_fluid(&velocities, viscosity, fastest));
         if wanted.contains(&stream_function::FIELD.name) {
             warnings.extend(stream_function::add(self.mesh, &velocities, fastest, fields)?);
         }

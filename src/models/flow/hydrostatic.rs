@@ -20,13 +20,6 @@ use crate::support::Result;
 /// Along a channel that is open at both ends the ratio is 3, and across it 1.
 const DRIVING: f64 = 2.0;
 
-/// The false speed that a force on one triangle stirs up, per unit of force over viscosity. Under a
-/// pure gradient it was 0.05 to 0.2 for the three elements, on regular and irregular meshes.
-const STIRRING: f64 = 0.1;
-
-/// A false speed is worth a warning from this share of the largest true one.
-const NOTICEABLE: f64 = 0.1;
-
 pub struct Hydrostatic {
     parts: Arc<Parts>,
     /// The gradient of φ on each part.
@@ -34,9 +27,8 @@ pub struct Hydrostatic {
     /// Where φ has its level on each part: the centroid of its openings if it has any, or else its own.
     origins: Vec<Vector>,
     levels: Vec<f64>,
-    /// The largest force on a cell that its pressure cannot follow, and where that is. In space
-    /// it is taken over the cell's width.
-    unfollowed: (f64, String),
+    /// An orthonormal basis of the periods of each part.
+    periods: Vec<Vec<Vector>>,
 }
 
 /// What is left of a force: for each component, its integrals on each cell, if any.
@@ -60,7 +52,9 @@ impl Hydrostatic {
     ) -> Result<(Self, Remainder)> {
         let (outlets, levels) = openings(enclosed, conditions, mean)?;
         let (mean_forces, mut remainder) = Remainder::whole(mesh, enclosed, source, degree)?;
-        let mut forces = across_periods(mean_forces.clone(), enclosed, conditions);
+        let periods = periods(enclosed, conditions);
+        let mut forces =
+            Vec::from_iter(mean_forces.iter().zip(&periods).map(|(&it, units)| across(it, units)));
         let mut origins = Vec::new();
         for ((force, outlet), body) in forces.iter_mut().zip(&outlets).zip(&*enclosed.bodies) {
             let variance = force.dot(&(body.inertia * *force)) / body.size;
@@ -70,24 +64,14 @@ impl Hydrostatic {
             origins.push(if outlet.weight > 0.0 { outlet.at } else { body.centroid });
         }
         remainder.take_out(mesh, enclosed, &mean_forces, &forces);
-        let unfollowed = remainder.unfollowed(mesh, enclosed, &mean_forces);
+
         let parts = enclosed.parts.clone();
-        Ok((Self { parts, forces, origins, levels, unfollowed }, remainder))
+        Ok((Self { parts, forces, origins, levels, periods }, remainder))
     }
 
-    /// Warns if what is left of the force may stir up a flow that rivals the `fastest` one found.
-    pub fn false_flow(&self, viscosity: f64, fastest: f64) -> Option<String> {
-        let speed = STIRRING * self.unfollowed.0 / viscosity;
-        // On a regular mesh the stirring can cancel, and a fluid at rest then plainly has none.
-        (speed > NOTICEABLE * fastest && fastest > 1e-8 * speed).then(|| {
-            format!(
-                "the source varies more than the pressure can follow on this mesh, most near {}: \
-                 that can stir up a false speed of about {speed:.1e}, and the largest found is \
-                 {fastest:.1e}. Refine the mesh, or leave out of `source` what is a gradient, such \
-                 as the weight of a stratified fluid, since that changes only the pressure",
-                self.unfollowed.1
-            )
-        })
+    /// The part of a force on a cell that a periodic pressure can balance.
+    pub fn across_periods(&self, cell: usize, force: Vector) -> Vector {
+        across(force, &self.periods[self.parts.of_cell[cell] as usize])
     }
 
     /// φ at a point of a cell.
@@ -95,6 +79,12 @@ impl Hydrostatic {
     pub fn at(&self, cell: usize, point: Vector) -> f64 {
         let part = self.parts.of_cell[cell] as usize;
         self.levels[part] + self.forces[part].dot(&(point - self.origins[part]))
+    }
+
+    /// A bound on how much φ varies on a part.
+    pub fn largest_change(&self, mesh: &Mesh) -> f64 {
+        let [low, high] = mesh.bounds();
+        self.forces.iter().map(Vector::norm).fold(0.0, f64::max) * (high - low).norm()
     }
 
     pub fn level(&self, cell: usize) -> f64 {
@@ -134,27 +124,23 @@ fn openings(
     Ok((outlets, levels))
 }
 
-/// Each part's force, less its components along the periods of that part.
-fn across_periods(
-    mut forces: Vec<Vector>,
-    enclosed: &FreeModes,
-    conditions: &Conditions,
-) -> Vec<Vector> {
-    let across = |vector: Vector, units: &[Vector]| {
-        units.iter().fold(vector, |rest, along| rest - along * rest.dot(along))
-    };
-    let mut periods = vec![Vec::new(); forces.len()];
+/// The part of `vector` that is orthogonal to some orthonormal `units`.
+pub fn across(vector: Vector, units: &[Vector]) -> Vector {
+    units.iter().fold(vector, |rest, along| rest - along * rest.dot(along))
+}
+
+fn periods(enclosed: &FreeModes, conditions: &Conditions) -> Vec<Vec<Vector>> {
+    let mut periods = vec![Vec::new(); enclosed.parts.count];
     for (_, matched) in &conditions.periodic {
         for pair in &matched.pairs {
             let part = enclosed.part_of(conditions.facets[pair[0]].cell);
             let new = across(matched.shift, &periods[part]);
             if new.norm() > 1e-6 * matched.shift.norm() {
                 periods[part].push(new.normalize());
-                forces[part] = across(forces[part], &periods[part]);
             }
         }
     }
-    forces
+    periods
 }
 
 impl Remainder {
@@ -223,36 +209,6 @@ impl Remainder {
                 integrals.iter_mut().zip(shapes).for_each(|(rest, shape)| *rest += force * shape);
             }
         }
-    }
-
-    /// See [`Hydrostatic::unfollowed`].
-    fn unfollowed(
-        &self,
-        mesh: &Mesh,
-        enclosed: &FreeModes,
-        mean_forces: &[Vector],
-    ) -> (f64, String) {
-        let (count, mut largest, mut place) = (self.means.len(), 0.0, Vector::zeros());
-        for (on, integrals) in
-            self.integrals.iter().flat_map(|all| mesh.cells().zip(all.chunks(count)))
-        {
-            // A linear pressure follows the force's mean on a cell, and a constant one nothing.
-            let followed = if count == 1 { 0.0 } else { integrals.iter().sum() };
-            let shapes = Self::shape_integrals(&self.means, self.degree, &on);
-            let size: f64 = shapes.iter().sum();
-            let rest = integrals
-                .iter()
-                .zip(shapes)
-                .map(|(sum, shape)| (sum - followed * shape / size).abs());
-            let weight = mean_forces[enclosed.part_of(on.index)].norm() * size;
-            let rounding = 1e-13 * (followed.abs() + weight);
-            let width = if on.dimension == 2 { size / on.size } else { on.size.cbrt() };
-            let rest = (rest.sum::<f64>() - rounding) / width;
-            if rest > largest {
-                (largest, place) = (rest, on.point(simplex::centre(on.dimension)));
-            }
-        }
-        (largest, mesh.describe(place))
     }
 }
 

@@ -4,20 +4,28 @@ mod boundary_values;
 mod domain;
 mod dual_mixed;
 mod hydrostatic;
+mod inflow;
+mod openings;
 mod stream_function;
 mod taylor_hood;
+mod unheld_pressures;
 
 use crate::fem::{FieldKind, Rank, Shown};
 use crate::problems::Model;
 use crate::problems::declaration::{
-    Allowed, CoefficientKey, ConditionKey, ConditionKind, PERIODIC, SLIP,
+    Allowed, CoefficientKey, ConditionKey, ConditionKind, InFormulas, PERIODIC, SLIP,
 };
 use dual_mixed::{DualMixed, Order};
 use taylor_hood::TaylorHood;
 
 const VISCOSITY: CoefficientKey = CoefficientKey {
-    is_formula_name: true,
+    in_formulas: InFormulas::Always,
     ..CoefficientKey::scalar(domain::VISCOSITY, Some(1.0), Allowed::Positive)
+};
+
+const DENSITY: CoefficientKey = CoefficientKey {
+    in_formulas: InFormulas::IfStated,
+    ..CoefficientKey::scalar(domain::DENSITY, Some(1.0), Allowed::Positive)
 };
 
 /// Dual-mixed elements take the first three.
@@ -33,7 +41,7 @@ const CONDITIONS: &[ConditionKey] = &[
 
 pub const STOKES: Model = Model {
     kind: "stokes",
-    coefficients: &[VISCOSITY, CoefficientKey::source(Rank::Vector)],
+    coefficients: &[VISCOSITY, CoefficientKey::source(Rank::Vector), DENSITY],
     choices: &[],
     orders: None,
     conditions: CONDITIONS,
@@ -72,6 +80,7 @@ pub const DUAL_MIXED_STOKES: Model = Model {
     coefficients: &[
         CoefficientKey { may_vary: false, ..VISCOSITY },
         CoefficientKey::source(Rank::Vector),
+        CoefficientKey { may_vary: false, ..DENSITY },
     ],
     orders: Some((0..=1, 0)),
     conditions: CONDITIONS.split_at(3).0,

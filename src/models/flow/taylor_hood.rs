@@ -1,24 +1,31 @@
 //! Stokes and Navier-Stokes flow, with quadratic velocity and linear pressure.
 //!
 //! ```text
-//!    (1)              (2)           (3)
-//! (ν ∇u, ∇v) + ((w · ∇)u, v) - (p, div v) = (f, v) + ∫ (traction - pressure n) · v ds
-//!                            - (div u, q) = 0
+//!    (1)               (2)            (3)
+//! (μ ∇u, ∇v) + (ρ (w · ∇)u, v) - (p, div v) = (f, v) + ∫ (traction - pressure n) · v ds
+//!                              - (div u, q) = 0
 //! ```
 //!
-//! A Newton step adds (4) `((u · ∇)w, v)` on the left and (5) `((w · ∇)w, v)` on the right.
-//! A varying viscosity, slip and traction need the true stress, which adds (6) `(ν ∇uᵀ, ∇v)`. Where
-//! a pressure is given, (7) `- ∫ ν (∇uᵀ - div u) n · v ds` takes that back out of the condition.
-//! In time, (8) `(du/dt, v)` joins the left side.
+//! A Newton step adds (4) `(ρ (u · ∇)w, v)` on the left and (5) `(ρ (w · ∇)w, v)` on the right.
+//! A varying viscosity, slip and traction need the true stress, which adds (6) `(μ ∇uᵀ, ∇v)`. Where
+//! a pressure is given, (7) `- ∫ μ (∇uᵀ - div u) n · v ds` takes that back out of the condition.
+//! In time, (8) `(ρ du/dt, v)` joins the left side.
 //! On a curved slip wall of a solid, u · n is zero only at the nodes. There (9) `∫ p v · n ds` and its
 //! transpose keep what is left out of the mass balance, and a uniform pressure from moving the fluid.
 //! About an axis, the hoop rate u_r / r joins ∇u as its third diagonal entry (10).
 //! The unknown p is the pressure less its [hydrostatic](super::hydrostatic) part.
+//! Openings of a flow with inertia have [terms of their own](super::inflow).
+
+use rustc_hash::FxHashMap;
 
 use super::boundary_values::given_velocities;
-use super::domain::{FacetFlow, FlowDomain, VISCOSITY, is_opening};
+use super::domain::{DENSITY, FacetFlow, FlowDomain, VISCOSITY, is_opening};
+use super::inflow::Inflow;
+
+use super::unheld_pressures::extrapolations;
 use crate::fem::lagrange::{self, Polynomial, Sites, element};
 use crate::fem::quadrature::{Rule, fixed_rule};
+use crate::fem::recovery::Estimate;
 use crate::fem::restraints::{Candidate, Restraints, rigid_motions};
 use crate::fem::{
     Block, Cell, Evaluator, FACET_POINTS, Facet, Fields, LocalMatrix, NodalLoads, OnFacet, Sampled,
@@ -26,9 +33,10 @@ use crate::fem::{
 };
 use crate::mesh::Mesh;
 use crate::mesh::simplex::UNITS;
+use crate::problems::declaration::SOURCE;
 use crate::problems::{
-    Answers, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Pde, Problem, Setup,
-    Stage, State, Tractions, balance,
+    Answers, BorderRow, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Pde, Problem,
+    Setup, Stage, State, Tractions, balance,
 };
 use crate::support::Result;
 
@@ -40,11 +48,14 @@ pub struct TaylorHood<'a, const N: usize, const P: usize, const Q: usize> {
     finer_rule: Rule<Q>,
     viscosity: Sampled<P>,
     finer_viscosity: Option<Sampled<Q>>,
-    largest_viscosity: f64,
+
+    density: Sampled<Q>,
     /// (8) on a cell of size one.
     unit_mass: Block<N, N>,
     /// On the facets whose boundary term is not the true traction.
     facet_viscosities: Vec<OnFacet<f64>>,
+    /// By the index of a facet. Empty for Stokes flow.
+    inflows: FxHashMap<usize, Inflow>,
     has_true_stress: bool,
     discrete: Discrete<'a>,
     tractions: Tractions<'a>,
@@ -92,34 +103,58 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
             }
             return;
         }
+        if !self.has_true_stress || !has_pressure(self.tractions.conditions.of(facet)) {
+            return;
+        }
         let hoop =
             facet.at_points(|at| if on.is_axisymmetric { 1.0 / facet.point(at).x } else { 0.0 });
-        let nu = self.continued(self.facet_viscosities[facet.index], about);
+        let mu = self.continued(self.facet_viscosities[facet.index], about);
         for (trial, test) in
             Self::VELOCITY.flat_map(|trial| Self::VELOCITY.map(move |test| (trial, test)))
         {
             let block = integrate(&shapes, &shapes, |u, v, at| {
                 let divergence =
                     u.gradient[trial] + if trial == RADIAL { u.value * hoop[at] } else { 0.0 };
-                nu[at] * (divergence * n[at][test] - u.gradient[test] * n[at][trial]) * v.value // (7)
+                mu[at] * (divergence * n[at][test] - u.gradient[test] * n[at][trial]) * v.value // (7)
             });
             local.add(trial, test, block);
         }
     }
 
+    fn stabilise(
+        &self,
+        facet: &Facet,
+        on: &Cell,
+        about: Linearisation,
+        stage: Option<Stage>,
+        local: &mut LocalMatrix,
+    ) {
+        let Some(&inflow) = self.inflows.get(&facet.index) else { return };
+        let inflow =
+            Inflow { viscosity: self.continued([inflow.viscosity], Some(about))[0], ..inflow };
+        inflow.add(
+            (facet, on),
+            &self.velocity_on(about.wind, on)[Self::VELOCITY],
+            about.newton,
+            local,
+        );
+        if let Some(stage) = stage.filter(|_| inflow.duct_length > 0.0) {
+            inflow.add_mass::<N>((facet, on), self.space(), stage, local);
+        }
+    }
+
     fn add_mass(&self, on: &Cell, stage: Stage, local: &mut LocalMatrix) {
-        let (mass, size) = if on.is_affine() {
-            (&self.unit_mass, on.size)
-        } else {
-            (&mass(on, &self.finer_rule), 1.0)
+        let (mass, size) = match &self.density {
+            Sampled::Uniform(density) if on.is_affine() => (&self.unit_mass, density * on.size),
+            density => (&mass(on, &self.finer_rule, density.on(on.index)), 1.0),
         };
         let stage = Stage { rate: stage.rate * size, ..stage };
-        Self::VELOCITY.for_each(|field| stage.add(self.space(), on, field, mass, local));
+        Self::VELOCITY.for_each(|field| stage.add(self.space(), on, [field; 2], mass, local));
     }
 
     fn nonlinearity(&self) -> Option<Nonlinearity> {
         let pressure_fields = Self::PRESSURE..Self::PRESSURE + 1;
-        let nonlinearity = Nonlinearity { pressure_fields, viscosity: self.largest_viscosity };
+        let nonlinearity = Nonlinearity { pressure_fields, viscosity: self.discrete.stiffness };
         self.domain.problem.model.is_nonlinear.then_some(nonlinearity)
     }
 
@@ -142,6 +177,16 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
                     Polynomial::from_fn(P, |k| slopes[b][a].at_node(k) - slopes[a][b].at_node(k));
             }
         })
+    }
+
+    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+        let materials = self.viscosity.separating(&self.discrete.nodes.materials);
+        self.tractions.field.estimate_error(self.space(), coefficients, &materials)
+    }
+
+    fn negligible_gradient(&self, coefficients: &[f64], uniform: f64) -> f64 {
+        let pressures = self.space().values_in(coefficients, Self::PRESSURE..Self::PRESSURE + 1);
+        self.domain.negligible_gradient(pressures, uniform, self.discrete.stiffness)
     }
 
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
@@ -180,16 +225,20 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         };
         let tractions = self.tractions.of(space, state, traction);
         let flows: Vec<_> = space.mesh.facets().iter().zip(tractions).map(flow).collect();
-        self.domain.answers(fields, &flows, self.largest_viscosity, state.wanted)
+        self.domain.answers(fields, &flows, self.discrete.stiffness, state.wanted)
     }
 }
 
 /// The field of the first component, which about an axis is the radial one.
 const RADIAL: usize = 0;
 
-fn mass<const N: usize, const Q: usize>(on: &Cell, rule: &Rule<Q>) -> Block<N, N> {
+fn mass<const N: usize, const Q: usize>(
+    on: &Cell,
+    rule: &Rule<Q>,
+    density: [f64; Q],
+) -> Block<N, N> {
     let shapes = element::<N>().tabulate(on, rule);
-    integrate(&shapes, &shapes, |u, v, _| u.value * v.value)
+    integrate(&shapes, &shapes, |u, v, at| density[at] * (u.value * v.value))
 }
 
 /// Whether a facet has term (9).
@@ -229,6 +278,17 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         };
         let facet_viscosities = conditions.facets.iter().map(at_facet).collect::<Result<_>>()?;
 
+        let density = problem.scalar(DENSITY, mesh)?.sampled(mesh, &finer_rule)?;
+        let material = |cell| [density.mean_on(cell), viscosity.mean_on(cell)];
+        let inflows = match problem.model.is_nonlinear {
+            true => domain.openings.inflows(
+                &conditions,
+                &problem.components_of(SOURCE, mesh)?,
+                material,
+            )?,
+            false => FxHashMap::default(),
+        };
+
         let mut setup = Setup::new(mesh, problem, conditions, &[2, 1])?;
         setup.warnings.extend_from_slice(&domain.warnings);
         setup.note(&source.doubts, "the source");
@@ -248,27 +308,46 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         };
         setup.constrain_free_modes(rigid_motions(mesh), hold, balance::net_force)?;
         setup.constrain(1, domain.enclosed.clone());
+        let unheld = extrapolations(
+            &setup.space,
+            Self::PRESSURE,
+            setup.conditions(),
+            &domain.enclosed.parts,
+        );
+        let note = unheld.first().map(|(point, _)| {
+            let (count, place) = (unheld.len(), mesh.describe(*point));
+            format!("no equation holds the pressure at {count} of the vertices, as at {place}, so it is extrapolated there")
+        });
+        let row = |(number, (_, row))| {
+            BorderRow::for_mode(&format!("extrapolated_pressure_{number}"), 1, row, 0.0)
+        };
+        setup.add_own_rows((1..).zip(unheld).map(row));
         measure_from_hydrostatic(&domain, &mut setup);
 
         let has_terms = |conditions: &Conditions, facet: &Facet| {
             (has_true_stress && has_pressure(conditions.of(facet)))
+                || inflows.contains_key(&facet.index)
                 || has_nodal_slip(mesh, conditions, facet)
         };
-        let (mut discrete, tractions) = setup.finish(has_terms)?;
+        let (mut discrete, tractions) = setup.finish(viscosity.largest(), has_terms)?;
         discrete.is_symmetric =
             !discrete.facets.iter().any(|it| has_pressure(tractions.conditions.of(it)));
-        let largest_viscosity = viscosity.largest();
+        discrete.notes.extend(domain.notes().chain(note));
+        discrete.remedy = domain.remedy();
+
         Ok(Self {
             unit_mass: mass(
                 &Cell { size: 1.0, ..Cell::new(mesh.cell(0).corners(), None) },
                 &finer_rule,
+                [1.0; Q],
             ),
+            density,
+            inflows,
             finer_viscosity,
             domain,
             rule,
             finer_rule,
             viscosity,
-            largest_viscosity,
             facet_viscosities,
             has_true_stress,
             discrete,
@@ -280,7 +359,7 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         &self,
         on: &Cell,
         rule: &Rule<K>,
-        nu: [f64; K],
+        mu: [f64; K],
         local: &mut LocalMatrix,
     ) {
         let (velocity, pressure) =
@@ -291,20 +370,20 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
                 if self.has_true_stress { 2.0 } else { 1.0 },
             );
             let viscous = integrate(&velocity, &velocity, |u, v, at| {
-                count * nu[at] * (u.value * v.value) / radii[at].powi(2)
+                count * mu[at] * (u.value * v.value) / radii[at].powi(2)
             });
             local.add(RADIAL, RADIAL, viscous); // (10)
             let force = integrate(&pressure, &velocity, |p, v, at| -p.value * v.value / radii[at]);
             local.add_symmetric(Self::PRESSURE, RADIAL, force);
         }
-        let viscous = velocity.against_gradients(|u, at| u.gradient * nu[at]); // (1)
+        let viscous = velocity.against_gradients(|u, at| u.gradient * mu[at]); // (1)
         for test in Self::VELOCITY {
             local.add_mirrored(test, test, viscous);
             let force = integrate(&pressure, &velocity, |p, v, _| -p.value * v.gradient[test]); // (3)
             local.add_symmetric(Self::PRESSURE, test, force);
             for trial in (0..=test).filter(|_| self.has_true_stress) {
                 let block =
-                    velocity.against_gradients(|u, at| UNITS[trial] * (nu[at] * u.gradient[test])); // (6)
+                    velocity.against_gradients(|u, at| UNITS[trial] * (mu[at] * u.gradient[test])); // (6)
                 local.add_mirrored(trial, test, block);
             }
         }
@@ -316,12 +395,12 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         Linearisation { wind, newton, .. }: Linearisation,
         local: &mut LocalMatrix,
     ) {
-        let (velocity, mut coefficients) =
-            (element::<N>().tabulate(on, &self.finer_rule), [[0.0; N]; 3]);
-        Self::VELOCITY
-            .for_each(|field| coefficients[field] = self.space().gather(wind, field, on.index));
-        let wind = velocity.vectors(&coefficients[Self::VELOCITY]);
-        let convection = velocity.against_values(|u, at| wind[at].dot(&u.gradient)); // (2)
+        let (velocity, coefficients) =
+            (element::<N>().tabulate(on, &self.finer_rule), self.velocity_on(wind, on));
+        let (density, mut momentum) =
+            (self.density.on(on.index), velocity.vectors(&coefficients[Self::VELOCITY]));
+        momentum.iter_mut().zip(density).for_each(|(wind, density)| *wind *= density);
+        let convection = velocity.against_values(|u, at| momentum[at].dot(&u.gradient)); // (2)
         for test in Self::VELOCITY {
             local.add(test, test, convection);
             if !newton {
@@ -329,12 +408,22 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             }
             let w = velocity.combine(coefficients[test]);
             for trial in Self::VELOCITY {
-                let block = velocity.against_values(|u, at| u.value * w[at].gradient[trial]); // (4)
+                let block = velocity
+                    .against_values(|u, at| u.value * (density[at] * w[at].gradient[trial])); // (4)
                 local.add(trial, test, block);
             }
-            let carried = velocity.integrate(|v, at| wind[at].dot(&w[at].gradient) * v.value); // (5)
+            let carried = velocity.integrate(|v, at| momentum[at].dot(&w[at].gradient) * v.value); // (5)
             local.add_load(test, carried);
         }
+    }
+
+    /// The coefficients of each component, and then zeros.
+    #[inline]
+    fn velocity_on(&self, coefficients: &[f64], on: &Cell) -> [[f64; N]; 3] {
+        let mut own = [[0.0; N]; 3];
+        Self::VELOCITY
+            .for_each(|field| own[field] = self.space().gather(coefficients, field, on.index));
+        own
     }
 
     fn space(&self) -> &Space<'_> {
@@ -348,7 +437,7 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         viscosities: [f64; K],
         about: Option<Linearisation>,
     ) -> [f64; K] {
-        let factor = about.map_or(1.0, |about| about.viscosity / self.largest_viscosity);
+        let factor = about.map_or(1.0, |about| about.viscosity / self.discrete.stiffness);
         viscosities.map(|viscosity| viscosity * factor)
     }
 }
@@ -364,7 +453,8 @@ fn pressure_loads(domain: &FlowDomain, conditions: &Conditions) -> Result<Vec<On
             domain.hydrostatic.level(facet.cell)
         };
         let (weight, normals) = (domain.hydrostatic.load_on(facet), facet.normals());
-        loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * datum);
+        let head = domain.openings.head_on(facet);
+        loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * (datum + head[k]));
     }
     for (facet, jump) in conditions.jumps(1) {
         let (jump, normals) = (facet.sample_at_points(&jump[0])?, facet.normals());
@@ -375,16 +465,16 @@ fn pressure_loads(domain: &FlowDomain, conditions: &Conditions) -> Result<Vec<On
 
 /// Restates the border for p, which lacks the hydrostatic part. That part has the wanted mean.
 fn measure_from_hydrostatic(domain: &FlowDomain, setup: &mut Setup) {
-    let rates: Vec<usize> =
-        setup.conditions().flow_rates().iter().map(|rate| rate.2[0].cell).collect();
+    let rates: Vec<Facet> = setup.conditions().flow_rates().iter().map(|rate| *rate.2[0]).collect();
     let first_stated = setup.rows.partition_point(|row| row.name.is_none());
     let (free, stated) = setup.rows.split_at_mut(first_stated);
     free.iter_mut().for_each(|row| row.constraint.value = 0.0);
     let (at_rates, others) = stated.split_at_mut(rates.len());
-    at_rates
-        .iter_mut()
-        .zip(rates)
-        .for_each(|(row, cell)| row.multiplier.datum = domain.hydrostatic.level(cell));
+    for (row, facet) in at_rates.iter_mut().zip(rates) {
+        row.multiplier.datum = domain.hydrostatic.level(facet.cell);
+        row.multiplier.is_stabilised =
+            domain.problem.model.is_nonlinear && domain.openings.is_developed_inlet(&facet);
+    }
     for row in others.iter_mut().filter(|row| row.field == 1) {
         let sites = Sites::new(&setup.space, setup.fields[1]);
         let terms =

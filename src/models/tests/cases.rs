@@ -198,7 +198,8 @@ fn problem(
     coefficients: Vec<Vec<Data>>,
     boundaries: Vec<BoundaryTable>,
 ) -> Problem {
-    let uniform = |formulas| Coefficient { elsewhere: Some(formulas), regions: Vec::new() };
+    let uniform =
+        |formulas| Coefficient { elsewhere: Some(formulas), regions: Vec::new(), is_stated: true };
     Problem {
         model,
         place: named("").place,
@@ -236,7 +237,8 @@ impl From<Flow> for Problem {
             _ => &flow::DUAL_MIXED_NAVIER_STOKES,
         };
         let order = usize::from(stated.elements == FlowElements::DualMixed1);
-        let coefficients = vec![vec![constant(stated.viscosity)], stated.source.into()];
+        let coefficients =
+            vec![vec![constant(stated.viscosity)], stated.source.into(), vec![constant(1.0)]];
         Self {
             exact: vec![
                 stated.exact_velocity.map(Vec::from),

@@ -38,7 +38,7 @@ fn the_multiplier_absorbs_a_net_inflow() {
 fn the_warning_names_the_part_at_fault() {
     let mesh = copies(&square(4), &[&|point| point, &|[x, y]| [x + 2.0, y]]);
     let solved = run(&mesh, insulated(data(|x, _| x - 0.5)));
-    assert_one_warning(&solved.warnings, "sum to 2.000e0 on the part at (2.0, 0.0)");
+    assert_one_warning(&solved.warnings, "sum to 2.000e0 on the part at (2.16667, 0.0833333)");
 }
 
 /// A uniform source in the ring, and `share` of the flux through its circle that would balance it.

@@ -80,10 +80,10 @@ fn gravity_gives_an_open_tank_its_pressure_and_its_weight() {
 }
 
 #[test]
-fn gravity_drains_a_tank_through_an_outlet_in_its_side() {
+fn gravity_drains_a_tank_through_a_side_whose_pressure_is_a_formula() {
     let mesh = square(12);
     let flows = ELEMENTS.map(|elements| {
-        let side = on([("right", outflow())]);
+        let side = on([("right", crate::problems::Condition::Pressure(data(|_, _| 0.0)))]);
         let heavy = Flow { source: [constant(0.0), constant(-1.0)], ..driven(elements, 1.0, side) };
         let outputs = asking(&[[0.9, 0.2]], &["all"]);
         let solved = run_with(&mesh, heavy, outputs);
@@ -130,9 +130,10 @@ fn a_stratified_fluid_that_stirs_itself_draws_a_warning() {
     for elements in ELEMENTS {
         let warnings = |stratification: f64| {
             let source = [constant(0.0), data(move |_, y| -9.81 * (1.0 - stratification * y))];
-            run(&mesh, Flow { source, ..driven(elements, 1e-6, everywhere(spin.clone())) }).warnings
+            let flow = Flow { source, ..driven(elements, 1e-6, everywhere(spin.clone())) };
+            Vec::from_iter(run(&mesh, flow).unresolved)
         };
-        assert!(warnings(1e-2).concat().contains("false speed"), "{elements:?}");
+        assert!(warnings(1e-2).concat().contains("false flow"), "{elements:?}");
         assert_eq!([warnings(1e-9), warnings(0.0)].concat(), [""; 0]);
     }
 }

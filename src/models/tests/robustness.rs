@@ -86,9 +86,7 @@ fn a_mesh_with_no_unknowns_is_refused() {
 }
 
 #[test]
-fn two_triangles_are_too_few_for_taylor_hood_and_refining_mends_it() {
-    let flow = vortices(ELEMENTS[0], 1.0, 1.0);
-    let error = attempt(&square(1), flow.clone()).err().unwrap();
-    assert!(error.kind() == crate::ErrorKind::Singular && error.to_string().contains("refine"));
-    assert!(attempt(&square(1).refined(1).unwrap(), flow).is_ok());
+fn two_triangles_have_a_taylor_hood_flow() {
+    let solved = attempt(&square(1), vortices(ELEMENTS[0], 1.0, 1.0)).unwrap();
+    assert!(solved.notes.concat().contains("no equation holds the pressure"), "{:?}", solved.notes);
 }

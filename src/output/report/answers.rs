@@ -26,6 +26,8 @@ pub struct AnswersReport {
     pub integrals: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub constraints: IndexMap<String, ConstraintReport>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub accumulated_fluxes: IndexMap<String, f64>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -62,6 +64,7 @@ impl From<&Measured> for AnswersReport {
                 .map(|it| (it.name.clone(), Torque(it.torque.clone())))
                 .collect(),
             fluxes: measured.fluxes.iter().cloned().collect(),
+            accumulated_fluxes: measured.accumulated_fluxes.iter().cloned().collect(),
             electrodes: measured.electrodes.iter().cloned().collect(),
             integrals: measured.integrals.iter().cloned().collect(),
             constraints: measured.constraints.iter().cloned().map(constraint).collect(),
@@ -94,6 +97,9 @@ impl AnswersReport {
         }
         self.fluxes.iter().for_each(|(name, &value)| add("fluxes", name, value));
         self.constraints.iter().for_each(|(name, it)| add("constraints", name, it.multiplier));
+        self.accumulated_fluxes
+            .iter()
+            .for_each(|(name, &value)| add("accumulated_fluxes", name, value));
         numbers
     }
 
@@ -110,7 +116,10 @@ impl AnswersReport {
     /// For each named size, the largest among the answers that have its unit.
     pub fn scales<'a>(sizes: impl Iterator<Item = (&'a String, f64)>) -> Vec<f64> {
         let unit = |name: &'a String| match name.split_once('.') {
-            Some((group @ ("forces" | "torques" | "fluxes" | "electrodes"), _)) => group,
+            Some((
+                group @ ("forces" | "torques" | "fluxes" | "accumulated_fluxes" | "electrodes"),
+                _,
+            )) => group,
             Some(("probes", rest)) => {
                 rest.rsplit('.').next().unwrap_or(rest).trim_end_matches(['x', 'y', 'z'])
             }

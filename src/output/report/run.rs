@@ -35,8 +35,14 @@ pub struct Report {
     /// The most resident memory that the process held.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub peak_bytes: Option<u64>,
+    /// The relative error of the gradient, by the error indicator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimated_error: Option<f64>,
     #[serde(flatten)]
     pub answers: AnswersReport,
+    /// What is worth knowing, and no fault.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
     pub warnings: Vec<String>,
     pub files: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

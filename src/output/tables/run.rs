@@ -53,6 +53,13 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
         );
     }
     facts.extend(report.time.as_ref().map(|time| ("steps", steps(time))));
+    facts.extend(report.estimated_error.map(|error| {
+        (
+            "resolution",
+            format!("the error of the gradient is estimated at {}%", short(100.0 * error, 2)),
+        )
+    }));
+    facts.extend(report.notes.iter().map(|note| ("note", note.clone())));
     facts
 }
 
@@ -218,6 +225,13 @@ pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Tabl
         ("Probes", probes(&answers.probes)),
         ("Forces", numbers(force_header, forces)),
         ("Fluxes", numbers(&["flux through", "outward"], answers.fluxes.iter().map(single))),
+        (
+            "Accumulated fluxes",
+            numbers(
+                &["since the start, through", "entered"],
+                answers.accumulated_fluxes.iter().map(single),
+            ),
+        ),
         ("Electrodes", numbers(&["electrode", "value"], answers.electrodes.iter().map(single))),
         ("Integrals", numbers(&["integral", "value"], answers.integrals.iter().map(single))),
         ("Constraints", numbers(&["constraint", "multiplier"], multipliers)),

@@ -2,6 +2,7 @@
 
 mod array;
 mod averaged;
+mod decode;
 mod grid;
 mod read;
 #[cfg(test)]
@@ -40,11 +41,18 @@ fn write_labelled(
         .iter()
         .map(|field| Array::real(field.kind.name, field.kind.components(), &field.values));
     let regions = regions(mesh, &mut labels);
+    let errors = Some(&fields.error_indicator)
+        .filter(|it| !it.is_empty())
+        .map(|it| Array::real("error_indicator", 1, it));
     let grid = Grid {
         points: &fields.points,
         blocks: vec![Simplices { dimension, nodes_per_cell, nodes: &fields.cells }],
         point_data: averaged.chain(exact).collect(),
-        cell_data: regions.iter().map(|numbers| Array::indices("region", vec![numbers])).collect(),
+        cell_data: regions
+            .iter()
+            .map(|numbers| Array::indices("region", vec![numbers]))
+            .chain(errors)
+            .collect(),
         labels,
     };
     grid.write(out)

@@ -4,14 +4,16 @@
 
 use std::path::Path;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
-use roxmltree::{Document, Node};
+use roxmltree::Document;
 
+use super::decode::numbers;
 use crate::fem::{Field, FieldKind, Fields, Vector};
 use crate::support::{Error, Result, text};
 
 const MAX_FILE_BYTES: u64 = 4_000_000_000;
+
+/// The XML before any appended data is shorter.
+const MAX_HEAD_BYTES: usize = 100_000;
 
 /// Each type of VTK cell that holds fields, with its dimension and its nodes.
 const SHAPES: [(f64, usize, usize); 4] = [(5.0, 2, 3), (22.0, 2, 6), (10.0, 3, 4), (24.0, 3, 10)];
@@ -22,8 +24,13 @@ pub fn read_field(path: &Path, kind: FieldKind) -> Result<Fields> {
 }
 
 pub(super) fn parse(bytes: Vec<u8>, kind: FieldKind) -> Result<Fields> {
-    let refuse =
-        |cause: &str| Error::bad_input(format!("{cause}; give a .vtu file as meanzero wrote it"));
+    let refuse = |cause: &str| Error::bad_input(format!("{cause}; give a .vtu file of a solution"));
+    let raw = b"encoding=\"raw\"";
+    if bytes[..bytes.len().min(MAX_HEAD_BYTES)].windows(raw.len()).any(|it| it == raw) {
+        let cause =
+            "its arrays are appended as raw bytes; save it with the data mode Binary or Ascii";
+        return Err(Error::bad_input(cause));
+    }
     let text = text::decode(bytes).map_err(|_| refuse("this is not a text file"))?;
     let document =
         Document::parse(text.trim_start()).map_err(|cause| match text.contains("<VTKFile") {
@@ -37,18 +44,23 @@ pub(super) fn parse(bytes: Vec<u8>, kind: FieldKind) -> Result<Fields> {
     else {
         return Err(refuse("this is not one unstructured grid"));
     };
-    if root.has_attribute("compressor")
-        || root.attribute("header_type").is_some_and(|it| it != "UInt64")
+    let is_text =
+        piece.descendants().all(|it| it.attribute("format").is_none_or(|it| it == "ascii"));
+    if let Some(other) =
+        root.attribute("compressor").filter(|&it| it != "vtkZLibDataCompressor" && !is_text)
     {
-        return Err(refuse("its arrays are compressed, or packed in another way"));
+        return Err(Error::bad_input(format!(
+            "it is compressed by {other:.40}; save it with zlib, or with no compression"
+        )));
     }
     let arrays = |group: &'static str| {
         let groups = piece.children().filter(move |node| node.has_tag_name(group));
         groups.flat_map(|group| group.children()).filter(|node| node.has_tag_name("DataArray"))
     };
     let read = |group: &'static str, name: &str| {
-        let found =
-            arrays(group).find(|array| array.attribute("Name") == Some(name)).ok_or_else(|| {
+        let found = arrays(group)
+            .find(|array| group == "Points" || array.attribute("Name") == Some(name))
+            .ok_or_else(|| {
                 let names =
                     Vec::from_iter(arrays(group).filter_map(|array| array.attribute("Name")));
                 Error::bad_input(format!(
@@ -56,7 +68,7 @@ pub(super) fn parse(bytes: Vec<u8>, kind: FieldKind) -> Result<Fields> {
                     names.join(", ")
                 ))
             })?;
-        numbers(found, root.attribute("byte_order") == Some("BigEndian")).map_err(|cause| {
+        numbers(found).map_err(|cause| {
             let line = document.text_pos_at(found.range().start).row as usize;
             Error::bad_input(format!("the array `{name}` is damaged: {cause}")).at_line(line)
         })
@@ -81,7 +93,11 @@ pub(super) fn parse(bytes: Vec<u8>, kind: FieldKind) -> Result<Fields> {
     if nodes.len() != types.len() * nodes_per_cell || !nodes.iter().all(is_node) {
         return Err(damaged("its cells do not fit its points"));
     }
-    let stored = if kind.components() == 1 { 1 } else { 3 };
+    let stored = if kind.components() == 1 || values.len() == dimension * points.len() {
+        kind.components()
+    } else {
+        3
+    };
     if values.len() != stored * points.len() {
         return Err(damaged(&format!(
             "`{}` has {} values for {} points",
@@ -92,46 +108,11 @@ pub(super) fn parse(bytes: Vec<u8>, kind: FieldKind) -> Result<Fields> {
     }
     let values = values.chunks(stored).flat_map(|all| &all[..kind.components()]).copied().collect();
     let cells = nodes.iter().map(|&node| node as u32).collect();
-    Ok(Fields { points, nodes_per_cell, cells, fields: vec![Field { kind, values }] })
-}
-
-fn numbers(array: Node, is_big_endian: bool) -> std::result::Result<Vec<f64>, String> {
-    let words = array
-        .children()
-        .filter_map(|node| node.text().filter(|_| node.is_text()))
-        .flat_map(str::split_whitespace);
-    let values: Vec<f64> = match array.attribute("format") {
-        Some("ascii") => {
-            let number =
-                |word: &str| word.parse().map_err(|_| format!("`{word:.20}` is no number"));
-            words.map(number).collect::<std::result::Result<_, _>>()?
-        }
-        Some("binary") => {
-            let bytes =
-                STANDARD.decode(words.collect::<String>()).map_err(|_| "it is not base64")?;
-            let whole = |bytes: &[u8]| {
-                let append = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
-                if is_big_endian {
-                    bytes.iter().fold(0, append)
-                } else {
-                    bytes.iter().rfold(0, append)
-                }
-            };
-            let (width, value): (usize, fn(u64) -> f64) = match array.attribute("type") {
-                Some("Float64") => (8, f64::from_bits),
-                Some("Int32") => (4, |bits| f64::from(bits as i32)),
-                Some("UInt8") => (1, |bits| bits as f64),
-                other => return Err(format!("its type is {}", other.unwrap_or("missing"))),
-            };
-            let data =
-                bytes.split_at_checked(8).filter(|(count, data)| whole(count) == data.len() as u64);
-            let (_, data) = data.ok_or("its length is not the one that it states")?;
-            data.chunks_exact(width).map(|bytes| value(whole(bytes))).collect()
-        }
-        _ => return Err("its values are not inside it".into()),
-    };
-    match values.iter().position(|value| value.is_nan() || value.abs() > 1e100) {
-        Some(at) => Err(format!("its value {} is {:e}", at + 1, values[at])),
-        None => Ok(values),
-    }
+    Ok(Fields {
+        points,
+        nodes_per_cell,
+        cells,
+        fields: vec![Field { kind, values }],
+        error_indicator: Vec::new(),
+    })
 }

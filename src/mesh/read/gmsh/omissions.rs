@@ -6,8 +6,12 @@ use std::path::Path;
 use super::values::Values;
 use super::{Reader, Version};
 use crate::mesh::geometry::describe;
+use crate::mesh::periodic::PeriodicLink;
 use crate::mesh::simplex::{Nouns, nouns};
 use crate::support::{Error, Result};
+
+/// So many periodic links are kept for a warning.
+const MOST_LINKS: usize = 50;
 
 /// The partitions that a file mentions.
 #[derive(Default)]
@@ -72,32 +76,34 @@ impl Reader<'_> {
             Values { words: self.values.words, binary: self.values.binary.filter(|_| is_binary) };
         let dimension = self.listing.dimension();
         let entity = nouns(dimension).entities[0].to_lowercase();
-        let links = match first_link(&mut values, self.version, dimension as i64 - 1) {
-            Ok(None) => return,
-            Ok(Some(([tag, other], nodes))) => {
-                let place = |node: i64| {
-                    let found = self.listing.nodes.iter().find(|listed| listed.0 == node);
-                    found
-                        .map(|node| format!(" at {}", describe(&node.1[..dimension])))
-                        .unwrap_or_default()
-                };
-                let [here, there] = nodes.map(place);
-                format!("{entity} {tag}{here} periodic with {entity} {other}{there}")
-            }
-            Err(_) => format!("some {entity}s periodic"),
+        let place = |node: i64| {
+            let found = self.listing.nodes.iter().find(|listed| listed.0 == node);
+            found.map(|node| format!(" at {}", describe(&node.1[..dimension]))).unwrap_or_default()
         };
-        self.listing.periodic_links = Some(links);
+        let link =
+            |description, entities| PeriodicLink { description, entities, boundaries: Vec::new() };
+        let described = |([tag, other], nodes): Link| {
+            let [here, there] = nodes.map(place);
+            link(
+                format!("{entity} {tag}{here} periodic with {entity} {other}{there}"),
+                vec![tag, other],
+            )
+        };
+        self.listing.periodic_links = match links(&mut values, self.version, dimension as i64 - 1) {
+            Ok(links) => links.into_iter().take(MOST_LINKS).map(described).collect(),
+            Err(_) => vec![link(format!("some {entity}s periodic"), Vec::new())],
+        };
     }
 }
 
-/// The tags of two periodic entities of the `wanted` dimension, and a node on each.
-fn first_link(
-    values: &mut Values,
-    version: Version,
-    wanted: i64,
-) -> Result<Option<([i64; 2], [i64; 2])>> {
+/// The tags of two periodic entities, and a node on each.
+type Link = ([i64; 2], [i64; 2]);
+
+/// Those of the `wanted` dimension.
+fn links(values: &mut Values, version: Version, wanted: i64) -> Result<Vec<Link>> {
     const WHAT: &str = "a periodic link";
     values.start_data();
+    let mut links = Vec::new();
     for _ in 0..values.count(WHAT)? {
         let (dimension, tags) = (values.int(WHAT)?, [values.int(WHAT)?, values.int(WHAT)?]);
         if version == Version::FourOne {
@@ -111,9 +117,7 @@ fn first_link(
         for _ in 0..values.count(WHAT)? {
             nodes = [values.size(WHAT)?, values.size(WHAT)?];
         }
-        if dimension == wanted {
-            return Ok(Some((tags, nodes)));
-        }
+        links.extend((dimension == wanted).then_some((tags, nodes)));
     }
-    Ok(None)
+    Ok(links)
 }

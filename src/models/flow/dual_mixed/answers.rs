@@ -34,10 +34,10 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
             });
             let hydrostatic = self.domain.hydrostatic.at(on.index, on.point(at));
             let s = [first.x - hydrostatic, first.y, second.x, second.y - hydrostatic];
-            // p = -tr(S)/2 - |u|²/4. The trace has its mean already, so only the second term's goes.
+            // p = -tr(S)/2 - ρ|u|²/4. The trace has its mean already, so only the second term's goes.
             let inertia = means
                 .map_or(0.0, |means| u * u + v * v - means[self.domain.enclosed.part_of(on.index)]);
-            let pressure = -(s[0] + s[3]) / 2.0 - inertia / 4.0;
+            let pressure = -(s[0] + s[3]) / 2.0 - self.density * inertia / 4.0;
             *nodal = [u, v, pressure, g[2] - g[1], s[0], s[1], s[2], s[3], g[0], g[1], g[2], g[3]];
         }
         for (component, value) in values.iter_mut().enumerate() {
@@ -100,7 +100,8 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
                 let inertia = mean.map_or(Vector::zeros(), |mean| {
                     u * (u.dot(&normal) / 2.0) - normal * (mean / 4.0)
                 });
-                in_plane(|row| fields.row(stress, row, triangle, at).dot(&normal)) + inertia
+                in_plane(|row| fields.row(stress, row, triangle, at).dot(&normal))
+                    + inertia * self.density
             });
             FacetFlow { velocity, traction: facet.moments(2, &density), lacking }
         };

@@ -1,24 +1,25 @@
 //! Stokes and Navier-Stokes flow in three fields: a trace-free velocity gradient G, the velocity u,
-//! and the stress S = ν G - p I - ½ u ⊗ u, whose rows are Raviart-Thomas fields.
+//! and the stress S = μ G - p I - ½ ρ u ⊗ u, whose rows are Raviart-Thomas fields.
 //!
 //! ```text
-//!    (1)         (2)          (3)
-//! ν (G, H) - ½ (u ⊗ w, H) - (S, H)     = 0
-//! ½ (G w, v) - (div S, v)              = (f, v)                 (4), (5)
+//!    (1)          (2)           (3)
+//! μ (G, H) - ½ (ρ u ⊗ w, H) - (S, H)   = 0
+//! ½ (ρ G w, v) - (div S, v)            = (f, v)                 (4), (5)
 //! - (G, T) - (u, div T) + λ (1, tr T)  = - ∫ u_Γ · T n ds
 //!                       (tr S, 1)      = 0        on each part with no opening
 //! ```
 //!
-//! With W for the wind's G, a Newton step adds (6) `- ½ (w ⊗ u, H)` and (7) `½ (W u, v)` on the
+//! With W for the wind's G, a Newton step adds (6) `- ½ (ρ w ⊗ u, H)` and (7) `½ (ρ W u, v)` on the
 //! left, and the same terms with w for u on the right. The unknown S lacks the
 //! [hydrostatic](super::hydrostatic) part of the pressure.
 
 mod answers;
 
-use super::domain::{FlowDomain, VISCOSITY, is_opening};
+use super::domain::{DENSITY, FlowDomain, VISCOSITY, is_opening};
 use crate::fem::lagrange::{P0, P1_DISCONTINUOUS};
 use crate::fem::quadrature::{Rule, fixed_rule, rule};
 use crate::fem::raviart_thomas::{RT0, RT1};
+use crate::fem::recovery::{Estimate, Gradient};
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
     Assembler, Barycentric, Cell, Element, Evaluator, Facet, Fields, Flux, LocalMatrix, Nodes,
@@ -147,6 +148,7 @@ pub struct DualMixed<'a, const P: usize, const S: usize, const Q: usize> {
     order: Order<P, S, Q>,
     domain: FlowDomain<'a>,
     conditions: Conditions<'a>,
+    density: f64,
     viscosity: f64,
     /// The given pressure on each facet.
     pressures: Vec<OnFacet<f64>>,
@@ -181,24 +183,25 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         let coefficients =
             |field: usize| self.discrete.assembler.space.gather(wind, field, on.index);
         let w = scalar.vectors(&VELOCITY.map(coefficients));
+        let half = 0.5 * self.density;
         let weighted = |weight: &dyn Fn(usize) -> f64| {
             let weights: [f64; Q] = std::array::from_fn(weight);
             integrate(&scalar, &scalar, |trial, test, at| weights[at] * trial.value * test.value)
         };
         for (field, row, column, sign) in GRADIENT_ENTRIES {
-            local.add(VELOCITY[row], field, weighted(&|at| -0.5 * sign * w[at][column])); // (2)
-            local.add(field, VELOCITY[row], weighted(&|at| 0.5 * sign * w[at][column])); // (4)
+            local.add(VELOCITY[row], field, weighted(&|at| -half * sign * w[at][column])); // (2)
+            local.add(field, VELOCITY[row], weighted(&|at| half * sign * w[at][column])); // (4)
         }
         if !newton {
             return;
         }
         for (field, unit) in [0, 1, 2].map(|field| (field, unit_gradient(field))) {
             for (axis, trial) in VELOCITY.into_iter().enumerate() {
-                local.add(trial, field, weighted(&|at| -0.5 * unit.tr_mul(&w[at])[axis])); // (6)
+                local.add(trial, field, weighted(&|at| -half * unit.tr_mul(&w[at])[axis])); // (6)
             }
             local.add_load(
                 field,
-                scalar.integrate(|h, at| -0.5 * w[at].dot(&(unit * w[at])) * h.value),
+                scalar.integrate(|h, at| -half * w[at].dot(&(unit * w[at])) * h.value),
             );
         }
         let entries = [0, 1, 2].map(|field| scalar.combine(coefficients(field)));
@@ -207,11 +210,11 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         });
         for (row, test) in VELOCITY.into_iter().enumerate() {
             for (axis, trial) in VELOCITY.into_iter().enumerate() {
-                local.add(trial, test, weighted(&|at| 0.5 * gradient[at][(row, axis)])); // (7)
+                local.add(trial, test, weighted(&|at| half * gradient[at][(row, axis)])); // (7)
             }
             local.add_load(
                 test,
-                scalar.integrate(|v, at| 0.5 * (gradient[at] * w[at])[row] * v.value),
+                scalar.integrate(|v, at| half * (gradient[at] * w[at])[row] * v.value),
             );
         }
     }
@@ -225,6 +228,23 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
         let means = self.mean_squared_speeds(coefficients);
         Box::new(move |on, values| self.evaluate(coefficients, means.as_deref(), on, values))
+    }
+
+    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+        let space = &self.discrete.assembler.space;
+        let evaluate = &|on: &Cell, values: &mut [f64]| {
+            for (corner, values) in values.as_chunks_mut().0.iter_mut().enumerate() {
+                let of = |field| coefficients[space.of_field(field, on.index)[corner] as usize];
+                *values = GRADIENT_ENTRIES.map(|(field, _, _, sign)| sign * of(field));
+            }
+        };
+        Gradient { components: 4, is_linear: P > 1, evaluate, materials: &[] }.estimate(space.mesh)
+    }
+
+    fn negligible_gradient(&self, coefficients: &[f64], uniform: f64) -> f64 {
+        let stresses =
+            self.discrete.assembler.space.values_in(coefficients, STRESS[0]..STRESS[1] + 1);
+        self.domain.negligible_gradient(stresses, uniform, self.viscosity)
     }
 
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
@@ -243,11 +263,17 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
         layouts[STRESS[0]..].fill(order.stress.layout);
         let space = Space::new(mesh, &layouts)?;
 
-        let (pressures, doubt) =
+        let (mut pressures, doubt) =
             integrals::fit_on_facets(conditions.facets, |facet| match conditions.of(facet)? {
                 Condition::Pressure(pressure) => Some(pressure),
                 _ => None,
             })?;
+        for (facet, pressure) in conditions.facets.iter().zip(&mut pressures) {
+            pressure
+                .iter_mut()
+                .zip(domain.openings.head_on(facet))
+                .for_each(|(sum, head)| *sum += head);
+        }
         let ties = order.opening_stresses(&space, &domain, &conditions, &pressures);
         let mut load = zeros(space.coefficients);
         for (field, source) in VELOCITY.into_iter().zip(source.integrals) {
@@ -273,6 +299,10 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
         ];
         let nodes = Nodes { degree: order.degree + 1, are_shared: false, materials: Vec::new() };
         let assembler = Assembler::new(space, &ties, load, constraints);
+        let uniform = |key| {
+            problem.scalar(key, mesh).map(|it| it.constant().expect("it is declared not to vary"))
+        };
+        let (density, viscosity) = (uniform(DENSITY)?, uniform(VISCOSITY)?);
         let discrete = Discrete {
             assembler,
             facets: Vec::new(),
@@ -282,10 +312,13 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             multipliers,
             norms,
             warnings,
+            notes: domain.notes().collect(),
+            remedy: domain.remedy(),
+            stiffness: viscosity,
+            data_range: None,
         };
-        let viscosity =
-            problem.scalar(VISCOSITY, mesh)?.constant().expect("it is declared not to vary");
-        Ok(Self { order, domain, conditions, viscosity, pressures, discrete })
+
+        Ok(Self { order, domain, conditions, density, viscosity, pressures, discrete })
     }
 }
 

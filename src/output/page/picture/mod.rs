@@ -5,6 +5,7 @@ mod cover;
 mod deformed;
 mod field;
 mod image;
+mod indicator;
 mod relief;
 mod scene;
 mod streamlines;
@@ -22,6 +23,7 @@ pub use colour_bar::round_values;
 use cover::Cover;
 use field::FieldPicture;
 pub use image::{Image, blend};
+use indicator::IndicatorMap;
 use scene::Scene;
 use wireframe::Wireframe;
 
@@ -49,7 +51,9 @@ pub fn draw(mesh: &Mesh, fields: &Fields) -> io::Result<Pictures> {
         .map(|scene| Cover::new(scene, &[]))
         .collect::<io::Result<Vec<_>>>()?;
 
-    // For each cover, a figure of each field and then one of the mesh.
+    let map = Some(&fields.error_indicator[..]).filter(|it| !it.is_empty()).map(IndicatorMap::new);
+
+    // For each cover, a figure of each field, the map, and then one of the mesh.
     let figures_on = |(index, cover): (usize, &Cover)| {
         let is_deformed = |field: &Field| field.kind.deforms && index == 0;
         let shown: Vec<&Field> = shown.clone().collect();
@@ -57,6 +61,7 @@ pub fn draw(mesh: &Mesh, fields: &Fields) -> io::Result<Pictures> {
         let flat: Vec<_> = flat.map(|field| FieldPicture::new(cover, fields, field)).collect();
         let (wireframe, mut pictures) = (Wireframe::new(mesh, cover), Vec::<&dyn Picture>::new());
         pictures.extend(flat.iter().map(|picture| picture as &dyn Picture));
+        pictures.extend(map.iter().map(|map| map as &dyn Picture));
         pictures.push(&wireframe);
         let painted = cover.paint(&pictures).into_par_iter().zip(&pictures);
         let mut figures =
@@ -75,6 +80,6 @@ pub fn draw(mesh: &Mesh, fields: &Fields) -> io::Result<Pictures> {
         of_mesh.insert(1, wireframe.figure(&cover, cover.paint(&[&wireframe]).swap_remove(0))?);
     }
     let by_field =
-        (0..shown.count()).flat_map(|field| figures.iter().map(move |all| all[field].clone()));
+        (0..figures[0].len()).flat_map(|field| figures.iter().map(move |all| all[field].clone()));
     Ok(Pictures { fields: by_field.collect(), mesh: of_mesh.concat() })
 }
