@@ -43,15 +43,22 @@ impl<'a> Scope<'a> {
                 None => drop(definitions.insert(key, problem.get(key).unwrap_or(default))),
             }
         }
-        let mut names = Vec::from_iter(coefficients.keys().copied());
+        let (mut names, mut regional) = (Vec::from_iter(coefficients.keys().copied()), Vec::new());
         let declared = MODELS.iter().flat_map(|model| model.coefficients);
         for key in declared.filter(|it| it.in_formulas == InFormulas::IfStated).map(|it| it.key) {
-            if let Some(item) = problem.get(key).filter(|_| !definitions.contains_key(key)) {
+            let regions =
+                top.get("region").and_then(|item| item.entries().ok()).into_iter().flatten();
+            if regions
+                .filter_map(|region| region.1.entries().ok())
+                .any(|table| table.contains_key(key))
+            {
+                regional.push(key);
+            } else if let Some(item) = problem.get(key).filter(|_| !definitions.contains_key(key)) {
                 definitions.insert(key, item);
                 names.push(key);
             }
         }
-        let mut scope = Self::new(definitions, names)?;
+        let mut scope = Self::new(definitions, names, regional)?;
         scope.has_time = top.get("time").is_some();
         Ok(scope)
     }

@@ -4,7 +4,7 @@
 
 use super::element::{Element, Layout, Scalar};
 use super::quadrature::{QuadraturePoint, rule};
-use super::recovery::{Estimate, Gradient};
+
 use super::space::Space;
 use super::{Barycentric, Cell, Facet, OnFacet, Vector};
 pub use crate::mesh::simplex::node;
@@ -173,50 +173,6 @@ impl LagrangeField {
     ) -> Polynomial {
         let numbers = space.of_field(self.first + component, cell);
         Polynomial::from_fn(numbers.len(), |node| coefficients[numbers[node] as usize])
-    }
-
-    /// The gradient of each component, at each corner in turn or for degree 1 once.
-    #[inline(always)]
-    fn gradients_on(self, space: &Space, coefficients: &[f64], on: &Cell, values: &mut [f64]) {
-        for component in 0..self.components {
-            let numbers = space.of_field(self.first + component, on.index);
-            let values =
-                values.chunks_exact_mut(self.dimension).skip(component).step_by(self.components);
-            if self.degree == 1 {
-                let terms = numbers
-                    .iter()
-                    .zip(&on.gradients)
-                    .map(|(&it, slope)| slope * coefficients[it as usize]);
-                let gradient: Vector = terms.sum();
-                values.flatten().zip(&gradient).for_each(|(value, slope)| *value = *slope);
-                continue;
-            }
-            let slopes = self.on(space, coefficients, component, on.index).derivatives(on);
-            for (corner, values) in values.enumerate() {
-                values
-                    .iter_mut()
-                    .zip(&slopes)
-                    .for_each(|(value, slope)| *value = slope.at_node(corner));
-            }
-        }
-    }
-
-    /// See [`Gradient::materials`].
-    pub fn estimate_error(
-        self,
-        space: &Space,
-        coefficients: &[f64],
-        materials: &[u32],
-    ) -> Estimate {
-        let evaluate =
-            &|on: &Cell, values: &mut [f64]| self.gradients_on(space, coefficients, on, values);
-        Gradient {
-            components: self.components * self.dimension,
-            is_linear: self.degree == 2,
-            evaluate,
-            materials,
-        }
-        .estimate(space.mesh)
     }
 
     /// Every component, and then zeros.

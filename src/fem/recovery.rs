@@ -1,21 +1,15 @@
 //! Zienkiewicz and Zhu's error estimate: how far a gradient is from its means at the vertices.
 
+use std::array;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Cell;
+use super::lagrange::{LagrangeField, Polynomial, element};
+use super::quadrature::{Rule, fixed_rule};
+use super::{Cell, Space};
 use crate::mesh::Mesh;
 use crate::support::memory::{blank, zeros};
-
-/// A gradient or a stress, which is constant or linear on each cell.
-pub struct Gradient<'a> {
-    pub components: usize,
-    pub is_linear: bool,
-    /// Fills the components at each corner in turn, or once if it is constant.
-    pub evaluate: &'a (dyn Fn(&Cell, &mut [f64]) + Sync),
-    /// It may jump between cells that differ in this. May be empty.
-    pub materials: &'a [u32],
-}
 
 /// Sums over the cells of their size times a root mean square. Squares would let one singular corner decide.
 pub struct Estimate {
@@ -27,78 +21,128 @@ pub struct Estimate {
     pub size: f64,
 }
 
-const CELLS_PER_TASK: usize = 2048;
+const CELLS_PER_TASK: usize = 512;
+
+impl LagrangeField {
+    /// That of its gradient. See [`estimate`].
+    pub fn estimate_error(
+        self,
+        space: &Space,
+        coefficients: &[f64],
+        materials: &[u32],
+    ) -> Estimate {
+        let gradient = Gradient { field: self, space, coefficients, materials };
+        match (self.dimension, self.components, self.degree) {
+            (2, 1, 1) => gradient.of_linear::<3, 2>(),
+            (_, 1, 1) => gradient.of_linear::<4, 3>(),
+            (2, 1, _) => gradient.of_quadratic::<6, 3, 2>(),
+            (2, ..) => gradient.of_quadratic::<6, 3, 4>(),
+            (_, 1, _) => gradient.of_quadratic::<10, 4, 3>(),
+            _ => gradient.of_quadratic::<10, 4, 9>(),
+        }
+    }
+}
+
+struct Gradient<'a> {
+    field: LagrangeField,
+    space: &'a Space<'a>,
+    coefficients: &'a [f64],
+    materials: &'a [u32],
+}
 
 impl Gradient<'_> {
-    pub fn estimate(&self, mesh: &Mesh) -> Estimate {
-        match (mesh.dimension(), self.components) {
-            (2, 2) => self.estimate_of::<3, 2>(mesh),
-            (2, 4) => self.estimate_of::<3, 4>(mesh),
-            (3, 3) => self.estimate_of::<4, 3>(mesh),
-            (3, 6) => self.estimate_of::<4, 6>(mesh),
-            (3, 9) => self.estimate_of::<4, 9>(mesh),
-            _ => unreachable!("a gradient is a vector or a tensor"),
-        }
+    fn of_linear<const V: usize, const C: usize>(&self) -> Estimate {
+        estimate::<V, 1, C>(self.space.mesh, self.materials, |on| {
+            let own: [f64; V] = self.space.gather(self.coefficients, self.field.first, on.index);
+            [array::from_fn(|axis| {
+                (0..V).map(|corner| own[corner] * on.gradients[corner][axis]).sum()
+            })]
+        })
     }
 
-    /// For cells of `V` vertices, and `C` components.
-    fn estimate_of<const V: usize, const C: usize>(&self, mesh: &Mesh) -> Estimate {
-        let stride = if self.is_linear { V } else { 1 };
-        let (mut values, mut sizes) =
-            (blank::<f64>(mesh.cell_count() * stride * C), blank(mesh.cell_count()));
-        let tasks = values
-            .par_chunks_mut(CELLS_PER_TASK * stride * C)
-            .zip(sizes.par_chunks_mut(CELLS_PER_TASK));
-        tasks.enumerate().for_each(|(task, (values, sizes))| {
-            for (cell, (values, size)) in
-                (task * CELLS_PER_TASK..).zip(values.chunks_exact_mut(stride * C).zip(sizes))
-            {
-                let on = mesh.cell(cell);
-                *size = on.size;
-                (self.evaluate)(&on, values);
+    fn of_quadratic<const N: usize, const V: usize, const C: usize>(&self) -> Estimate {
+        let rule: Rule<V> = fixed_rule(V - 1, 2);
+        estimate::<V, V, C>(self.space.mesh, self.materials, |on| {
+            let (shapes, mut values) = (element::<N>().tabulate(on, &rule), [[0.0; C]; V]);
+            for component in 0..C / (V - 1) {
+                let own = shapes.combine(self.space.gather(
+                    self.coefficients,
+                    self.field.first + component,
+                    on.index,
+                ));
+                for (values, own) in values.iter_mut().zip(own) {
+                    values[component * (V - 1)..][..V - 1]
+                        .copy_from_slice(&own.gradient.as_slice()[..V - 1]);
+                }
             }
-        });
-        let values = values.as_chunks::<C>().0;
-        let own = |cell: usize, corner: usize| {
-            &values[cell * stride + corner * usize::from(self.is_linear)]
-        };
-
-        let (count, copies) = nodes_by_material(mesh, self.materials);
-        let nodes = copies.as_deref().unwrap_or(mesh.connectivity()).as_chunks::<V>().0;
-        let (mut sums, mut counts) = (zeros::<f64>(count * C), zeros::<u32>(count));
-        let means = sums.as_chunks_mut::<C>().0;
-        for (cell, nodes) in nodes.iter().enumerate() {
-            for (corner, &node) in nodes.iter().enumerate() {
-                counts[node as usize] += 1;
-                means[node as usize]
-                    .iter_mut()
-                    .zip(own(cell, corner))
-                    .for_each(|(sum, it)| *sum += it);
-            }
-        }
-        means
-            .iter_mut()
-            .zip(counts)
-            .for_each(|(sums, count)| *sums = sums.map(|it| it / f64::from(count)));
-
-        let of_task = |(task, sizes): (usize, &mut [f64])| {
-            let mut totals = [0.0; 3];
-            for (cell, size) in (task * CELLS_PER_TASK..).zip(sizes) {
-                let mean = |corner: usize| &means[nodes[cell][corner] as usize];
-                let error =
-                    root_mean_square::<V, C>(|corner, k| own(cell, corner)[k] - mean(corner)[k]);
-                let gradient = root_mean_square::<V, C>(|corner, k| own(cell, corner)[k]);
-                totals =
-                    [totals[0] + *size * error, totals[1] + *size * gradient, totals[2] + *size];
-                *size *= error;
-            }
-            totals
-        };
-        let totals: Vec<[f64; 3]> =
-            sizes.par_chunks_mut(CELLS_PER_TASK).enumerate().map(of_task).collect();
-        let [error, gradient, size] = [0, 1, 2].map(|k| totals.iter().map(|it| it[k]).sum());
-        Estimate { of_cell: sizes, error, gradient, size }
+            at_corners(&rule, values)
+        })
     }
+}
+
+/// The linear functions that have these `values` at the points of the `rule` of degree 2.
+#[inline(always)]
+pub fn at_corners<const V: usize, const C: usize>(
+    rule: &Rule<V>,
+    values: [[f64; C]; V],
+) -> [[f64; C]; V] {
+    let mut corners = [[0.0; C]; V];
+    for component in 0..C {
+        let own = Polynomial::through(rule, |at| values[at][component]);
+        (0..V).for_each(|corner| corners[corner][component] = own.at_node(corner));
+    }
+    corners
+}
+
+/// For a gradient or a stress of `C` components on cells of `V` vertices. `evaluate` gives it at each
+/// corner, or once if it is constant. It may jump between cells of different `materials`, which may be empty.
+pub fn estimate<const V: usize, const K: usize, const C: usize>(
+    mesh: &Mesh,
+    materials: &[u32],
+    evaluate: impl Fn(&Cell) -> [[f64; C]; K] + Sync,
+) -> Estimate {
+    let (mut values, mut sizes) =
+        (blank::<f64>(mesh.cell_count() * K * C), blank(mesh.cell_count()));
+    let values = values.as_chunks_mut::<C>().0.as_chunks_mut::<K>().0;
+    (&mut *values, &mut sizes).into_par_iter().enumerate().with_min_len(CELLS_PER_TASK).for_each(
+        |(cell, (values, size))| {
+            let on = mesh.cell(cell);
+            (*values, *size) = (evaluate(&on), on.size);
+        },
+    );
+    let own = |cell: usize, corner: usize| &values[cell][corner % K];
+
+    let (count, copies) = nodes_by_material(mesh, materials);
+    let nodes = copies.as_deref().unwrap_or(mesh.connectivity()).as_chunks::<V>().0;
+    let (mut sums, mut counts) = (zeros::<f64>(count * C), zeros::<u32>(count));
+    let means = sums.as_chunks_mut::<C>().0;
+    for (cell, nodes) in nodes.iter().enumerate() {
+        for (corner, &node) in nodes.iter().enumerate() {
+            counts[node as usize] += 1;
+            means[node as usize].iter_mut().zip(own(cell, corner)).for_each(|(sum, it)| *sum += it);
+        }
+    }
+    means
+        .iter_mut()
+        .zip(counts)
+        .for_each(|(sums, count)| *sums = sums.map(|it| it / f64::from(count)));
+
+    let of_task = |(task, sizes): (usize, &mut [f64])| {
+        let mut totals = [0.0; 3];
+        for (cell, size) in (task * CELLS_PER_TASK..).zip(sizes) {
+            let mean = |corner: usize| &means[nodes[cell][corner] as usize];
+            let error =
+                root_mean_square::<V, C>(|corner, k| own(cell, corner)[k] - mean(corner)[k]);
+            let gradient = root_mean_square::<V, C>(|corner, k| own(cell, corner)[k]);
+            totals = [totals[0] + *size * error, totals[1] + *size * gradient, totals[2] + *size];
+            *size *= error;
+        }
+        totals
+    };
+    let totals: Vec<[f64; 3]> =
+        sizes.par_chunks_mut(CELLS_PER_TASK).enumerate().map(of_task).collect();
+    let [error, gradient, size] = [0, 1, 2].map(|k| totals.iter().map(|it| it[k]).sum());
+    Estimate { of_cell: sizes, error, gradient, size }
 }
 
 /// Of a function that is linear on a simplex, from each component at each corner.
@@ -106,7 +150,7 @@ impl Gradient<'_> {
 fn root_mean_square<const V: usize, const C: usize>(value: impl Fn(usize, usize) -> f64) -> f64 {
     let mut total = 0.0;
     for component in 0..C {
-        let values: [f64; V] = std::array::from_fn(|corner| value(corner, component));
+        let values: [f64; V] = array::from_fn(|corner| value(corner, component));
         total += values.iter().map(|it| it * it).sum::<f64>() + values.iter().sum::<f64>().powi(2);
     }
     (total / (V * (V + 1)) as f64).sqrt()

@@ -57,6 +57,10 @@ impl Mesh {
         on_boundary
             .filter(|it| around.contains_key(*it))
             .for_each(|&it| is_wanted[it as usize] = true);
+        around.retain(|&vertex, _| is_wanted[vertex as usize]);
+        if around.is_empty() {
+            return None;
+        }
         for cell in self.cells.chunks_exact(self.dimension + 1) {
             cell.iter().filter(|&&it| is_wanted[it as usize]).for_each(|it| around[it].push(cell));
         }

@@ -11,7 +11,7 @@ use std::f64::consts::SQRT_2;
 
 use crate::fem::lagrange::{Polynomial, dimension_of, element};
 use crate::fem::quadrature::{QuadraturePoint, Rule, fixed_rule};
-use crate::fem::recovery::{Estimate, Gradient};
+use crate::fem::recovery::{Estimate, at_corners, estimate};
 use crate::fem::restraints::rigid_motions;
 use crate::fem::{
     Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Scalar, Shown, Tensor,
@@ -200,19 +200,17 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
         let Material { rule, young, poisson_ratio, .. } = &self.material;
         let materials =
             &poisson_ratio.separating(&young.separating(&self.discrete.nodes.materials));
-        let (components, young) = (2 * dimension_of(N), self.discrete.stiffness);
-        let evaluate = &|on: &Cell, values: &mut [f64]| {
+        let mesh = self.discrete.assembler.space.mesh;
+        estimate::<Q, Q, 6>(mesh, materials, |on| {
             let stresses = self.state_on(on, coefficients).2;
-            for (component, &entry) in STRESS_ENTRIES[..components].iter().enumerate() {
-                // A shear stress stands for two entries.
-                let factor = if component < 3 { 1.0 } else { SQRT_2 } / young;
-                let own = Polynomial::through(rule, |at| factor * stresses[at][entry]);
-                let values = values[component..].iter_mut().step_by(components);
-                values.enumerate().for_each(|(corner, value)| *value = own.at_node(corner));
-            }
-        };
-        Gradient { components, is_linear: true, evaluate, materials }
-            .estimate(self.discrete.assembler.space.mesh)
+            // A shear stress stands for two entries.
+            let factor =
+                |(row, column)| if row == column { 1.0 } else { SQRT_2 } / self.discrete.stiffness;
+            at_corners(
+                rule,
+                stresses.map(|stress| STRESS_ENTRIES.map(|it| stress[it] * factor(it))),
+            )
+        })
     }
 
     fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {

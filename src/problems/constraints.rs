@@ -33,6 +33,7 @@ impl BorderRow {
         let multiplier = Multiplier {
             name: name.to_owned(),
             is_stated: false,
+            is_answer: true,
             datum: 0.0,
             is_stabilised: false,
         };
@@ -44,6 +45,7 @@ impl BorderRow {
         let multiplier = Multiplier {
             name: name.name.clone(),
             is_stated: true,
+            is_answer: true,
             datum: 0.0,
             is_stabilised: false,
         };

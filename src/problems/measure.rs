@@ -96,7 +96,7 @@ pub fn measure(
         .integrals
         .iter()
         .map(|it| Ok((it.name.name.clone(), integrator.integrate(it)?)));
-    let constraints = discrete.multipliers.iter().zip(&multipliers);
+    let constraints = discrete.multipliers.iter().zip(&multipliers).filter(|it| it.0.is_answer);
     let measured = Measured {
         errors: norms::errors(mesh, problem, &discrete.norms, &fields)?,
         probes: places.probes(&fields),

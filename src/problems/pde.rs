@@ -48,8 +48,8 @@ pub trait Pde: Send + Sync {
     /// That of the first field's gradient, or of what stands for it.
     fn estimate_error(&self, coefficients: &[f64]) -> Estimate;
 
-    /// A gradient that is as good as none. `uniform` is the first field's size over that of the mesh.
-    fn negligible_gradient(&self, _coefficients: &[f64], _uniform: f64) -> f64 {
+    /// A gradient that is as good as none, beside these coefficients.
+    fn negligible_gradient(&self, _: &[f64]) -> f64 {
         0.0
     }
 
@@ -77,6 +77,8 @@ pub struct Discrete<'a> {
     pub notes: Vec<String>,
     /// What may help where the mesh does not resolve the solution, besides a finer one.
     pub remedy: Option<String>,
+    /// What may be at fault if an iteration does not converge.
+    pub suspicion: Option<String>,
     /// The largest coefficient of the second derivatives.
     pub stiffness: f64,
     /// The values towards which the data drive a scalar, if the maximum principle holds.
@@ -87,6 +89,8 @@ pub struct Multiplier {
     pub name: String,
     /// Whether the user stated its constraint. Otherwise it holds a free mode.
     pub is_stated: bool,
+    /// Whether it is among the answers. If not, its row only mends the discretisation.
+    pub is_answer: bool,
     /// What the system's multiplier is measured from.
     pub datum: f64,
     /// Whether it also balances terms of [`Pde::stabilise`], which are to be taken out.

@@ -10,6 +10,8 @@ use crate::mesh::{Mesh, Vector, simplex};
 /// A run with a larger estimated error is clearly unresolved. docs/accuracy.md has the evidence.
 const UNRESOLVED: f64 = 1.0 / 3.0;
 
+pub const UNRESOLVED_OPENING: &str = "the mesh does not resolve the solution";
+
 /// A field that varies over the whole mesh by less than this share of its size is taken as uniform.
 const UNIFORM: f64 = 1e-6;
 
@@ -43,9 +45,8 @@ impl Indicator {
         let uniform = largest / (high - low).norm();
         let loaded = pde.discrete().assembler.gross_load() * (high - low).norm()
             / (pde.discrete().stiffness * size);
-        let least = (UNIFORM * uniform)
-            .max(ABSORBED * loaded)
-            .max(pde.negligible_gradient(coefficients, uniform));
+        let least =
+            (UNIFORM * uniform).max(ABSORBED * loaded).max(pde.negligible_gradient(coefficients));
         let (gradient, mut worst) = (gradient.max(least * size).max(f64::MIN_POSITIVE), (0, 0.0));
         for (cell, term) in of_cell.iter_mut().enumerate() {
             *term /= gradient;
@@ -147,7 +148,7 @@ impl Resolution<'_> {
             if self.overshoot.is_some() { "; long time steps can overshoot too" } else { "" };
         (!findings.is_empty()).then(|| {
             format!(
-                "the mesh does not resolve the solution: {}. Make the mesh finer there, or raise mesh.refine{steps}{}",
+                "{UNRESOLVED_OPENING}: {}. Make the mesh finer there, or raise mesh.refine{steps}{}",
                 findings.join(", and "),
                 discrete.remedy.as_ref().map(|it| format!(". {it}")).unwrap_or_default()
             )
@@ -165,6 +166,6 @@ impl Resolution<'_> {
             });
         }
         let vertices = worst.iter().take(WORST_CELLS).flat_map(|&cell| mesh.vertices_of(cell));
-        mesh.first_contact(vertices.copied().filter(|_| largest > 1e-4))
+        mesh.first_contact(vertices.copied().filter(|_| largest > UNIFORM))
     }
 }

@@ -281,10 +281,12 @@ impl<'a> Setup<'a> {
         self.add_rows(field, free, moments);
     }
 
-    /// Adds rows that the case does not state, and that hold no free mode.
-    pub fn add_own_rows(&mut self, rows: impl Iterator<Item = BorderRow>) {
+    /// Holds each of these sums of a `field`'s coefficients at zero, to mend the discretisation.
+    pub fn add_own_rows(&mut self, field: usize, sums: impl Iterator<Item = Terms>) {
         let first = self.rows.partition_point(|row| row.name.is_none());
-        self.rows.splice(first..first, rows.map(|row| BorderRow { is_gauge: false, ..row }));
+        let mut rows = Vec::from_iter(sums.map(|sum| BorderRow::for_mode("", field, sum, 0.0)));
+        rows.iter_mut().for_each(|row| row.multiplier.is_answer = false);
+        self.rows.splice(first..first, rows);
     }
 
     fn stated_rows(&self, field: usize) -> impl Iterator<Item = &Terms> {
@@ -324,9 +326,9 @@ impl<'a> Setup<'a> {
             free,
             ..
         } = self;
-        let has_mean = rows
-            .iter()
-            .any(|row| row.name.is_none() && row.is_gauge && fields[row.field].components == 1);
+        let has_mean = rows.iter().any(|row| {
+            row.name.is_none() && row.multiplier.is_answer && fields[row.field].components == 1
+        });
         warnings.extend(problem.unused_mean().filter(|_| !has_mean));
         let (mut constraints, mut multipliers, mut names) = (Vec::new(), Vec::new(), Vec::new());
         for row in rows {
@@ -371,6 +373,7 @@ impl<'a> Setup<'a> {
                 warnings,
                 notes: Vec::new(),
                 remedy: None,
+                suspicion: None,
                 stiffness,
                 data_range: None,
             },

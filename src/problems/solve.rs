@@ -17,7 +17,7 @@ use super::tr_bdf2::GAMMA;
 use crate::fem::AssembledSystem;
 use crate::mesh::Mesh;
 use crate::nullspace::{DIRECT_IS_QUICKER, Options};
-use crate::support::{Error, Result};
+use crate::support::{Error, ErrorKind, Result};
 
 pub fn solve(
     mesh: &Mesh,
@@ -32,6 +32,10 @@ pub fn solve(
     let (pde, initial, mut warnings) = lay(mesh, &at_start, &mut start, &mut solves)?;
     let (pde, mut picard, mut moment) = (&*pde, None, start.moment);
 
+    let suspecting = |error: Error| match error.kind() {
+        ErrorKind::NotConverged => error.with_notes(pde.discrete().suspicion.as_slice()),
+        _ => error,
+    };
     let (last, Measurement { fields, answers, multipliers, indicator }) = if let Some(time) =
         problem.time
     {
@@ -46,13 +50,14 @@ pub fn solve(
         if !moment.fits(count) {
             return Err(Error::bad_input("the checkpoint is damaged: it does not fit the mesh"));
         }
-        let last =
-            Stepper { problem, time, pde, places: &places, solves: &mut solves }.run(moment)?;
+        let last = Stepper { problem, time, pde, places: &places, solves: &mut solves }
+            .run(moment)
+            .map_err(suspecting)?;
         warnings.extend(moment.data_warnings.iter().chain(&moment.step_warning).cloned());
         last
     } else {
         let last;
-        (last, picard) = steady(pde, problem, initial, &mut solves)?;
+        (last, picard) = steady(pde, problem, initial, &mut solves).map_err(suspecting)?;
         solves.assembled = None;
         solves.tell(Progress::Measuring)?;
         warnings.extend_from_slice(&pde.discrete().warnings);

@@ -73,10 +73,9 @@ impl Start {
         if let Some(formula) =
             varying.filter(|_| problem.time.is_some() && problem.model.conducts_heat())
         {
-            warnings.extend(
-                initial_heat::conserve(pde, formula, &mut coefficients)?
-                    .warning("the initial state"),
-            );
+            // Only the nodes need values, so the formula may be undefined between them.
+            let doubt = initial_heat::conserve(pde, formula, &mut coefficients).ok();
+            warnings.extend(doubt.and_then(|it| it.warning("the initial state")));
         }
         Ok(Some(coefficients))
     }

@@ -5,16 +5,18 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::clock::{Span, Step, Time, rounded};
+use super::initial_answers::measure_start;
+use super::instability;
 use super::linear::{LinearSolve, Solves, timed};
 use super::measure::{Measurement, boundary_fluxes, fields_of, measure};
 use super::moment::Moment;
-use super::pde::{Pde, Stage};
+use super::pde::Pde;
 use super::problem::{Problem, Role};
 use super::resolution::Indicator;
 use super::samples::Places;
-use super::solved::{Measured, Progress};
+use super::solved::Progress;
 use super::stage::Stages;
-use super::tr_bdf2::{Attempt, GAMMA, Trial, combined};
+use super::tr_bdf2::{Attempt, GAMMA, Trial};
 use crate::mesh::Vector;
 use crate::support::{Error, ErrorKind, Result};
 
@@ -25,9 +27,6 @@ const SETTLING_STEPS: usize = 4;
 
 /// After so many steps in a row that miss the tolerance at the shortest length, a run ends.
 const MOST_FORCED: usize = 100;
-
-/// A solution that would grow by this factor over the run, with no data at all, is unstable.
-const UNSTABLE_GROWTH: f64 = 1e3;
 
 pub struct Stepper<'a, 'b, 'c> {
     pub problem: &'a Problem,
@@ -140,11 +139,20 @@ impl Stepper<'_, '_, '_> {
         moment.audit.indicators.extend(stop, measured.indicator);
         moment.audit.check_bounds(stop, shown_values(&measured));
         if moment.steps == 0 {
-            let answers = &self.first_answers(moment, &trial, &measured.answers, length)?;
+            let answers = &measure_start(
+                self.pde,
+                self.problem,
+                self.places,
+                moment,
+                (&trial, &measured.answers),
+            )?;
             self.solves.tell(Progress::Begun { time: moment.time, answers })?;
         }
         self.solves.effort.answers += started.elapsed().as_secs_f64();
-        if is_last && let Some(warning) = self.instability(pde, &trial, stages, moment.scale())? {
+        if is_last
+            && let Some(warning) =
+                instability::warning(pde, problem, (&trial, moment.scale()), stages, self.solves)?
+        {
             moment.step_warning = Some(warning);
         }
         let (solve, slopes) = (trial.stages.pop().expect("a step has stages").solve, trial.slopes);
@@ -218,81 +226,6 @@ impl Stepper<'_, '_, '_> {
         measured.answers.accumulated_fluxes =
             totals.map(|((name, _), it)| (name.clone(), it[1])).collect();
         Ok(measured)
-    }
-
-    /// The answers at the start, which need the first step of this `length` and its own, `after`.
-    fn first_answers(
-        &self,
-        moment: &Moment,
-        trial: &Trial,
-        after: &Measured,
-        length: f64,
-    ) -> Result<Measured> {
-        let (discrete, initial) = (self.pde.discrete(), &moment.values.0);
-        let (first, last) = (&trial.stages[0], trial.end());
-        // No initial state has a pressure, so that of the step's end stands for it.
-        let mut coefficients = last.coefficients.clone();
-        for number in discrete.assembler.space.numbers_in(discrete.first_field.clone()) {
-            coefficients[number as usize] = initial[number as usize];
-        }
-        let state = LinearSolve { coefficients, multipliers: last.multipliers.clone(), ..*last };
-        let base = &combined([(2.0, initial), (-1.0, &first.solve.coefficients)]);
-        let mut problem = self.problem.at(moment.time)?;
-        problem.outputs.optional_fields.clear();
-        problem.outputs.walls.clear();
-        let stage = Stage { rate: first.rate, base };
-        let mut answers =
-            measure(self.pde, &problem, &state, Some(stage), self.places, None)?.answers;
-        answers.forces.clone_from(&after.forces);
-        answers.constraints.clone_from(&after.constraints);
-        for (own, later) in answers.errors.iter_mut().zip(&after.errors) {
-            *own = if own.field == problem.fields[0].name { *own } else { *later };
-        }
-        answers.accumulated_fluxes =
-            after.accumulated_fluxes.iter().map(|it| (it.0.clone(), 0.0)).collect();
-
-        // A given value that contradicts the state draws an infinite flux. This one has the same integral.
-        let tied = discrete.assembler.unknowns.tied(initial);
-        if initial.iter().zip(tied).any(|(own, tied)| (own - tied).abs() > 1e-6 * moment.scale()) {
-            for ((_, flux), [last, total]) in answers.fluxes.iter_mut().zip(&moment.audit.fluxes) {
-                *flux = 2.0 * total / length - last;
-            }
-        }
-        Ok(answers)
-    }
-
-    /// A warning if the last slope of a linear problem is large, and would grow with no data at all.
-    fn instability(
-        &mut self,
-        pde: &dyn Pde,
-        trial: &Trial,
-        stages: &Stages,
-        scale: f64,
-    ) -> Result<Option<String>> {
-        let (span, slope, unknowns) = (
-            self.time.end - self.time.start,
-            &trial.slopes.last.0,
-            &pde.discrete().assembler.unknowns,
-        );
-        if self.problem.model.is_nonlinear || stages.largest(slope) * span < scale {
-            return Ok(None);
-        }
-        let factor = stages
-            .damped(pde, &unknowns.expanded_change(&unknowns.picked_from(slope)), self.solves)?
-            .1;
-        let growth_rate = factor.abs().ln() * stages.factored.as_ref().map_or(0.0, |it| it.rate);
-        let cause = match self.problem.constraints.iter().find(|it| it.acts_on.is_some()) {
-            Some(it) => format!("`{}` may act too far from where it measures", it.name.name),
-            None => "a negative `reaction` can cause this".to_owned(),
-        };
-        Ok((growth_rate * span > UNSTABLE_GROWTH.ln()).then(|| {
-            format!(
-                "the solution grows without bound: it has reached {:.1e}, and doubles in a time of about {:.1e}. \
-                 The problem is unstable; {cause}",
-                stages.largest(&trial.end().coefficients),
-                2f64.ln() / growth_rate
-            )
-        }))
     }
 
     /// A smaller error of the next step does not count as the run's worst.

@@ -10,6 +10,7 @@ use crate::case::Case;
 use crate::fem::Fields;
 use crate::output::report::{Report, Sweep, SweepRun};
 use crate::output::{csv, page, vtk};
+use crate::problems::UNRESOLVED_OPENING;
 use crate::support::Result;
 
 const REPORT: &str = "sweep.json";
@@ -25,6 +26,7 @@ pub fn sweep(
     let mut sweep = Sweep { key: key.to_owned(), ..Sweep::default() };
     let (mut handover, mut neighbours) = (Handover::default(), Neighbours::default());
     let (mut folders, mut series, mut first_fault, mut home) = (Vec::new(), Vec::new(), None, None);
+    let mut unresolved = Vec::new();
     for (done, text) in values.iter().enumerate() {
         let status = |doing: &str| {
             status(&format!("run {} of {}, {key} = {text}: {doing}", done + 1, values.len()))
@@ -51,7 +53,10 @@ pub fn sweep(
             );
             Ok(())
         });
-        merge(&mut sweep.warnings, report.warnings.clone());
+        let (coarse, others): (Vec<String>, _) =
+            report.warnings.iter().cloned().partition(|it| it.starts_with(UNRESOLVED_OPENING));
+        unresolved.extend(coarse.into_iter().map(|warning| (text, warning)));
+        merge(&mut sweep.warnings, others);
         if let Err(error) = outcome {
             let cause = error.to_string();
             sweep.warnings.push(format!(
@@ -66,6 +71,11 @@ pub fn sweep(
             value: value.unwrap_or_else(|| number.map_or((**text).into(), Into::into)),
             report,
         });
+    }
+    if let [(value, warning), others @ ..] = &unresolved[..] {
+        let more =
+            others.last().map(|last| format!(" and {} more, up to {}", others.len(), last.0));
+        sweep.warnings.push(format!("for {key} = {value}{}, {warning}", more.unwrap_or_default()));
     }
     if let Some(error) =
         first_fault.filter(|_| sweep.runs.iter().all(|run| run.report.error.is_some()))

@@ -152,3 +152,13 @@ fn narrow_sources_give_their_power_whether_they_move_or_not() {
         assert_eq!(report["warnings"], json!([]), "{source}");
     }
 }
+
+#[test]
+fn formulas_may_be_undefined_at_the_start() {
+    let case = "mesh = { kind = 'square', cells = 4 }\nproblem.kind = 'poisson'\ntime = { end = 1, step = 0.5 }
+        boundary.all.value = 1\nexact.u = 'x / t'\noutput.integrals.inverse.of = '1 / u'";
+    let folder = Folder::new();
+    folder.solved(case, &[]);
+    let errors = column(&folder.read("output/case/history.csv"), "errors.u.l2");
+    assert_eq!((errors.len(), errors[0]), (3, errors[1]));
+}

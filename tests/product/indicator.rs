@@ -91,7 +91,7 @@ fn the_summary_the_file_and_the_page_show_it() {
 }
 
 #[test]
-fn converge_judges_only_its_finest_mesh() {
+fn a_sweep_warns_once_and_converge_only_of_its_finest_mesh() {
     let study = Folder::new().report(&[
         "converge",
         &config("poisson-square"),
@@ -99,4 +99,7 @@ fn converge_judges_only_its_finest_mesh() {
         "--levels=4",
     ]);
     assert_eq!(study["warnings"], json!([]));
+    let sweep =
+        Folder::new().report(&["sweep", &config("poisson-square"), "--over=mesh.cells=2,3,32"]);
+    assert!(only_warning(&sweep).starts_with("for mesh.cells = 2 and 1 more, up to 3, the mesh"));
 }

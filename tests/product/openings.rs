@@ -171,6 +171,11 @@ fn a_level_channel_under_gravity_has_the_level_flow() {
         let report = solved_coarsely(&format!("{case}{profile}\n{open}"), &[]);
         assert!(only_warning(&report).contains("Give it the hydrostatic pressure"));
     }
+    let folder = Folder::new();
+    folder.write("case.toml", format!("{case}{profile}\nright.traction = [0, 0]"));
+    let failing =
+        ["run", "case.toml", "--set=problem.kind=navier-stokes", "--set=picard.max_iterations=5"];
+    folder.fails(&failing, 1, &["did not converge", "Give it the hydrostatic pressure"]);
 }
 
 #[test]
@@ -184,4 +189,39 @@ fn a_film_still_runs_down_a_slope_under_a_uniform_pressure() {
         assert!(number(&report, "/errors/velocity/l2") < 1e-10);
         assert_eq!(report["warnings"], json!([]));
     }
+}
+
+#[test]
+fn gravity_stirs_nothing_between_two_openings_on_curved_cells() {
+    let case = "mesh = { kind = 'polygon', size = 3e-3, holes = [{ center = [0.01, 0.03], radius = 4e-3 }], \
+        outline = { points = [[0, 0], [0.02, 0], [0.02, 0.06], [0, 0.06]], names = ['in', 'wall', 'out', 'wall'] } }
+        problem = { kind = 'navier-stokes', density = 1000, viscosity = 1e-3 }\nboundary.out.pressure = 0";
+    let flux = |settings: &[&str]| number(&solved(case, settings), "/fluxes/out");
+    let heavy = flux(&["problem.source=[0, -9810]", "boundary.in.pressure=9810 * 0.06 + 2e-3"]);
+    assert_near(heavy / flux(&["boundary.in.pressure=2e-3"]), 1.0, 1e-3);
+}
+
+#[test]
+fn developed_flows_with_a_tangential_part_and_adjoining_inlets_stay_exact() {
+    let case = "mesh = { kind = 'box', cells = [4, 3, 2] }\nproblem = { kind = 'navier-stokes', viscosity = 0.01 }
+        exact.velocity = ['6 * y * (1 - y)', 0, 'y']\n[boundary]\nright.outflow = true\ntop.velocity = [0, 0, 1]\nfront.periodic = 'back'";
+    for inlet in ["boundary.left.pressure=0.12", "boundary.left.flow_rate=-1"] {
+        assert!(number(&solved(case, &[inlet]), "/errors/velocity/l2") < 1e-9, "{inlet}");
+    }
+    let halves = [
+        "mesh.outline={ points = [[0, 0], [3, 0], [3, 1], [0, 1], [0, 0.5]], names = ['wall', 'outlet', 'wall', 'a', 'b'] }",
+        "boundary.a.flow_rate=-0.5",
+        "boundary.b.flow_rate=-0.5",
+        "problem.viscosity=0.01",
+    ];
+    let report = solved(CHANNEL, &halves);
+    for half in ["a", "b"] {
+        assert_near(number(&report, &format!("/constraints/{half}/multiplier")), 0.36, 1e-8);
+    }
+}
+
+#[test]
+fn a_moving_lid_drives_nothing_through_slip_walls() {
+    let case = "mesh = { kind = 'box', cells = 4 }\nproblem.kind = 'stokes'\nboundary = { all.slip = true, top.velocity = [1, 0, 0] }";
+    assert_near(number(&solved(case, &[]), "/fluxes/left"), 0.0, 1e-14);
 }

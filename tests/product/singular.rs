@@ -39,7 +39,7 @@ fn random_solids_hold_a_quadratic_flow_exactly() {
         let case = format!("{mesh}{QUADRATIC_FLOW}");
         let straight = folder.solved(&case, &["mesh.curved=false"]);
         assert!(number(&straight, "/errors/pressure/l2") < 1e-9, "{script}: {straight:#}");
-        extrapolated += usize::from(straight["constraints"]["extrapolated_pressure_1"].is_object());
+        extrapolated += usize::from(straight["notes"].to_string().contains("extrapolated"));
         let curved = folder.solved(&case, &[]);
         assert!(number(&curved, "/errors/velocity/l2") < 1e-3, "{script}: {curved:#}");
         assert_eq!((&straight["warnings"], &curved["warnings"]), (&json!([]), &json!([])));

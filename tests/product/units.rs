@@ -11,7 +11,7 @@ type Answer = (&'static str, [i32; 3]);
 const CASES: [(&str, &[Answer]); 5] = [
     (
         "problem = { kind = 'navier-stokes', density = '3 * M / L^3', viscosity = '0.02 * M / L / T', \
-         source = ['density * y / T^2', '-9 * density * L / T^2'] }
+         source = ['density * L / T^2', '-9 * density * L / T^2'] }
          boundary = { left.flow_rate = '-L^2 / T', top.pressure = 'M / L / T^2' }\noutput.forces = ['right']",
         &[("/probes/0/velocity/0", [0, 1, -1]), ("/constraints/left/multiplier", [1, -1, -2]), ("/forces/right/0", [1, 0, -2])],
     ),
@@ -107,4 +107,8 @@ fn without_a_density_the_summary_and_the_page_call_the_viscosity_kinematic() {
         2,
         &["density", "must be positive"],
     );
+    let regional =
+        ["run", "case.toml", "--set=region.1.density=2", "--set=problem.source=[0, density]"];
+    folder.write("case.toml", CAVITY);
+    folder.fails(&regional, 2, &["`density` differs between regions"]);
 }

@@ -47,6 +47,8 @@ pub struct Scope<'a> {
     definitions: IndexMap<&'a str, &'a Item>,
     /// The definitions that stand for a coefficient. In an integrand its local value hides them.
     coefficients: Vec<&'a str>,
+    /// The coefficients that would be among those, if regions did not change them.
+    regional: Vec<&'a str>,
     built: RefCell<Built<'a>>,
     /// Whether the mesh has turned out to have three dimensions.
     pub is_in_space: Cell<bool>,
@@ -69,8 +71,9 @@ impl<'a> Scope<'a> {
     pub fn new(
         definitions: IndexMap<&'a str, &'a Item>,
         coefficients: Vec<&'a str>,
+        regional: Vec<&'a str>,
     ) -> Result<Self> {
-        let scope = Self { definitions, coefficients, ..Self::default() };
+        let scope = Self { definitions, coefficients, regional, ..Self::default() };
         for (&name, item) in &scope.definitions {
             if !is_name(name) {
                 return Err(item.error("a constant's name must be letters, digits and _"));
@@ -218,6 +221,11 @@ impl<'a> Scope<'a> {
     fn unknown(&self, name: &str, variables: &[String]) -> String {
         if FUNCTIONS.iter().any(|function| function.0 == name) {
             return format!("`{name}` needs an argument, as in {name}(x)");
+        }
+        if self.regional.contains(&name) {
+            return format!(
+                "`{name}` differs between regions, so write its value here, and this key again under each of those"
+            );
         }
         let built_in =
             VARIABLES[..2 * self.dimension()].iter().map(|variable| variable.0).chain(["pi"]);

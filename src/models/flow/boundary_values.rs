@@ -16,6 +16,9 @@ use crate::support::Result;
 /// Nodes may miss the mean speed along a facet by this share of the sum of their own speeds.
 const MISSABLE: f64 = 1e-2;
 
+/// A given velocity that points into a slip wall by more than the normals of its facets can explain.
+const THROUGH_WALL: f64 = 0.3;
+
 /// A facet whose velocity is given.
 struct GivenFacet<'a> {
     facet: &'a Facet,
@@ -86,6 +89,25 @@ pub fn given_velocities(
     }
     let mut given = given::averaged(sides.iter().flat_map(GivenFacet::values));
     given.extend(sides.iter().filter(|side| side.is_at_rest()).flat_map(GivenFacet::values));
+
+    // In the plane, the middle of a slip wall's edge undoes what its ends let through.
+    for facet in conditions.having(|it| dimension == 3 && matches!(it, Some(Condition::Slip))) {
+        let numbers = [0, 1, 2].map(|axis| field.on_facet(space, axis, facet));
+        for (node, at) in field
+            .facet_nodes()
+            .enumerate()
+            .filter(|it| given.contains_key(&numbers[0][it.0]))
+            .collect::<Vec<_>>()
+        {
+            let (velocity, normal) =
+                (Vector::from_fn(|axis, _| given[&numbers[axis][node]]), facet.normal_at(at));
+            if velocity.dot(&normal).abs() > THROUGH_WALL * velocity.norm() {
+                (0..3).for_each(|axis| {
+                    given[&numbers[axis][node]] -= normal[axis] * velocity.dot(&normal)
+                });
+            }
+        }
+    }
 
     // A middle may change if all its facets move, under one table.
     let mut middles = IndexMap::<usize, Vec<(&GivenFacet, usize)>>::new();

@@ -1,7 +1,10 @@
 //! What the discretisations of a flow share: its boundary data, and the answers drawn from them.
 
-use super::hydrostatic::{Hydrostatic, Remainder};
-use super::openings::Openings;
+use std::ops::Range;
+
+use super::heads::Heads;
+use super::hydrostatic::{Hydrostatic, Periods, Remainder};
+use super::openings::Opening;
 use super::stream_function;
 use crate::fem::modes::FreeModes;
 use crate::fem::restraints::{CONSTANT, Restraints};
@@ -9,13 +12,13 @@ use crate::fem::{FACET_POINTS, Facet, Fields, NodalLoads, OnFacet, Tensor, Vecto
 use crate::mesh::{Mesh, Parts};
 use crate::problems::balance::{Balance, Imbalance};
 use crate::problems::declaration::SOURCE;
-use crate::problems::{Answers, Coefficient, Condition, Conditions, Problem, given};
+use crate::problems::{Answers, Coefficient, Condition, Conditions, Discrete, Problem, given};
 use crate::support::Result;
 
 pub const DENSITY: &str = "density";
 pub const VISCOSITY: &str = "viscosity";
 
-/// A velocity that varies over the whole mesh by this share of its size is as good as uniform.
+/// A velocity that varies over the whole mesh by this share of its mean is as good as uniform.
 const NEARLY_UNIFORM: f64 = 0.05;
 
 /// A flow problem laid on a mesh.
@@ -27,7 +30,8 @@ pub struct FlowDomain<'a> {
     /// The given velocity on each facet, as it was fitted, and else zero.
     pub velocities: Vec<OnFacet<Vector>>,
     pub hydrostatic: Hydrostatic,
-    pub openings: Openings<'a>,
+    pub openings: Vec<Opening<'a>>,
+    pub heads: Heads,
     pub warnings: Vec<String>,
 }
 
@@ -82,15 +86,6 @@ impl<'a> FlowDomain<'a> {
             .for_each(|facet| restraints.hold(facet.cell, |_| true));
         let enclosed = restraints.free_modes();
         let source = problem.components_of(SOURCE, mesh)?;
-        let (hydrostatic, remainder) = Hydrostatic::split(
-            mesh,
-            &enclosed,
-            conditions,
-            problem.mean_or_zero(),
-            &source,
-            degree,
-        )?;
-
         let (velocities, doubts) = integrals::fit_vectors(conditions.facets, |facet, axis| {
             given::data_of(conditions, facet, axis)
         })?;
@@ -102,9 +97,26 @@ impl<'a> FlowDomain<'a> {
         let doubt = doubts.iter().map(|doubt| doubt.amount).sum();
         let mut warnings = Balance::new(mesh, &enclosed, doubt, outflow).warnings(net_inflow);
         warnings.extend(doubts.iter().filter_map(|doubt| doubt.warning("the boundary velocity")));
-        let openings = Openings::new(mesh, conditions, &velocities, &source, &hydrostatic);
+
+        let (openings, periods) = (
+            Opening::all(mesh, conditions, &velocities, &source),
+            Periods::new(&enclosed, conditions),
+        );
+        let is_uniform = source.iter().all(|component| component.constant().is_some());
+        let heads = Heads::new(&openings, is_uniform, |cell, force| {
+            periods.across(enclosed.part_of(cell), force)
+        });
+        let (hydrostatic, remainder) = Hydrostatic::split(
+            mesh,
+            &enclosed,
+            (conditions, &heads),
+            &periods,
+            problem.mean_or_zero(),
+            &source,
+            degree,
+        )?;
         Ok((
-            Self { mesh, problem, enclosed, velocities, hydrostatic, openings, warnings },
+            Self { mesh, problem, enclosed, velocities, hydrostatic, openings, heads, warnings },
             remainder,
         ))
     }
@@ -122,19 +134,36 @@ impl<'a> FlowDomain<'a> {
         };
         let units = (!self.problem.coefficient(DENSITY).is_stated)
             .then(|| format!("no `{DENSITY}` is given, {meaning}"));
-        units.into_iter().chain(self.openings.note_on_heads())
+        units.into_iter().chain(self.heads.note.clone())
     }
 
     /// The mesh's own errors stir a uniform flow, and the rounding of the pressure a fluid at rest.
     pub fn negligible_gradient(
         &self,
-        pressures: impl Iterator<Item = f64>,
-        uniform: f64,
-        viscosity: f64,
+        discrete: &Discrete,
+        coefficients: &[f64],
+        pressure_fields: Range<usize>,
     ) -> f64 {
+        let (space, [low, high]) = (&discrete.assembler.space, self.mesh.bounds());
+        let speed = |cell: usize| {
+            let of_axis = |field| {
+                space
+                    .of_field(field, cell)
+                    .iter()
+                    .map(|&it| coefficients[it as usize].abs())
+                    .fold(0.0, f64::max)
+            };
+            discrete.first_field.clone().map(of_axis).fold(0.0, f64::max)
+        };
+        let [sum, size] = self
+            .mesh
+            .cells()
+            .fold([0.0; 2], |[sum, size], on| [sum + on.size * speed(on.index), size + on.size]);
+        let pressures = space.values_in(coefficients, pressure_fields);
         let pressure = pressures
             .fold(self.hydrostatic.largest_change(self.mesh), |most, it| it.abs().max(most));
-        (NEARLY_UNIFORM * uniform).max(1e-13 * pressure / viscosity)
+        (NEARLY_UNIFORM * sum / (size * (high - low).norm()))
+            .max(1e-13 * pressure / discrete.stiffness)
     }
 
     /// Advice for a mesh that is too coarse.
@@ -159,8 +188,12 @@ impl<'a> FlowDomain<'a> {
         let fastest = speeds.fold(0.0, |most, value| value.abs().max(most));
 
         let velocities: Vec<OnFacet<Vector>> = flows.iter().map(|flow| flow.velocity).collect();
-        let mut warnings =
-            Vec::from_iter(self.openings.falling_fluid(&velocities, viscosity, fastest));
+        let mut warnings = Vec::from_iter(self.heads.falling_fluid(
+            &self.openings,
+            &velocities,
+            viscosity,
+            fastest,
+        ));
         if wanted.contains(&stream_function::FIELD.name) {
             warnings.extend(stream_function::add(self.mesh, &velocities, fastest, fields)?);
         }

@@ -2,12 +2,13 @@
 //!
 //! The mean force f on a part is the gradient of φ = level + f · (x - origin). The flow is solved for the
 //! rest of the force and for p - φ. Left in, gravity can outweigh the flow by 1e12, and rounding or
-//! an element that cannot hold φ turns that into velocity. Only a force that drives the fluid from one
-//! opening to another, or round a periodic cell, is left in, since there the pressure is far from φ.
+//! an element that cannot hold φ turns that into velocity. Only the part of a force that drives the fluid
+//! from one opening to another, or round a periodic cell, is left in, since there the pressure is far from φ.
 //! The level takes up a stated mean or an ambient pressure, which may be just as large.
 
 use std::sync::Arc;
 
+use super::heads::Heads;
 use crate::fem::modes::FreeModes;
 use crate::fem::{
     Cell, Doubt, Facet, OnFacet, Piecewise, Tensor, Vector, integrals, lagrange, quadrature,
@@ -27,8 +28,6 @@ pub struct Hydrostatic {
     /// Where φ has its level on each part: the centroid of its openings if it has any, or else its own.
     origins: Vec<Vector>,
     levels: Vec<f64>,
-    /// An orthonormal basis of the periods of each part.
-    periods: Vec<Vec<Vector>>,
 }
 
 /// What is left of a force: for each component, its integrals on each cell, if any.
@@ -45,33 +44,33 @@ impl Hydrostatic {
     pub fn split(
         mesh: &Mesh,
         enclosed: &FreeModes,
-        conditions: &Conditions,
+        (conditions, heads): (&Conditions, &Heads),
+        periods: &Periods,
         mean: f64,
         source: &[Piecewise],
         degree: usize,
     ) -> Result<(Self, Remainder)> {
-        let (outlets, levels) = openings(enclosed, conditions, mean)?;
+        let (outlets, levels) = openings(enclosed, conditions, heads, mean)?;
         let (mean_forces, mut remainder) = Remainder::whole(mesh, enclosed, source, degree)?;
-        let periods = periods(enclosed, conditions);
-        let mut forces =
-            Vec::from_iter(mean_forces.iter().zip(&periods).map(|(&it, units)| across(it, units)));
+
+        let mut forces = Vec::from_iter(
+            mean_forces.iter().zip(&periods.0).map(|(&it, units)| across(it, units)),
+        );
         let mut origins = Vec::new();
         for ((force, outlet), body) in forces.iter_mut().zip(&outlets).zip(&*enclosed.bodies) {
             let variance = force.dot(&(body.inertia * *force)) / body.size;
-            if outlet.variance_along(force) > DRIVING * variance {
-                *force = Vector::zeros();
+            let spread = outlet.variance_along(force);
+            if spread > DRIVING * variance {
+                // The share of it that the given pressures balance, by least squares.
+                *force *=
+                    (force.dot(&outlet.covariance) / (outlet.weight * spread)).clamp(0.0, 1.0);
             }
             origins.push(if outlet.weight > 0.0 { outlet.at } else { body.centroid });
         }
         remainder.take_out(mesh, enclosed, &mean_forces, &forces);
 
         let parts = enclosed.parts.clone();
-        Ok((Self { parts, forces, origins, levels, periods }, remainder))
-    }
-
-    /// The part of a force on a cell that a periodic pressure can balance.
-    pub fn across_periods(&self, cell: usize, force: Vector) -> Vector {
-        across(force, &self.periods[self.parts.of_cell[cell] as usize])
+        Ok((Self { parts, forces, origins, levels }, remainder))
     }
 
     /// φ at a point of a cell.
@@ -101,6 +100,7 @@ impl Hydrostatic {
 fn openings(
     enclosed: &FreeModes,
     conditions: &Conditions,
+    heads: &Heads,
     mean: f64,
 ) -> Result<(Vec<Centroid>, Vec<f64>)> {
     let count = enclosed.parts.count;
@@ -116,10 +116,12 @@ fn openings(
         };
         let part = enclosed.part_of(facet.cell);
         let (outlet, level) = (&mut outlets[part], &mut levels[part]);
-        let is_first = outlet.weight == 0.0;
+        let (is_first, pressure) = (outlet.weight == 0.0, pressure + heads.at(facet, middle));
+        let offset = facet.centre() - outlet.at;
         outlet.add(facet.centre(), facet.measure());
         let share = facet.measure() / outlet.weight;
         *level = if is_first { pressure } else { *level + (pressure - *level) * share };
+        outlet.covariance += offset * (facet.measure() * (pressure - *level));
     }
     Ok((outlets, levels))
 }
@@ -129,18 +131,28 @@ pub fn across(vector: Vector, units: &[Vector]) -> Vector {
     units.iter().fold(vector, |rest, along| rest - along * rest.dot(along))
 }
 
-fn periods(enclosed: &FreeModes, conditions: &Conditions) -> Vec<Vec<Vector>> {
-    let mut periods = vec![Vec::new(); enclosed.parts.count];
-    for (_, matched) in &conditions.periodic {
-        for pair in &matched.pairs {
-            let part = enclosed.part_of(conditions.facets[pair[0]].cell);
-            let new = across(matched.shift, &periods[part]);
-            if new.norm() > 1e-6 * matched.shift.norm() {
-                periods[part].push(new.normalize());
+/// An orthonormal basis of the periods of each part.
+pub struct Periods(Vec<Vec<Vector>>);
+
+impl Periods {
+    /// The part of a force on a `part` that a periodic pressure can balance.
+    pub fn across(&self, part: usize, force: Vector) -> Vector {
+        across(force, &self.0[part])
+    }
+
+    pub fn new(enclosed: &FreeModes, conditions: &Conditions) -> Self {
+        let mut periods = vec![Vec::new(); enclosed.parts.count];
+        for (_, matched) in &conditions.periodic {
+            for pair in &matched.pairs {
+                let part = enclosed.part_of(conditions.facets[pair[0]].cell);
+                let new = across(matched.shift, &periods[part]);
+                if new.norm() > 1e-6 * matched.shift.norm() {
+                    periods[part].push(new.normalize());
+                }
             }
         }
+        Self(periods)
     }
-    periods
 }
 
 impl Remainder {
@@ -219,6 +231,8 @@ struct Centroid {
     at: Vector,
     weight: f64,
     scatter: Tensor,
+    /// The same sum, with the pressure for one of its factors.
+    covariance: Vector,
 }
 
 impl Centroid {

@@ -3,6 +3,7 @@
 mod boundary_values;
 mod domain;
 mod dual_mixed;
+mod heads;
 mod hydrostatic;
 mod inflow;
 mod openings;

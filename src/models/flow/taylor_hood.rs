@@ -33,10 +33,10 @@ use crate::fem::{
 };
 use crate::mesh::Mesh;
 use crate::mesh::simplex::UNITS;
-use crate::problems::declaration::SOURCE;
+
 use crate::problems::{
-    Answers, BorderRow, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Pde, Problem,
-    Setup, Stage, State, Tractions, balance,
+    Answers, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Pde, Problem, Setup,
+    Stage, State, Tractions, balance,
 };
 use crate::support::Result;
 
@@ -129,13 +129,12 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         stage: Option<Stage>,
         local: &mut LocalMatrix,
     ) {
-        let Some(&inflow) = self.inflows.get(&facet.index) else { return };
-        let inflow =
-            Inflow { viscosity: self.continued([inflow.viscosity], Some(about))[0], ..inflow };
+        let Some(inflow) = self.inflows.get(&facet.index) else { return };
+        let [viscosity] = self.continued([inflow.viscosity], Some(about));
         inflow.add(
             (facet, on),
             &self.velocity_on(about.wind, on)[Self::VELOCITY],
-            about.newton,
+            Linearisation { viscosity, ..about },
             local,
         );
         if let Some(stage) = stage.filter(|_| inflow.duct_length > 0.0) {
@@ -184,9 +183,8 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         self.tractions.field.estimate_error(self.space(), coefficients, &materials)
     }
 
-    fn negligible_gradient(&self, coefficients: &[f64], uniform: f64) -> f64 {
-        let pressures = self.space().values_in(coefficients, Self::PRESSURE..Self::PRESSURE + 1);
-        self.domain.negligible_gradient(pressures, uniform, self.discrete.stiffness)
+    fn negligible_gradient(&self, coefficients: &[f64]) -> f64 {
+        self.domain.negligible_gradient(&self.discrete, coefficients, Self::PRESSURE..P)
     }
 
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
@@ -279,17 +277,10 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         let facet_viscosities = conditions.facets.iter().map(at_facet).collect::<Result<_>>()?;
 
         let density = problem.scalar(DENSITY, mesh)?.sampled(mesh, &finer_rule)?;
-        let material = |cell| [density.mean_on(cell), viscosity.mean_on(cell)];
-        let inflows = match problem.model.is_nonlinear {
-            true => domain.openings.inflows(
-                &conditions,
-                &problem.components_of(SOURCE, mesh)?,
-                material,
-            )?,
-            false => FxHashMap::default(),
-        };
 
         let mut setup = Setup::new(mesh, problem, conditions, &[2, 1])?;
+        let material = |cell| [density.mean_on(cell), viscosity.mean_on(cell)];
+        let inflows = Inflow::all(&domain, &setup, material)?;
         setup.warnings.extend_from_slice(&domain.warnings);
         setup.note(&source.doubts, "the source");
         for (field, source) in source.integrals.iter().enumerate() {
@@ -318,11 +309,16 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             let (count, place) = (unheld.len(), mesh.describe(*point));
             format!("no equation holds the pressure at {count} of the vertices, as at {place}, so it is extrapolated there")
         });
-        let row = |(number, (_, row))| {
-            BorderRow::for_mode(&format!("extrapolated_pressure_{number}"), 1, row, 0.0)
-        };
-        setup.add_own_rows((1..).zip(unheld).map(row));
+        setup.add_own_rows(1, unheld.into_iter().map(|it| it.1));
         measure_from_hydrostatic(&domain, &mut setup);
+        let has_duct =
+            |facet: &Facet| inflows.get(&facet.index).is_some_and(|it| it.duct_length > 0.0);
+        let developed =
+            setup.conditions().flow_rates().into_iter().filter(|rate| has_duct(rate.2[0]));
+        let developed = Vec::from_iter(developed.map(|rate| rate.0.name.clone()));
+        for row in setup.rows.iter_mut().filter(|row| row.name.is_some()) {
+            row.multiplier.is_stabilised = developed.contains(&row.multiplier.name);
+        }
 
         let has_terms = |conditions: &Conditions, facet: &Facet| {
             (has_true_stress && has_pressure(conditions.of(facet)))
@@ -333,6 +329,12 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         discrete.is_symmetric =
             !discrete.facets.iter().any(|it| has_pressure(tractions.conditions.of(it)));
         discrete.notes.extend(domain.notes().chain(note));
+        discrete.notes.extend(
+            developed
+                .iter()
+                .map(|name| format!("the flow enters `{name}` as from a long straight duct")),
+        );
+        discrete.suspicion = domain.heads.warning(&domain.openings, |_, weight| weight > 0.0);
         discrete.remedy = domain.remedy();
 
         Ok(Self {
@@ -453,7 +455,7 @@ fn pressure_loads(domain: &FlowDomain, conditions: &Conditions) -> Result<Vec<On
             domain.hydrostatic.level(facet.cell)
         };
         let (weight, normals) = (domain.hydrostatic.load_on(facet), facet.normals());
-        let head = domain.openings.head_on(facet);
+        let head = domain.heads.on(facet);
         loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * (datum + head[k]));
     }
     for (facet, jump) in conditions.jumps(1) {
@@ -472,8 +474,6 @@ fn measure_from_hydrostatic(domain: &FlowDomain, setup: &mut Setup) {
     let (at_rates, others) = stated.split_at_mut(rates.len());
     for (row, facet) in at_rates.iter_mut().zip(rates) {
         row.multiplier.datum = domain.hydrostatic.level(facet.cell);
-        row.multiplier.is_stabilised =
-            domain.problem.model.is_nonlinear && domain.openings.is_developed_inlet(&facet);
     }
     for row in others.iter_mut().filter(|row| row.field == 1) {
         let sites = Sites::new(&setup.space, setup.fields[1]);

@@ -19,7 +19,7 @@ use super::domain::{DENSITY, FlowDomain, VISCOSITY, is_opening};
 use crate::fem::lagrange::{P0, P1_DISCONTINUOUS};
 use crate::fem::quadrature::{Rule, fixed_rule, rule};
 use crate::fem::raviart_thomas::{RT0, RT1};
-use crate::fem::recovery::{Estimate, Gradient};
+use crate::fem::recovery::{Estimate, estimate};
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
     Assembler, Barycentric, Cell, Element, Evaluator, Facet, Fields, Flux, LocalMatrix, Nodes,
@@ -232,19 +232,17 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
 
     fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
         let space = &self.discrete.assembler.space;
-        let evaluate = &|on: &Cell, values: &mut [f64]| {
-            for (corner, values) in values.as_chunks_mut().0.iter_mut().enumerate() {
-                let of = |field| coefficients[space.of_field(field, on.index)[corner] as usize];
-                *values = GRADIENT_ENTRIES.map(|(field, _, _, sign)| sign * of(field));
-            }
-        };
-        Gradient { components: 4, is_linear: P > 1, evaluate, materials: &[] }.estimate(space.mesh)
+        estimate::<3, P, 4>(space.mesh, &[], |on| {
+            let own: [[f64; P]; 3] =
+                [0, 1, 2].map(|field| space.gather(coefficients, field, on.index));
+            std::array::from_fn(|corner| {
+                GRADIENT_ENTRIES.map(|(field, _, _, sign)| sign * own[field][corner])
+            })
+        })
     }
 
-    fn negligible_gradient(&self, coefficients: &[f64], uniform: f64) -> f64 {
-        let stresses =
-            self.discrete.assembler.space.values_in(coefficients, STRESS[0]..STRESS[1] + 1);
-        self.domain.negligible_gradient(stresses, uniform, self.viscosity)
+    fn negligible_gradient(&self, coefficients: &[f64]) -> f64 {
+        self.domain.negligible_gradient(&self.discrete, coefficients, STRESS[0]..STRESS[1] + 1)
     }
 
     fn answers(&self, state: State, fields: &mut Fields) -> Result<Answers> {
@@ -269,10 +267,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
                 _ => None,
             })?;
         for (facet, pressure) in conditions.facets.iter().zip(&mut pressures) {
-            pressure
-                .iter_mut()
-                .zip(domain.openings.head_on(facet))
-                .for_each(|(sum, head)| *sum += head);
+            pressure.iter_mut().zip(domain.heads.on(facet)).for_each(|(sum, head)| *sum += head);
         }
         let ties = order.opening_stresses(&space, &domain, &conditions, &pressures);
         let mut load = zeros(space.coefficients);
@@ -314,6 +309,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             warnings,
             notes: domain.notes().collect(),
             remedy: domain.remedy(),
+            suspicion: None,
             stiffness: viscosity,
             data_range: None,
         };
