@@ -244,3 +244,17 @@ impl Inflow {
         }
     }
 }
+
+/// The multiplier of an inlet with (4) also drives the flow through the added duct. Gives a note on each.
+pub fn mark_developed_inlets(inflows: &FxHashMap<usize, Inflow>, setup: &mut Setup) -> Vec<String> {
+    let has_duct = |facet: &Facet| inflows.get(&facet.index).is_some_and(|it| it.duct_length > 0.0);
+    let inlets = setup.conditions().flow_rates().into_iter().filter(|rate| has_duct(rate.2[0]));
+    let names = Vec::from_iter(inlets.map(|rate| rate.0.name.clone()));
+    for row in setup.rows.iter_mut().filter(|row| row.name.is_some()) {
+        row.multiplier.is_stabilised = names.contains(&row.multiplier.name);
+    }
+    names
+        .iter()
+        .map(|name| format!("the flow enters `{name}` as from a long straight duct"))
+        .collect()
+}

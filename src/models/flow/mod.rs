@@ -7,6 +7,7 @@ mod heads;
 mod hydrostatic;
 mod inflow;
 mod openings;
+mod pressure;
 mod stream_function;
 mod taylor_hood;
 mod unheld_pressures;

@@ -19,17 +19,18 @@
 use rustc_hash::FxHashMap;
 
 use super::boundary_values::given_velocities;
-use super::domain::{DENSITY, FacetFlow, FlowDomain, VISCOSITY, is_opening};
-use super::inflow::Inflow;
+use super::domain::{DENSITY, FacetFlow, FlowDomain, VISCOSITY};
+use super::inflow::{Inflow, mark_developed_inlets};
 
-use super::unheld_pressures::extrapolations;
-use crate::fem::lagrange::{self, Polynomial, Sites, element};
+use super::pressure::{has_pressure, measure_from_hydrostatic, pressure_loads};
+use super::unheld_pressures::hold_pressures;
+use crate::fem::lagrange::{self, Polynomial, element};
 use crate::fem::quadrature::{Rule, fixed_rule};
 use crate::fem::recovery::Estimate;
 use crate::fem::restraints::{Candidate, Restraints, rigid_motions};
 use crate::fem::{
     Block, Cell, Evaluator, FACET_POINTS, Facet, Fields, LocalMatrix, NodalLoads, OnFacet, Sampled,
-    Space, Tensor, Vector, integrate, load,
+    Space, Tensor, integrate, load,
 };
 use crate::mesh::Mesh;
 use crate::mesh::simplex::UNITS;
@@ -246,11 +247,6 @@ fn has_nodal_slip(mesh: &Mesh, conditions: &Conditions, facet: &Facet) -> bool {
         && mesh.is_curved_at(facet)
 }
 
-/// Whether a condition is on viscosity du/dn - p n.
-fn has_pressure(condition: Option<&Condition>) -> bool {
-    matches!(condition, Some(Condition::Pressure(_) | Condition::FlowRate(_)))
-}
-
 impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q> {
     const VELOCITY: std::ops::Range<usize> = 0..P - 1;
     const PRESSURE: usize = P - 1;
@@ -299,26 +295,9 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         };
         setup.constrain_free_modes(rigid_motions(mesh), hold, balance::net_force)?;
         setup.constrain(1, domain.enclosed.clone());
-        let unheld = extrapolations(
-            &setup.space,
-            Self::PRESSURE,
-            setup.conditions(),
-            &domain.enclosed.parts,
-        );
-        let note = unheld.first().map(|(point, _)| {
-            let (count, place) = (unheld.len(), mesh.describe(*point));
-            format!("no equation holds the pressure at {count} of the vertices, as at {place}, so it is extrapolated there")
-        });
-        setup.add_own_rows(1, unheld.into_iter().map(|it| it.1));
+        let note = hold_pressures(&mut setup, &domain.enclosed.parts);
         measure_from_hydrostatic(&domain, &mut setup);
-        let has_duct =
-            |facet: &Facet| inflows.get(&facet.index).is_some_and(|it| it.duct_length > 0.0);
-        let developed =
-            setup.conditions().flow_rates().into_iter().filter(|rate| has_duct(rate.2[0]));
-        let developed = Vec::from_iter(developed.map(|rate| rate.0.name.clone()));
-        for row in setup.rows.iter_mut().filter(|row| row.name.is_some()) {
-            row.multiplier.is_stabilised = developed.contains(&row.multiplier.name);
-        }
+        let notes = mark_developed_inlets(&inflows, &mut setup);
 
         let has_terms = |conditions: &Conditions, facet: &Facet| {
             (has_true_stress && has_pressure(conditions.of(facet)))
@@ -328,12 +307,7 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         let (mut discrete, tractions) = setup.finish(viscosity.largest(), has_terms)?;
         discrete.is_symmetric =
             !discrete.facets.iter().any(|it| has_pressure(tractions.conditions.of(it)));
-        discrete.notes.extend(domain.notes().chain(note));
-        discrete.notes.extend(
-            developed
-                .iter()
-                .map(|name| format!("the flow enters `{name}` as from a long straight duct")),
-        );
+        discrete.notes.extend(domain.notes().chain(note).chain(notes));
         discrete.suspicion = domain.heads.warning(&domain.openings, |_, weight| weight > 0.0);
         discrete.remedy = domain.remedy();
 
@@ -441,46 +415,5 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
     ) -> [f64; K] {
         let factor = about.map_or(1.0, |about| about.viscosity / self.discrete.stiffness);
         viscosities.map(|viscosity| viscosity * factor)
-    }
-}
-
-/// The hydrostatic pressure wherever the velocity is free, and the jumps of a periodic pressure.
-fn pressure_loads(domain: &FlowDomain, conditions: &Conditions) -> Result<Vec<OnFacet<Vector>>> {
-    let mut loads = vec![[Vector::zeros(); FACET_POINTS]; conditions.facets.len()];
-    for facet in conditions.having(|it| is_opening(it) || has_pressure(it)) {
-        // A flow rate's multiplier is measured from the level.
-        let datum = if is_opening(conditions.of(facet)) {
-            0.0
-        } else {
-            domain.hydrostatic.level(facet.cell)
-        };
-        let (weight, normals) = (domain.hydrostatic.load_on(facet), facet.normals());
-        let head = domain.heads.on(facet);
-        loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * (datum + head[k]));
-    }
-    for (facet, jump) in conditions.jumps(1) {
-        let (jump, normals) = (facet.sample_at_points(&jump[0])?, facet.normals());
-        loads[facet.index] = std::array::from_fn(|k| -normals[k] * jump[k]);
-    }
-    Ok(loads)
-}
-
-/// Restates the border for p, which lacks the hydrostatic part. That part has the wanted mean.
-fn measure_from_hydrostatic(domain: &FlowDomain, setup: &mut Setup) {
-    let rates: Vec<Facet> = setup.conditions().flow_rates().iter().map(|rate| *rate.2[0]).collect();
-    let first_stated = setup.rows.partition_point(|row| row.name.is_none());
-    let (free, stated) = setup.rows.split_at_mut(first_stated);
-    free.iter_mut().for_each(|row| row.constraint.value = 0.0);
-    let (at_rates, others) = stated.split_at_mut(rates.len());
-    for (row, facet) in at_rates.iter_mut().zip(rates) {
-        row.multiplier.datum = domain.hydrostatic.level(facet.cell);
-    }
-    for row in others.iter_mut().filter(|row| row.field == 1) {
-        let sites = Sites::new(&setup.space, setup.fields[1]);
-        let terms =
-            row.constraint.row.iter().filter_map(|term| Some((sites.of(term.0 as usize)?, term.1)));
-        row.constraint.value -= terms
-            .map(|(at, weight)| weight * domain.hydrostatic.at(at.cell, at.point))
-            .sum::<f64>();
     }
 }

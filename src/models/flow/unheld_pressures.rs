@@ -13,13 +13,23 @@ use super::domain::is_opening;
 use super::hydrostatic::across;
 use crate::fem::{Space, Terms, Vector, lagrange};
 use crate::mesh::{Mesh, Parts, components};
-use crate::problems::{Condition, Conditions};
+use crate::problems::{Condition, Conditions, Setup};
 
 /// An equation that has a smaller share of a pressure than this holds it too weakly.
 const WEAKEST_HOLD: f64 = 0.05;
 
+/// Gives each such pressure a row of the border, and says so if there are any.
+pub fn hold_pressures(setup: &mut Setup, parts: &Parts) -> Option<String> {
+    let unheld = extrapolations(&setup.space, setup.fields[1].first, setup.conditions(), parts);
+    let (count, place) = (unheld.len(), setup.space.mesh.describe(unheld.first()?.0));
+    setup.add_own_rows(1, unheld.into_iter().map(|it| it.1));
+    Some(format!(
+        "no equation holds the pressure at {count} of the vertices, as at {place}, so it is extrapolated there"
+    ))
+}
+
 /// For each such pressure, its place and a sum of the coefficients of `field` that is to be zero.
-pub fn extrapolations(
+fn extrapolations(
     space: &Space,
     field: usize,
     conditions: &Conditions,
