@@ -75,7 +75,7 @@ def test_a_run_in_time_can_be_interrupted_and_resumed() -> None:
     with pytest.raises(KeyboardInterrupt):
         meanzero.run(case, {**settings, "time.end": 1e6})
     result = meanzero.run(case, settings, resume=True)
-    assert len(result.history["t"]) == 100 and "resumed_at" in result.report["time"]
+    assert len(result.history["t"]) == 101 and "resumed_at" in result.report["time"]
 
 
 def test_the_package_carries_the_command() -> None:

@@ -54,7 +54,16 @@ pub fn on_cells(
     degrees: [usize; 2],
     data: &Data,
 ) -> Result<Integrals> {
-    let task = || (degrees, listed, mesh.curved_cells(), digest(mesh.vertices()));
+    let of_cells = |cells: &[u32]| {
+        Vec::from_iter(cells.iter().map(|&it| digest(mesh.cell(it as usize).corners())))
+    };
+    let task = || {
+        (
+            degrees,
+            mesh.curved_cells(),
+            listed.map_or_else(|| vec![digest(mesh.vertices())], of_cells),
+        )
+    };
     remembered(data, task, |data| integrate_on_cells(mesh, listed, degrees, data))
 }
 

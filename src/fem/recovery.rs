@@ -1,13 +1,11 @@
 //! Zienkiewicz and Zhu's error estimate: how far a gradient is from its means at the vertices.
 
-use std::array;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::lagrange::{LagrangeField, Polynomial, element};
 use super::quadrature::{Rule, fixed_rule};
-use super::{Cell, Space};
+use super::{Cell, Space, Vector};
 use crate::mesh::Mesh;
 use crate::support::memory::{blank, zeros};
 
@@ -54,9 +52,10 @@ impl Gradient<'_> {
     fn of_linear<const V: usize, const C: usize>(&self) -> Estimate {
         estimate::<V, 1, C>(self.space.mesh, self.materials, |on| {
             let own: [f64; V] = self.space.gather(self.coefficients, self.field.first, on.index);
-            [array::from_fn(|axis| {
-                (0..V).map(|corner| own[corner] * on.gradients[corner][axis]).sum()
-            })]
+            let (gradient, mut values) =
+                ((0..V).map(|corner| on.gradients[corner] * own[corner]).sum::<Vector>(), [0.0; C]);
+            values.copy_from_slice(&gradient.as_slice()[..C]);
+            [values]
         })
     }
 
@@ -125,7 +124,7 @@ pub fn estimate<const V: usize, const K: usize, const C: usize>(
     means
         .iter_mut()
         .zip(counts)
-        .for_each(|(sums, count)| *sums = sums.map(|it| it / f64::from(count)));
+        .for_each(|(sums, count)| sums.iter_mut().for_each(|sum| *sum /= f64::from(count)));
 
     let of_task = |(task, sizes): (usize, &mut [f64])| {
         let mut totals = [0.0; 3];
@@ -150,8 +149,12 @@ pub fn estimate<const V: usize, const K: usize, const C: usize>(
 fn root_mean_square<const V: usize, const C: usize>(value: impl Fn(usize, usize) -> f64) -> f64 {
     let mut total = 0.0;
     for component in 0..C {
-        let values: [f64; V] = array::from_fn(|corner| value(corner, component));
-        total += values.iter().map(|it| it * it).sum::<f64>() + values.iter().sum::<f64>().powi(2);
+        let mut sum = 0.0;
+        for corner in 0..V {
+            let own = value(corner, component);
+            (sum, total) = (sum + own, total + own * own);
+        }
+        total += sum * sum;
     }
     (total / (V * (V + 1)) as f64).sqrt()
 }
