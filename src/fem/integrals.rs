@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::lagrange::{self, MOST_NODES};
 use super::memo::{Integrals, remembered};
 use super::piecewise::Piecewise;
+use super::sampling::in_batches_into;
 use super::subdivision::{Doubt, Simplex, Subdivision};
 use super::{
-    CELLS_PER_BATCH, Cell, Data, FACET_POINTS, Facet, Neighbourhood, OnFacet, Samples, Vector,
-    quadrature, traces,
+    Cell, Data, FACET_POINTS, Facet, Neighbourhood, OnFacet, Samples, Vector, quadrature, traces,
 };
 use crate::mesh::{self, Mesh};
 use crate::sparse::ordering::grouped;
@@ -86,49 +86,34 @@ fn integrate_on_cells(
     let weighted: Vec<f64> = weighted.collect();
     let screen = data.constant().is_none().then(|| Screen::new(mesh, listed, data));
     let mut integrals = blank(count * listed.map_or(mesh.cell_count(), <[u32]>::len));
-    let batches = integrals.par_chunks_mut(count * CELLS_PER_BATCH).enumerate().map_init(
-        Vec::new,
-        |cells, (batch, integrals)| {
-            let places = batch * CELLS_PER_BATCH..batch * CELLS_PER_BATCH + integrals.len() / count;
-            match listed {
-                None => mesh.list_cells(places.clone(), cells),
-                Some(listed) => {
-                    *cells =
-                        listed[places.clone()].iter().map(|&it| mesh.cell(it as usize)).collect()
-                }
+    let batches = in_batches_into(mesh, listed, &mut integrals, |first, cells, integrals| {
+        let mut values = Samples::new(cells, rule).values(data)?;
+        for (on, values) in
+            cells.iter().zip(values.chunks_exact_mut(rule.len())).filter(|it| !it.0.is_affine())
+        {
+            values
+                .iter_mut()
+                .zip(rule)
+                .for_each(|(value, point)| *value *= on.size_at(point.at) / on.size);
+        }
+        let (mut rough, mut size, mut gross) = (Vec::new(), 0.0, 0.0);
+        for (((place, on), f), integrals) in (first..)
+            .zip(cells)
+            .zip(values.chunks_exact(rule.len()))
+            .zip(integrals.chunks_exact_mut(count))
+        {
+            for (integral, weights) in integrals.iter_mut().zip(weighted.chunks_exact(rule.len())) {
+                *integral = on.size * f.iter().zip(weights).map(|(f, w)| f * w).sum::<f64>();
             }
-            let mut values = Samples::new(cells, rule).values(data)?;
-            for (on, values) in
-                cells.iter().zip(values.chunks_exact_mut(rule.len())).filter(|it| !it.0.is_affine())
-            {
-                values
-                    .iter_mut()
-                    .zip(rule)
-                    .for_each(|(value, point)| *value *= on.size_at(point.at) / on.size);
+            if screen.as_ref().is_some_and(|screen| screen.is_rough(on)) {
+                rough.push(place);
+            } else {
+                size += Cell { offsets: None, ..*on }.measure();
+                gross += integrals.iter().sum::<f64>().abs();
             }
-            let (mut rough, mut size, mut gross) = (Vec::new(), 0.0, 0.0);
-            for (((place, on), f), integrals) in places
-                .zip(&*cells)
-                .zip(values.chunks_exact(rule.len()))
-                .zip(integrals.chunks_exact_mut(count))
-            {
-                for (integral, weights) in
-                    integrals.iter_mut().zip(weighted.chunks_exact(rule.len()))
-                {
-                    *integral = on.size * f.iter().zip(weights).map(|(f, w)| f * w).sum::<f64>();
-                }
-                if screen.as_ref().is_some_and(|screen| screen.is_rough(on)) {
-                    rough.push(place);
-                } else {
-                    size += Cell { offsets: None, ..*on }.measure();
-                    gross += integrals.iter().sum::<f64>().abs();
-                }
-            }
-            Ok((rough, size, gross))
-        },
-    );
-    // Collecting first makes the error that is reported the same on every run.
-    let batches = batches.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        }
+        Ok((rough, size, gross))
+    })?;
     let elsewhere = batches.iter().fold((0.0, 0.0), |sum, it| (sum.0 + it.1, sum.1 + it.2));
     let rough: Vec<usize> = batches.into_iter().flat_map(|batch| batch.0).collect();
     let simplex =

@@ -46,7 +46,7 @@ impl Piecewise {
             return Ok(Sampled::Uniform(value));
         }
         let mut values = vec![[0.0; Q]; mesh.cell_count()];
-        in_batches_into(mesh, &mut values, |cells, values| {
+        in_batches_into(mesh, None, &mut values, |_, cells, values| {
             values.as_flattened_mut().copy_from_slice(&self.values(cells, rule)?);
             Ok(())
         })?;

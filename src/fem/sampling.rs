@@ -15,20 +15,31 @@ pub fn in_batches<T: Send>(
     mesh: &Mesh,
     work: impl Fn(&[Cell]) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    in_batches_into(mesh, &mut vec![(); mesh.cell_count()], |cells, _| work(cells))
+    in_batches_into(mesh, None, &mut vec![(); mesh.cell_count()], |_, cells, _| work(cells))
 }
 
-/// As [`in_batches`], where `work` also fills its cells' equal shares of the `slots`.
+/// As [`in_batches`], on the `listed` cells or on all. `work` is told the place of its first cell
+/// among them, and fills its cells' equal shares of the `slots`.
 pub fn in_batches_into<'a, Slot: Send, T: Send>(
     mesh: &'a Mesh,
+    listed: Option<&[u32]>,
     slots: &mut [Slot],
-    work: impl Fn(&[Cell], &mut [Slot]) -> Result<T> + Sync,
+    work: impl Fn(usize, &[Cell], &mut [Slot]) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let share = slots.len() / mesh.cell_count();
+    let Some(share) = slots.len().checked_div(listed.map_or(mesh.cell_count(), <[u32]>::len))
+    else {
+        return Ok(Vec::new());
+    };
     let batch = |cells: &mut Vec<Cell<'a>>, (batch, slots): (usize, &mut [Slot])| {
         let first = batch * CELLS_PER_BATCH;
-        mesh.list_cells(first..first + slots.len() / share, cells);
-        work(cells, slots)
+        let places = first..first + slots.len() / share;
+        match listed {
+            None => mesh.list_cells(places, cells),
+            Some(listed) => {
+                *cells = listed[places].iter().map(|&it| mesh.cell(it as usize)).collect()
+            }
+        }
+        work(first, cells, slots)
     };
     let batches = slots.par_chunks_mut(CELLS_PER_BATCH * share).enumerate();
     // Collecting first makes the error that is reported the same on every run.

@@ -26,7 +26,7 @@ pub struct Mesh {
     pub(super) regions: Vec<Region>,
     /// The place of each in `regions`, by its name.
     pub(super) region_places: std::collections::HashMap<String, usize>,
-    /// What the mesh's file makes periodic, in words.
+    /// What the mesh's file makes periodic.
     pub(super) periodic_links: Vec<super::periodic::PeriodicLink>,
     pub(super) shape: Shape,
     pub(super) geometry: Geometry,
