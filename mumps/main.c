@@ -1,10 +1,12 @@
 /* Factors and solves with MUMPS for meanzero, which starts it under an MPI launcher.
  *
  * Rank 0 reads requests from its standard input and answers on its standard output, so no port and
- * no shared file is needed. solver/src/sparse/mumps/mod.rs is the other end.
+ * no shared file is needed. solver/src/sparse/mumps is the other end, and its pipes.rs says why
+ * requests come in pieces and replies go as lines.
  */
 
 #include <dmumps_c.h>
+#include <errno.h>
 #include <glob.h>
 #include <mpi.h>
 #include <signal.h>
@@ -21,7 +23,9 @@
 #define ICNTL(k) icntl[(k) - 1]
 #define INFOG(k) infog[(k) - 1]
 
-enum { PROTOCOL = 1, WORLD = -987654, ATTEMPTS = 8 };
+enum { PROTOCOL = 2, WORLD = -987654, ATTEMPTS = 8 };
+/* In bytes. A line stays under the 1024 characters at which Slurm cuts it. */
+enum { LINE = 496 };
 enum Job { END = -2, START = -1, ANALYSE = 1, FACTORIZE = 2, BACK_SUBSTITUTE = 3 };
 enum Order { STOP, FACTOR, SOLVE, RELEASE };
 
@@ -86,14 +90,59 @@ static void *resized(void *block, int64_t count, size_t item) {
     return moved;
 }
 
-static void receive(void *items, int64_t count, size_t item) {
-    if (fread(items, item, (size_t)count, stdin) != (size_t)count) fail("the request was cut off");
+static void flush(void) {
+    if (fflush(replies) || ferror(replies)) fail("meanzero no longer listens");
 }
 
 static void send(const void *items, int64_t count, size_t item) {
-    if (fwrite(items, item, (size_t)count, replies) != (size_t)count || fflush(replies)) {
-        fail("meanzero no longer listens");
+    const unsigned char *next = items;
+    for (size_t left = (size_t)count * item; left > 0;) {
+        char digits[2 * LINE + 1], *digit = digits;
+        for (int k = 0; k < LINE && left > 0; k++, left--, next++) {
+            *digit++ = "0123456789abcdef"[*next / 16];
+            *digit++ = "0123456789abcdef"[*next % 16];
+        }
+        *digit = '\0';
+        fprintf(replies, "meanzero[%s]\n", digits);
     }
+    flush();
+}
+
+/* Acknowledges whatever it takes from the standard input. Returns 0 if that ends first. */
+static int take(void *into, size_t bytes) {
+    static char buffer[1 << 16];
+    static size_t length, used;
+    for (char *next = into; bytes > 0;) {
+        if (used == length) {
+            ssize_t got = read(STDIN_FILENO, buffer, sizeof buffer);
+            if (got < 0 && errno == EINTR) continue;
+            if (got <= 0) return 0;
+            length = (size_t)got, used = 0;
+            fprintf(replies, "meanzero[+%zu]\n", length);
+            flush();
+        }
+        size_t part = bytes < length - used ? bytes : length - used;
+        memcpy(next, buffer + used, part);
+        next += part, used += part, bytes -= part;
+    }
+    return 1;
+}
+
+/* Joins the pieces, each of which comes between its length and a newline. */
+static int try_receive(void *into, size_t bytes) {
+    static uint32_t left;
+    for (char *next = into, end; bytes > 0;) {
+        if (left == 0 && !take(&left, sizeof left)) return 0;
+        size_t part = bytes < left ? bytes : left;
+        if (!take(next, part)) return 0;
+        next += part, left -= part, bytes -= part;
+        if (left == 0 && (!take(&end, 1) || end != '\n')) fail("the request is damaged");
+    }
+    return 1;
+}
+
+static void receive(void *items, int64_t count, size_t item) {
+    if (!try_receive(items, (size_t)count * item)) fail("the request was cut off");
 }
 
 static void run(enum Job job) {
@@ -218,21 +267,13 @@ static void solve(int64_t columns, int64_t is_transposed) {
 /* Sleeps between requests. A blocking call would spin, on cores that meanzero needs. */
 static Request next_request(void) {
     Request request = {0};
-    if (rank == 0 && fread(&request, sizeof request, 1, stdin) != 1) request.order = STOP;
+    if (rank == 0 && !try_receive(&request, sizeof request)) request.order = STOP;
     MPI_Request pending;
     MPI_Ibcast(&request, sizeof request, MPI_BYTE, 0, MPI_COMM_WORLD, &pending);
     for (int is_done = 0; MPI_Test(&pending, &is_done, MPI_STATUS_IGNORE), !is_done;) {
         nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
     }
     return request;
-}
-
-/* Every value of a byte follows, to show that the launcher passes them on unchanged. */
-static void greet(void) {
-    unsigned char bytes[256];
-    for (size_t k = 0; k < sizeof bytes; k++) bytes[k] = (unsigned char)k;
-    fprintf(replies, "\nmeanzero-mumps %d %d\n", PROTOCOL, ranks);
-    send(bytes, sizeof bytes, 1);
 }
 
 int main(int argc, char **argv) {
@@ -247,12 +288,15 @@ int main(int argc, char **argv) {
     replies = fdopen(dup(STDOUT_FILENO), "wb");
     dup2(STDERR_FILENO, STDOUT_FILENO);
     if (!replies || lifeline < 0) return 1;
+    /* Open MPI gives a terminal, to which each line would be a write of its own. */
+    setvbuf(replies, NULL, _IOFBF, BUFSIZ);
 
     int support;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &support);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    if (rank == 0) greet();
+    if (rank == 0) fprintf(replies, "\nmeanzero-mumps %d %d\n", PROTOCOL, ranks);
+    flush();
     for (Request request = next_request(); request.order != STOP; request = next_request()) {
         if (request.order == FACTOR) {
             factor(request.first, request.second, request.third);

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::harness::{Folder, assert_near, config, number, only_warning};
-use crate::tools::mumps;
+use crate::harness::{Folder, assert_near, config, in_project, number, only_warning};
+use crate::tools::{mumps, python};
 
 const LAUNCHER: &str = "mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl tcp,self \
                         --mca btl_tcp_if_include lo --mca oob_tcp_if_include lo";
@@ -125,6 +125,70 @@ fn too_small_a_workspace_is_enlarged() {
     let Some(mut command) = on_mumps(&folder, &["run", &config("stokes-square")]) else { return };
     let report = report_of(command.env("MEANZERO_MUMPS_WORKSPACE", "0").output().unwrap(), 0);
     assert!(number(&report, "/solve/backward_error") < 1e-15);
+}
+
+#[test]
+fn a_launcher_may_buffer_lines_or_take_little_input_at_a_time() {
+    let (folder, case) = (Folder::new(), config("poisson-square"));
+    let Some(python) = python(&["select"]) else { return };
+    fs::copy(in_project("tests/scripts/relay_launcher.py"), folder.path("relay.py")).unwrap();
+    let run = ["run", &case, "--set=mesh.cells=100"];
+    let ours = number(&folder.report(&run), "/errors/u/l2");
+    for mode in ["lines", "pipe"] {
+        let Some(mut command) = on_mumps(&folder, &run) else { return };
+        let launcher = format!("{} relay.py {mode} {LAUNCHER}", python.get_program().display());
+        let theirs = report_of(command.env("MEANZERO_LAUNCHER", launcher).output().unwrap(), 0);
+        assert_near(number(&theirs, "/errors/u/l2") / ours, 1.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_faulty_launcher_or_program_is_named() {
+    let (folder, case) = (Folder::new(), config("poisson-square"));
+    let refusal = |script: &str, seconds: &str, status| {
+        folder.write("launcher", script);
+        let flags = ["--set=solver.factorization=mumps", "--json", "--launcher=sh launcher"];
+        let mut command = folder.command(&[&["run", &case][..], &flags].concat());
+        command.env("MEANZERO_MUMPS", "absent").env("MEANZERO_MUMPS_TIMEOUT", seconds);
+        report_of(command.output().unwrap(), status)["error"]["message"].to_string()
+    };
+    // The first request has 37 bytes.
+    let started = "echo meanzero-mumps 2 1; head -c 37 >taken; echo 'meanzero[+37]'";
+    for (script, cause) in [
+        ("echo meanzero-mumps 1 1", "another version"),
+        ("echo meanzero-mumps 2 3", "on 3 ranks, not 1"),
+        ("echo 0: meanzero-mumps 2 1", "turn off its labels"),
+        ("echo meanzero-mumps 2 1", "must pass its standard input"),
+        (&format!("{started}; echo 'meanzero[00'; cat >taken"), "a reply is damaged"),
+        // MPICH reports a rank's death on standard output, where it must not pass for a reply.
+        (&format!("{started}; echo BAD TERMINATION OF ONE OF YOUR PROCESSES"), "BAD TERMINATION"),
+    ] {
+        let message = refusal(script, "inf", 1);
+        assert!(message.contains(cause), "{script}: {message}");
+    }
+    let message = refusal("echo queued; cat >taken", "0.1", 1);
+    assert!(message.contains("within 0.1 s") && message.contains("queued"), "{message}");
+    assert!(refusal("", "soon", 2).contains("MEANZERO_MUMPS_TIMEOUT must be"));
+}
+
+#[test]
+fn ranks_with_threads_are_bound_to_a_core_only_on_request() {
+    let (folder, case) = (Folder::new(), config("poisson-square"));
+    folder.write("rank", r#"grep Cpus_allowed_list /proc/self/status >>cores; shift 2; exec "$@""#);
+    let status = fs::read_to_string("/proc/self/status").unwrap();
+    let all = status.lines().find(|line| line.starts_with("Cpus_allowed_list")).unwrap();
+    let cores = |placement: &str| {
+        let mut command = on_mumps(&folder, &["run", &case])?;
+        folder.write("cores", "");
+        // The `-n 2` that meanzero adds would come after `sh rank`, so the script drops it.
+        command.env("MEANZERO_LAUNCHER", format!("{LAUNCHER} {placement} -n 2 sh rank"));
+        report_of(command.env("OMP_NUM_THREADS", "2").output().unwrap(), 0);
+        Some(folder.read("cores"))
+    };
+    let Some(free) = cores("") else { return };
+    assert_eq!(free, format!("{all}\n{all}\n"));
+    let has_several_cores = all.contains(['-', ',']);
+    assert!(!has_several_cores || cores("--map-by slot:PE=1").unwrap() != free);
 }
 
 #[test]

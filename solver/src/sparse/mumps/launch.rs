@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::io;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use crate::{Error, ErrorKind, Result};
 
@@ -12,6 +13,8 @@ use crate::{Error, ErrorKind, Result};
 pub const LAUNCHER: &str = "MEANZERO_LAUNCHER";
 /// Holds the path of the program, as the ranks' machines know it.
 const PROGRAM: &str = "MEANZERO_MUMPS";
+/// Holds the seconds that the ranks may take to start.
+pub const TIME_LIMIT: &str = "MEANZERO_MUMPS_TIMEOUT";
 const NAME: &str = "meanzero-mumps";
 
 /// The names of its files on disk begin with `scratch_prefix`.
@@ -22,11 +25,37 @@ pub fn command(ranks: usize, scratch_prefix: &str) -> Result<Command> {
     command.args(words).arg("-n").arg(ranks.to_string()).arg(program()?).arg(scratch_prefix);
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     // The ranks are the parallelism. A thread for each core in each of them would choke the machine.
-    if env::var_os("OMP_NUM_THREADS").is_none() {
-        command.env("OMP_NUM_THREADS", "1");
+    let threads = env::var_os("OMP_NUM_THREADS").unwrap_or_else(|| "1".into());
+    if threads != "1" && !places_ranks(&launcher) {
+        // Open MPI 4 and 5 would bind each of one or two ranks to one core, with all its threads.
+        command.env("OMPI_MCA_hwloc_base_binding_policy", "none");
+        command.env("PRTE_MCA_hwloc_default_binding_policy", "none");
     }
+    command.env("OMP_NUM_THREADS", threads);
+    // By default srun copies its input to every rank, and waits for those that do not read it.
+    command.env("SLURM_STDINMODE", "0");
     end_with_parent(&mut command);
     Ok(command)
+}
+
+/// Whether the user has told Open MPI where the ranks go. It refuses `PE=N` without binding.
+fn places_ranks(launcher: &str) -> bool {
+    let variables = env::vars_os().filter_map(|(name, _)| name.into_string().ok());
+    let options = launcher.split_whitespace().skip(1).map(str::to_owned);
+    let mut settings = variables.filter(|name| name.contains("_MCA_")).chain(options);
+    settings.any(|setting| {
+        let words = ["bind-to", "binding_policy", "map-by", "mapping_policy", "cpu", "rankfile"];
+        words.iter().any(|word| setting.contains(word))
+    })
+}
+
+pub fn time_limit() -> Result<Duration> {
+    let Some(text) = env::var_os(TIME_LIMIT) else { return Ok(Duration::from_secs(60)) };
+    let seconds = text.to_str().and_then(|text| text.trim().parse().ok()).filter(|&it| it > 0.0);
+    seconds.map(|it| Duration::try_from_secs_f64(it).unwrap_or(Duration::MAX)).ok_or_else(|| {
+        let cause = format!("{TIME_LIMIT} must be a positive number of seconds, not {text:?}");
+        Error::new(ErrorKind::BadInput, cause)
+    })
 }
 
 fn program() -> Result<OsString> {

@@ -1,6 +1,7 @@
 //! MUMPS as a factorization. It runs in the program of `mumps/main.c`, which defines the messages.
 
 mod launch;
+mod pipes;
 mod session;
 
 use std::io::{self, Read, Write};
@@ -9,11 +10,13 @@ use std::sync::Mutex;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 pub use self::launch::LAUNCHER;
+use self::pipes::Pipes;
 use self::session::Session;
 pub use self::session::shut_down;
 use super::{Cost, Factors, Map, Product, SparseMatrix};
 use crate::{Error, ErrorKind, Result};
 
+const STOP: i64 = 0;
 const FACTOR: i64 = 1;
 const SOLVE: i64 = 2;
 const RELEASE: i64 = 3;
@@ -85,11 +88,11 @@ impl State {
         body: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
         let mut reply = [0i64; 4];
-        self.talk(|out, input| {
-            out.write_all(cast_slice(&request))?;
-            body(out)?;
-            out.flush()?;
-            input.read_exact(cast_slice_mut(&mut reply))
+        self.talk(|pipes| {
+            pipes.write_all(cast_slice(&request))?;
+            body(pipes)?;
+            pipes.flush()?;
+            pipes.read_exact(cast_slice_mut(&mut reply))
         })?;
         let [status, detail, entries, peak] = reply;
         (self.factor_nonzeros, self.peak_bytes) = (entries as usize, peak as u64);
@@ -97,16 +100,17 @@ impl State {
     }
 
     /// A broken pipe ends the session.
-    fn talk(
-        &mut self,
-        exchange: impl FnOnce(&mut dyn Write, &mut dyn Read) -> io::Result<()>,
-    ) -> Result<()> {
+    fn talk(&mut self, exchange: impl FnOnce(&mut Pipes) -> io::Result<()>) -> Result<()> {
         let Some(mut session) = self.session.take() else {
             return Err(self.failure.clone().expect("a session ends only with a failure"));
         };
-        if session.exchange(exchange).is_err() {
-            let cause = "a MUMPS process died, perhaps for lack of memory; more ranks, or \
-                         solver.out_of_core = true, need less on each";
+        if let Err(fault) = exchange(&mut session.pipes) {
+            let cause = if fault.kind() == io::ErrorKind::InvalidData {
+                "a reply is damaged: a MUMPS process died, or the launcher changes its output"
+            } else {
+                "a MUMPS process died, perhaps for lack of memory; more ranks, or \
+                 solver.out_of_core = true, need less on each"
+            };
             return Err(self.failure.insert(session.fail(cause)).clone());
         }
         self.session = Some(session);
@@ -148,8 +152,8 @@ impl Factors for Mumps {
             |out: &mut dyn Write| columns.iter().try_for_each(|it| out.write_all(cast_slice(it)));
         let solved =
             state.ask([SOLVE, columns.len() as i64, transposed.into(), 0], send).and_then(|()| {
-                state.talk(|_, input| {
-                    columns.iter_mut().try_for_each(|it| input.read_exact(cast_slice_mut(it)))
+                state.talk(|pipes| {
+                    columns.iter_mut().try_for_each(|it| pipes.read_exact(cast_slice_mut(it)))
                 })
             });
         if let Err(failure) = solved {
@@ -182,10 +186,7 @@ impl Factors for Mumps {
 impl Drop for State {
     fn drop(&mut self) {
         let Some(mut session) = self.session.take() else { return };
-        let release = |out: &mut dyn Write, _: &mut dyn Read| {
-            out.write_all(cast_slice(&[RELEASE, 0, 0, 0])).and_then(|()| out.flush())
-        };
-        if session.exchange(release).is_ok() {
+        if session.tell(RELEASE).is_ok() {
             session.keep();
         }
     }
