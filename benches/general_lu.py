@@ -3,11 +3,9 @@
 import argparse
 import importlib
 import math
-import multiprocessing
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,9 +17,10 @@ import meanzero
 import stored
 from libraries import umfpack
 from markdown import ratio, times
-from measurement import Measurement, Result, alternate
+from measurement import Measurement, Result, Trial, alternate
 from options import add_peer_flags, add_subset, print_tables, shared_parser
 from peers import generate, prepare
+from process import in_child
 from product import Product
 from stored import Matrix, Vector
 
@@ -61,32 +60,17 @@ def reduced(
     return meanzero.prestructure(matrix, basis=basis).solve(rhs, factorize)
 
 
-def answer(solve: Solve, folder: Path, warms_up: bool, pipe: Connection) -> None:
-    matrix, rhs = stored.load(folder, stored.WHOLE)
-    try:
+def trial(name: str, solve: Solve, folder: Path, limit: float, warms_up: bool = False) -> Trial:
+    def measure() -> Measurement:
+        matrix, rhs = stored.load(folder, stored.WHOLE)
         if warms_up:
             solve(Matrix(scipy.sparse.eye_array(50)), rhs[:50].copy())
         started = time.perf_counter()
         x = solve(matrix, rhs)
-        pipe.send(
-            Measurement(time.perf_counter() - started, stored.backward_error(folder, x), 0, len(x))
-        )
-    except (RuntimeError, MemoryError, meanzero.Error) as error:
-        pipe.send(f"failed: {error}")
+        seconds = time.perf_counter() - started
+        return Measurement(seconds, stored.backward_error(folder, x), 0, len(x))
 
-
-def in_child(
-    name: str, solve: Solve, folder: Path, limit: float, warms_up: bool = False
-) -> dict[str, Result]:
-    ours, theirs = multiprocessing.Pipe()
-    child = multiprocessing.get_context("fork").Process(
-        target=answer, args=(solve, folder, warms_up, theirs)
-    )
-    child.start()
-    result: Result = ours.recv() if ours.poll(limit) else f"over {limit:.0f}"
-    child.kill()
-    child.join()
-    return {name: result}
+    return partial(in_child, name, measure, limit)
 
 
 def folder_of(product: Product, system: str, share: float, options: argparse.Namespace) -> Path:
@@ -112,9 +96,7 @@ def paper(product: Product, options: argparse.Namespace) -> Rows:
         for share in SHARES:
             folder = folder_of(product, system, share, options)
             names = [name for name in ways if rates[name] * share**1.5 < limit]
-            found = alternate(
-                [partial(in_child, it, ways[it], folder, limit) for it in names], options.repeats
-            )
+            found = alternate([trial(it, ways[it], folder, limit) for it in names], options.repeats)
             for name, run in found.items():
                 rates[name] = run.seconds / share**1.5 if isinstance(run, Measurement) else math.inf
             shown = [markdown.seconds(found.get(name, "not run")) for name in ways]
@@ -142,10 +124,10 @@ def in_python(product: Product, options: argparse.Namespace) -> Rows:
         "SciPy's splu": partial(alone, by_superlu),
         "SciPy's splu through prestructure": partial(reduced, by_superlu, "tree"),
     }
-    trials = [partial(in_child, name, solve, folder, 3600, True) for name, solve in quick.items()]
+    trials = [trial(name, solve, folder, 3600, True) for name, solve in quick.items()]
     found = alternate([*trials, in_rust], 15 * options.repeats)
     found |= alternate(
-        [partial(in_child, name, it, folder, 3600) for name, it in slow.items()], options.repeats
+        [trial(name, it, folder, 3600) for name, it in slow.items()], options.repeats
     )
     ours = found["meanzero.spsolve"]
     yield [f"Stokes, {markdown.unknowns(ours)} unknowns", "Seconds", "Over ours", "Backward error"]

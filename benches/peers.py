@@ -29,6 +29,8 @@ TITLES = {
     "bare-default": "default, bare",
     "bare-direct": "direct, bare",
     "baseline": "baseline",
+    "bare-baseline": "baseline, bare",
+    "bare-direct-baseline": "baseline's direct, bare",
     **{name: peer.title for name, peer in PEERS.items()},
 }
 
@@ -92,12 +94,14 @@ def measure(
     folder = prepare(product, system, options)
     bare = [str(folder / "M.mtx"), f"--rhs={folder / 'rhs.mtx'}"]
     ours = [(product, bare, {row: f"bare-{row}" for row in ROWS})]
+    earlier = options.baseline and replace(product, binary=options.baseline.resolve())
+    if earlier:
+        ours.append((earlier, bare, {"default": "bare-baseline", "direct": "bare-direct-baseline"}))
     if system in SYSTEMS:
         case = SYSTEMS[system].arguments(options.scale, options.work)
         case.append("--set=output.page=false")
         ours.append((product, case, {row: row for row in ROWS}))
-        if options.baseline and system in PAPER:
-            earlier = replace(product, binary=options.baseline.resolve())
+        if earlier and system in PAPER:
             ours.append((earlier, case, {"default": "baseline"}))
     trials: list[Trial] = []
     for program, subject, rows in ours:
@@ -136,6 +140,10 @@ def ratios(results: Results) -> dict[str, float | None]:
         "Peer / default": ratio(peer, ours),
         "Default / direct": ratio(ours, results.get("direct")),
         "Default / baseline": ratio(ours, results.get("baseline")),
+        "Default / baseline, bare": ratio(
+            results.get("bare-default"), results.get("bare-baseline")
+        ),
+        "Direct / baseline's, bare": ratio(bare, results.get("bare-direct-baseline")),
         "Peer / default, bare": ratio(peer, results.get("bare-default")),
         "Peer / direct, bare": ratio(peer, bare),
         "Default / direct, bare": ratio(results.get("bare-default"), bare),

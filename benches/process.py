@@ -1,10 +1,14 @@
-"""Runs a program that answers in JSON."""
+"""Runs a program that answers in JSON, or a function, in a process of its own."""
 
 import json
+import multiprocessing
 import os
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
+
+from measurement import Measurement, Result
 
 Json = dict[str, Any]
 
@@ -31,3 +35,32 @@ def ask(
         return f"failed: {last_words[-1]}"
     answer: Json = json.loads(ran.stdout)
     return answer
+
+
+def in_child(name: str, measure: Callable[[], Measurement], limit: float) -> dict[str, Result]:
+    ours, theirs = multiprocessing.Pipe()
+
+    def answer() -> None:
+        try:
+            theirs.send(measure())
+        except Exception as error:  # noqa: BLE001 - each solver has exceptions of its own
+            theirs.send(f"failed: {error}")
+
+    child = multiprocessing.get_context("fork").Process(target=answer)
+    child.start()
+    result: Result = ours.recv() if ours.poll(limit) else f"over {limit:.0f}"
+    child.kill()
+    child.join()
+    return {name: result}
+
+
+def resident_bytes(field: str) -> int:
+    lines = Path("/proc/self/status").read_text(encoding="utf-8").splitlines()
+    return next(1024 * int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def start_peak() -> Callable[[], int]:
+    """Gives a function for the most memory held since, less what is held now."""
+    Path("/proc/self/clear_refs").write_text("5", encoding="utf-8")
+    before = resident_bytes("VmRSS")
+    return lambda: resident_bytes("VmHWM") - before

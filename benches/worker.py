@@ -12,14 +12,10 @@ import numpy as np
 import stored
 from libraries import PEERS, WARM_UP, Factored, Peer, Settings
 from measurement import ACCURATE, Measurement
+from process import start_peak
 from stored import Matrix, Vector, norm
 
 MOST_SOLVES = 10
-
-
-def resident_bytes(field: str) -> int:
-    lines = Path("/proc/self/status").read_text(encoding="utf-8").splitlines()
-    return next(1024 * int(line.split()[1]) for line in lines if line.startswith(field))
 
 
 def multiplier(matrix: Matrix, upper_only: bool) -> Callable[[Vector], Vector]:
@@ -50,14 +46,12 @@ def measure(peer: Peer, folder: Path, settings: Settings) -> Measurement:
     # Loading the library and starting its threads are not part of a solve.
     small = Matrix(np.triu(np.ones((WARM_UP, WARM_UP))) + np.eye(WARM_UP))
     peer.factor(small, symmetric, settings).solve(np.ones(WARM_UP))
-    # Linux starts the peak afresh from here, and what the interpreter holds is taken off it.
-    Path("/proc/self/clear_refs").write_text("5", encoding="utf-8")
-    before = resident_bytes("VmRSS")
+    peak_bytes = start_peak()
 
     matrix, rhs = stored.load(folder, stored.UPPER if symmetric else stored.WHOLE)
     factored = peer.factor(matrix, symmetric, settings)
     x, solve_seconds = refine(factored, multiplier(matrix, symmetric), rhs, matrix_norm)
-    peak = resident_bytes("VmHWM") - before
+    peak = peak_bytes()
     error = stored.backward_error(folder, x)
     return Measurement(factored.seconds + solve_seconds, error, peak, len(rhs))
 

@@ -1,6 +1,6 @@
 """Sparse solves that a dense row does not slow down, and finite elements with mean-zero constraints.
 
-- `spsolve` and `Solver` stand in for SciPy's `spsolve` and `splu`.
+- `spsolve`, `splu` and `factorized` stand in for SciPy's. A `Solver` can also be refactored.
 - `prestructure` removes a matrix's dense border, for a factorization of your choice.
 - `run` meshes, assembles and solves a case.
 """
@@ -14,13 +14,14 @@ if TYPE_CHECKING:
     from ._cases import Result, run
     from ._errors import Error, InputError, MeanzeroWarning, OutOfMemoryError, SingularMatrixError
     from ._prestructure import Prestructured, prestructure
-    from ._solver import Solver, spsolve
+    from ._scipy import factorized, splu, spsolve
+    from ._solver import Solver
 else:
 
     def __getattr__(name: str) -> object:
         # The command, whose time and memory are measured, is to load neither NumPy nor SciPy.
         if name in __all__:
-            for part in ("_cases", "_errors", "_prestructure", "_solver"):
+            for part in ("_cases", "_errors", "_prestructure", "_scipy", "_solver"):
                 found = vars(importlib.import_module(f".{part}", __name__))
                 globals().update({key: found[key] for key in __all__ if key in found})
             return globals()[name]
@@ -40,7 +41,9 @@ __all__ = [
     "Result",
     "SingularMatrixError",
     "Solver",
+    "factorized",
     "prestructure",
     "run",
+    "splu",
     "spsolve",
 ]

@@ -12,31 +12,31 @@ from ._errors import InputError
 Floats: TypeAlias = NDArray[np.float64]
 Sparse: TypeAlias = "sp.sparray[Any, Any] | sp.spmatrix[Any]"
 MatrixLike: TypeAlias = "Sparse | ArrayLike"
-Compressed: TypeAlias = tuple[tuple[int, int], bool, NDArray[Any], NDArray[Any], Floats]
+Compressed: TypeAlias = tuple[tuple[int, int], bool, NDArray[Any], NDArray[Any], list[Floats]]
 
 MOST_THREADS = 1024
 
 
-def real(given: MatrixLike, name: str) -> Any:
+def numbers(given: MatrixLike, name: str) -> Any:
     """A sparse matrix as it is, and anything else as an array."""
     array: Any = given if sp.issparse(given) else np.asarray(given)
-    if array.dtype.kind == "c":
-        raise TypeError(f"{name} is complex ({array.dtype}), and meanzero solves only real systems")
-    if array.dtype.kind not in "biuf":
+    if array.dtype.kind not in "biufc":
         raise TypeError(
             f"{name} must hold numbers, but is a {type(given).__name__} of {array.dtype}"
         )
     return array
 
 
-def flat(array: NDArray[Any]) -> Floats:
-    """Column by column, in memory that Rust can read."""
-    return np.require(array.ravel(order="F"), np.float64, ["C", "A"])
+def as_real(array: NDArray[Any], is_complex: bool = False) -> Floats:
+    """Column by column, in memory that Rust can read, each imaginary part after its real part."""
+    flat = np.require(array.ravel(order="F"), complex if is_complex else float, ["C", "A"])
+    return flat.view(np.float64)
 
 
-def compressed(matrix: Any) -> Compressed:
+def compressed(matrix: Any, is_complex: bool = False) -> Compressed:
+    """Its values are the real parts, and then perhaps the imaginary ones."""
     if isinstance(matrix, np.ndarray):
-        matrix = sp.csc_array(matrix.astype(np.float64))
+        matrix = sp.csc_array(matrix.astype(complex if is_complex else float))
     elif matrix.format not in ("csr", "csc"):
         matrix = matrix.tocsc()
     stored = slice(matrix.indptr[-1] if len(matrix.indptr) else 0)
@@ -44,23 +44,24 @@ def compressed(matrix: Any) -> Compressed:
         np.require(array, np.int32 if array.dtype == np.int32 else np.int64, ["C", "A"])
         for array in (matrix.indptr, matrix.indices[stored])
     )
-    values = flat(matrix.data[stored])
-    return matrix.shape, matrix.format == "csr", starts, indices, values
+    values = matrix.data[stored]
+    parts = [as_real(part) for part in ([values.real, values.imag] if is_complex else [values])]
+    return matrix.shape, matrix.format == "csr", starts, indices, parts
 
 
-def square(given: MatrixLike, size: int | None = None) -> Compressed:
-    matrix = real(given, "the matrix")
+def square(given: MatrixLike, size: int | None = None) -> Any:
+    matrix = numbers(given, "the matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"the matrix must be square, but has the shape {matrix.shape}")
+        raise InputError(f"can only factor square matrices, but the shape is {matrix.shape}")
     if size not in (None, matrix.shape[0]):
         raise InputError(f"the matrix has the shape {matrix.shape}, but the first had {size} rows")
-    return compressed(matrix)
+    return matrix
 
 
-def constraint_rows(given: "MatrixLike | None", size: int) -> Compressed | None:
+def constraint_rows(given: "MatrixLike | None", size: int) -> Any:
     if given is None:
         return None
-    rows = real(given, "`constraints`")
+    rows = numbers(given, "`constraints`")
     if rows.shape in [(size,), (size, 1)]:
         rows = rows.reshape((1, size))
     if rows.ndim != 2 or rows.shape[1] != size:
@@ -68,17 +69,19 @@ def constraint_rows(given: "MatrixLike | None", size: int) -> Compressed | None:
             f"`constraints` must be a vector of {size}, or have such a row for each, "
             f"but has the shape {rows.shape}"
         )
-    return compressed(rows)
+    return rows
 
 
-def right_hand_sides(given: MatrixLike, size: int) -> tuple[Floats, tuple[int, ...]]:
-    """The columns one after the other, and the shape that they came in."""
-    rhs = real(given, "the right-hand side")
-    if rhs.ndim not in (1, 2) or rhs.shape[0] != size:
+def right_hand_sides(given: MatrixLike, size: int, constraint_count: int) -> Any:
+    """They may have a row for the value of each constraint."""
+    rhs = numbers(given, "the right-hand side")
+    if rhs.ndim not in (1, 2) or rhs.shape[0] not in (size, size + constraint_count):
+        more = f", or {size + constraint_count} with its constraints" if constraint_count else ""
         raise InputError(
-            f"the right-hand side has the shape {rhs.shape}, but the matrix has {size} rows"
+            f"the right-hand side is of incompatible size: it has the shape {rhs.shape}, "
+            f"but the matrix has {size} rows{more}"
         )
-    return flat(rhs if isinstance(rhs, np.ndarray) else rhs.toarray()), rhs.shape
+    return rhs
 
 
 def thread_count(threads: int | None) -> int:

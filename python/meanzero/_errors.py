@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -25,12 +26,12 @@ class InputError(Error, ValueError):
     """A matrix, a case or an argument is wrong."""
 
 
-class SingularMatrixError(Error, np.linalg.LinAlgError):
-    """The matrix is singular to working precision."""
+class SingularMatrixError(Error, np.linalg.LinAlgError, RuntimeError):
+    """The matrix is singular to working precision. SciPy's `splu` raises a `RuntimeError`."""
 
 
 class OutOfMemoryError(Error, MemoryError):
-    """The work would not fit in memory, and was not begun."""
+    """The work does not fit in memory."""
 
 
 class MeanzeroWarning(UserWarning):
@@ -60,6 +61,9 @@ def translated() -> Iterator[None]:
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Blames the caller of the function that calls this."""
+    """Blames the nearest caller outside this package."""
     for message in messages:
-        warnings.warn(message, MeanzeroWarning, stacklevel=3)
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, MeanzeroWarning, stacklevel=level)

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 from os import PathLike
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,11 @@ VERSION: str
 
 class Failure(Exception): ...
 
+class Check:
+    Now: ClassVar[Check]
+    InFirstSolve: ClassVar[Check]
+    Never: ClassVar[Check]
+
 class Solver:
     def __init__(
         self,
@@ -21,9 +26,9 @@ class Solver:
         constraints: Compressed | None,
         settings: list[str],
         threads: int,
-        checks: bool,
+        check: Check,
     ) -> None: ...
-    def solve(self, rhs: Floats) -> tuple[Floats, list[str]]: ...
+    def solve(self, rhs: Floats, length: int, transposed: bool) -> tuple[Floats, list[str]]: ...
     def refactor(self, matrix: Compressed) -> None: ...
     def statistics(self) -> str: ...
 
@@ -36,7 +41,9 @@ class Reduction:
         threads: int,
     ) -> None: ...
     def matrices(self) -> tuple[_Parts, _Parts, _Parts | None, list[str]]: ...
-    def solve(self, rhs: Floats, solve: Callable[[Floats], Floats]) -> tuple[Floats, list[str]]: ...
+    def solve(
+        self, rhs: Floats, length: int, solve: Callable[[Floats], Floats]
+    ) -> tuple[Floats, list[str]]: ...
 
 def run(
     path: str | PathLike[str], text: str | None, settings: list[str], resumes: bool, threads: int

@@ -12,9 +12,10 @@ from . import _native
 from ._arrays import (
     Floats,
     MatrixLike,
+    as_real,
+    compressed,
     constraint_rows,
-    flat,
-    real,
+    numbers,
     right_hand_sides,
     square,
     thread_count,
@@ -22,6 +23,14 @@ from ._arrays import (
 from ._errors import InputError, translated, warn
 
 Factorize = Callable[["sp.csc_array[np.float64]"], Any]
+
+
+def real(array: Any, name: str) -> Any:
+    if array.dtype.kind == "c":
+        raise TypeError(
+            f"{name} is complex ({array.dtype}), and `prestructure` is for real systems"
+        )
+    return array
 
 
 def by_columns(
@@ -33,7 +42,7 @@ def by_columns(
 class Prestructured:
     """What `prestructure` gives."""
 
-    def __init__(self, reduction: _native.Reduction, size: int) -> None:
+    def __init__(self, reduction: _native.Reduction, size: int, constraint_count: int) -> None:
         with translated():
             matrix, right, left, self._warnings = reduction.matrices()
         self.matrix = by_columns(*matrix)
@@ -42,7 +51,7 @@ class Prestructured:
         """Z, whose columns span the null space of the border's rows."""
         self.left_basis = by_columns(*left) if left else self.basis
         """The Z on the left of A. It differs if the border's columns are not its rows."""
-        self._reduction, self._size = reduction, size
+        self._reduction, self._size, self._constraint_count = reduction, size, constraint_count
         self._factored: tuple[Factorize, Any] | None = None
 
     def solve(self, b: MatrixLike, factorize: Factorize = scipy.sparse.linalg.splu) -> Floats:
@@ -52,26 +61,28 @@ class Prestructured:
         1e-13, or raises an error.
 
         Args:
-            b: A vector, or a matrix with a column for each system. x has its shape.
+            b: As in `spsolve`. x is dense.
             factorize: Takes a CSC matrix, and gives an object with a method `solve`, or a function
                 that solves. Its result is kept for later calls with the same `factorize`.
         """
-        rhs, shape = right_hand_sides(b, self._size)
+        rhs = real(right_hand_sides(b, self._size, self._constraint_count), "the right-hand side")
+        rhs = rhs if isinstance(rhs, np.ndarray) else rhs.toarray()
         if self._factored is None or self._factored[0] != factorize:
             self._factored = None
             self._factored = factorize, factorize(self.matrix.copy())
         solve = getattr(self._factored[1], "solve", self._factored[1])
 
         def checked(reduced: Floats) -> Floats:
-            x = real(solve(reduced), "the factor's solution")
+            name = "the factor's solution"
+            x = real(numbers(solve(reduced), name), name)
             if x.size != reduced.size:
                 raise InputError(f"the factor gave {x.size} numbers for {reduced.size} unknowns")
-            return flat(x)
+            return as_real(x)
 
         with translated():
-            x, warnings = self._reduction.solve(rhs, checked)
+            x, warnings = self._reduction.solve(as_real(rhs), len(rhs), checked)
         warn(warnings)
-        return x.reshape(shape, order="F")
+        return x.reshape((self._size, *rhs.shape[1:]), order="F")
 
 
 def prestructure(
@@ -91,11 +102,12 @@ def prestructure(
         eliminate: The side of the border to remove. Both can go only if M is zero where they cross.
         threads: By default, one for each core.
     """
-    matrix = square(M)
-    size, settings = matrix[0][0], [f"solver.basis={basis}", f"solver.eliminate={eliminate}"]
+    matrix = real(square(M), "the matrix")
+    size, settings = matrix.shape[0], [f"solver.basis={basis}", f"solver.eliminate={eliminate}"]
     rows = constraint_rows(constraints, size)
+    border = None if rows is None else compressed(real(rows, "`constraints`"))
     with translated():
-        reduction = _native.Reduction(matrix, rows, settings, thread_count(threads))
-    reduced = Prestructured(reduction, size)
+        reduction = _native.Reduction(compressed(matrix), border, settings, thread_count(threads))
+    reduced = Prestructured(reduction, size, 0 if rows is None else rows.shape[0])
     warn(reduced._warnings)
     return reduced

@@ -3,17 +3,13 @@
 use std::ffi::OsString;
 use std::panic::resume_unwind;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 use meanzero::embedding;
+use meanzero_solver::sparse::Interrupt;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::work::{failure, panicked, pool};
-
-/// How often the interpreter is asked whether the user has interrupted it.
-const PATIENCE: Duration = Duration::from_millis(100);
+use crate::work::apart;
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -35,35 +31,11 @@ pub fn run(
     resumes: bool,
     threads: usize,
 ) -> PyResult<Ran<'_>> {
-    let (pool, is_interrupted, caller) =
-        (pool(py, threads)?, AtomicBool::new(false), std::thread::current());
+    let interrupt = Interrupt::default();
     // Unwinding deletes the run's drafts, as the command does on a signal.
-    let status = |_: &str| {
-        if is_interrupted.load(Ordering::Relaxed) {
-            resume_unwind(Box::new(()));
-        }
-    };
-    let is_done = AtomicBool::new(false);
-    let work = || {
-        let outcome =
-            pool.install(|| embedding::run(&path, text.as_deref(), &settings, resumes, &status));
-        is_done.store(true, Ordering::Relaxed);
-        caller.unpark();
-        outcome
-    };
-    let (signals, outcome) = py.detach(|| {
-        std::thread::scope(|scope| {
-            let (running, mut signals) = (scope.spawn(work), Ok(()));
-            while signals.is_ok() && !is_done.load(Ordering::Relaxed) && !running.is_finished() {
-                std::thread::park_timeout(PATIENCE);
-                signals = Python::attach(|py| py.check_signals());
-            }
-            is_interrupted.store(signals.is_err(), Ordering::Relaxed);
-            (signals, running.join())
-        })
-    });
-    signals?;
-    let ran = outcome.map_err(|payload| panicked(&*payload))?.map_err(failure)?;
+    let status = |_: &str| interrupt.check().unwrap_or_else(|_| resume_unwind(Box::new(())));
+    let work = || embedding::run(&path, text.as_deref(), &settings, resumes, &status);
+    let ran = apart(py, threads, &interrupt, work)?;
     let fields =
         ran.fields.into_iter().map(|(name, shape, values)| (name, shape, values.into_pyarray(py)));
     let (points, cells) = (

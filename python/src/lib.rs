@@ -16,7 +16,7 @@ mod _native {
     use super::{
         case::{command_line, run},
         reduction::Reduction,
-        solver::Solver,
+        solver::{Check, Solver},
         work::{Failure, panic_in_pool},
     };
 

@@ -3,15 +3,13 @@
 use std::sync::Arc;
 
 use meanzero::embedding::solver_options;
-use meanzero::{Error, Options, Result, Solution};
-use meanzero_solver::memory::{copy_of, room_for};
+use meanzero::{Error, Options, Result};
+use meanzero_solver::memory::{copy_of, ensure_fits, room_for};
 use meanzero_solver::nullspace::{Constraints, Structure};
-use meanzero_solver::sparse::{GRAIN, SparseMatrix, Stored};
+use meanzero_solver::sparse::{GRAIN, RealForm, SparseMatrix, Stored};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-
-use crate::work::apart;
 
 #[derive(FromPyObject)]
 enum IndexArray<'py> {
@@ -52,48 +50,70 @@ impl Indices<'_> {
     }
 }
 
-/// The shape, whether the lines are rows, and SciPy's `indptr`, `indices` and `data`.
+/// The shape, whether the lines are rows, and SciPy's `indptr`, `indices` and `data`. Complex
+/// data come as their real and their imaginary parts.
 #[derive(FromPyObject)]
 pub struct Compressed<'py>(
     [usize; 2],
     bool,
     IndexArray<'py>,
     IndexArray<'py>,
-    PyReadonlyArray1<'py, f64>,
+    Vec<PyReadonlyArray1<'py, f64>>,
 );
 
 /// The same, which other threads can read.
-#[derive(Clone, Copy)]
 pub struct View<'a> {
     shape: [usize; 2],
     by_rows: bool,
     starts: Indices<'a>,
     indices: Indices<'a>,
-    values: &'a [f64],
+    parts: Vec<&'a [f64]>,
 }
 
 impl Compressed<'_> {
     pub fn view(&self) -> PyResult<View<'_>> {
-        let Self(shape, by_rows, starts, indices, values) = self;
+        let Self(shape, by_rows, starts, indices, parts) = self;
         Ok(View {
             shape: *shape,
             by_rows: *by_rows,
             starts: starts.view()?,
             indices: indices.view()?,
-            values: values.as_slice()?,
+            parts: parts.iter().map(|part| Ok(part.as_slice()?)).collect::<PyResult<_>>()?,
         })
     }
 }
 
+pub enum Copied {
+    Real(Stored),
+    Complex([SparseMatrix; 2]),
+}
+
+impl Copied {
+    fn in_real_form(self, form: Option<RealForm>) -> Result<Stored> {
+        match self {
+            Self::Real(matrix) => Ok(matrix),
+            Self::Complex(parts) => Ok(Arc::new(form.unwrap_or_default().matrix(&parts)?).into()),
+        }
+    }
+}
+
 impl View<'_> {
+    pub fn copy(&self) -> Result<Copied> {
+        let columns = |part| Ok(Arc::unwrap_or_clone(self.copy_part(part)?.into_columns()));
+        match self.parts[..] {
+            [real, imaginary] => Ok(Copied::Complex([columns(real)?, columns(imaginary)?])),
+            _ => self.copy_part(self.parts[0]).map(Copied::Real),
+        }
+    }
+
     /// Entries may come in any order, and repeats add up.
-    pub fn copy(self) -> Result<Stored> {
+    fn copy_part(&self, values: &[f64]) -> Result<Stored> {
         let [across, lines] =
             if self.by_rows { [self.shape[1], self.shape[0]] } else { self.shape };
-        SparseMatrix::ensure_indexable(self.shape, self.values.len())?;
+        SparseMatrix::ensure_indexable(self.shape, values.len())?;
+        ensure_fits((36 * values.len() + 12 * lines) as u64, "copying the matrix")?;
         let copy = || {
-            let (indices, values) =
-                rayon::join(|| self.indices.under(across), || copy_of(self.values));
+            let (indices, values) = rayon::join(|| self.indices.under(across), || copy_of(values));
             let (starts, indices) = (self.starts.under(values.len() + 1)?, indices?);
             let ends = [starts.first()?, starts.last()?].map(|&end| end as usize);
             let is_whole =
@@ -115,49 +135,59 @@ impl View<'_> {
     }
 }
 
-/// A square matrix's own size, and the constraints that become its border.
+/// How a square matrix and its constraints become one real system.
 pub struct Bordering {
+    /// The order of that system.
     size: usize,
     constraints: Option<Constraints>,
+    /// For a complex matrix.
+    form: Option<RealForm>,
 }
 
 /// The solutions one after the other, and the warnings.
 pub type Solutions<'py> = (Bound<'py, PyArray1<f64>>, Vec<String>);
 
 impl Bordering {
-    /// Copies and borders `matrix` apart from the interpreter, and gives it to `build`.
-    pub fn around<T: Send>(
-        py: Python<'_>,
-        matrix: Compressed<'_>,
-        constraints: Option<Compressed<'_>>,
+    /// Copies and borders `matrix`, and gives it to `build`.
+    pub fn around<T>(
+        matrix: View,
+        constraints: Option<View>,
         settings: &[String],
-        threads: usize,
-        build: impl FnOnce(Stored, Structure, &Options) -> Result<T> + Send,
-    ) -> PyResult<(Self, T)> {
-        let (matrix, constraints) =
-            (matrix.view()?, constraints.as_ref().map(Compressed::view).transpose()?);
-        let read = |rows: View| Constraints::new(Arc::unwrap_or_clone(rows.copy()?.into_columns()));
-        apart(py, threads, || {
-            let options = solver_options(settings)?;
-            let bordering =
-                Self { size: matrix.shape[0], constraints: constraints.map(read).transpose()? };
-            let (matrix, structure) = bordering.border(matrix)?;
-            let built = build(matrix, structure, &options).map_err(|it| bordering.explained(it))?;
-            Ok((bordering, built))
-        })
+        build: impl FnOnce(Stored, Structure, &Options) -> Result<T>,
+    ) -> Result<(Self, T)> {
+        let options = solver_options(settings)?;
+        let (matrix, rows) = (matrix.copy()?, constraints.map(|rows| rows.copy()).transpose()?);
+        let form = match (&matrix, &rows) {
+            (Copied::Real(_), _) => None,
+            (Copied::Complex(parts), Some(Copied::Complex(rows))) => {
+                Some(RealForm::suiting(parts, Some(rows)))
+            }
+            (Copied::Complex(parts), _) => Some(RealForm::suiting(parts, None)),
+        };
+        let read = |rows: Copied| {
+            Constraints::new(Arc::unwrap_or_clone(rows.in_real_form(form)?.into_columns()))
+        };
+        let constraints = rows.map(read).transpose().map_err(|error| renumbered(form, error))?;
+        let mut bordering = Self { size: 0, constraints, form };
+        let (matrix, structure) = bordering.border(matrix)?;
+        bordering.size = matrix.shape()[0];
+        let built = build(matrix, structure, &options).map_err(|it| bordering.explained(it))?;
+        Ok((bordering, built))
     }
 
-    pub fn border(&self, matrix: View) -> Result<(Stored, Structure)> {
+    pub fn border(&self, matrix: Copied) -> Result<(Stored, Structure)> {
+        let matrix = matrix.in_real_form(self.form)?;
         match &self.constraints {
-            Some(constraints) => Ok((
-                constraints.border(&matrix.copy()?.into_columns())?.into(),
-                constraints.structure(),
-            )),
-            None => Ok((matrix.copy()?, Structure::Unknown)),
+            Some(constraints) => {
+                Ok((constraints.border(&matrix.into_columns())?.into(), constraints.structure()))
+            }
+            None => Ok((matrix, Structure::Unknown)),
         }
     }
 
     pub fn explained(&self, error: Error) -> Error {
+        // The notes advise on the keys of a case.
+        let error = renumbered(self.form, error).reworded(|cause| cause.lines().take(1).collect());
         match self.constraints {
             Some(_) => {
                 error.reworded(|cause| format!("with the constraints as its last rows, {cause}"))
@@ -166,23 +196,35 @@ impl Bordering {
         }
     }
 
-    /// Right-hand sides that lie one after the other, each with a zero for every constraint.
-    pub fn columns(&self, all: &[f64]) -> Vec<Vec<f64>> {
-        let zeros = vec![0.0; self.constraints.as_ref().map_or(0, Constraints::count)];
-        all.chunks(self.size).map(|rhs| [rhs, &zeros].concat()).collect()
+    /// Right-hand sides of `length` numbers that lie one after the other, each with a zero for every
+    /// constraint whose value it leaves out.
+    pub fn columns(&self, all: &[f64], length: usize, transposed: bool) -> Result<Vec<Vec<f64>>> {
+        ensure_fits(24 * (all.len() / length * self.size) as u64, "holding the solutions")?;
+        let whole = |given: &[f64]| {
+            let mut rhs = [given, &vec![0.0; self.size - length]].concat();
+            self.form.filter(|_| !transposed).inspect(|form| form.convert(&mut rhs));
+            rhs
+        };
+        Ok(all.chunks(length).map(whole).collect())
     }
 
-    /// Takes each `x`, without its multipliers. If those carry a load, that joins the `warnings`.
+    /// Each `x`, without its multipliers. If those carry a load, that joins the `warnings`.
     pub fn joined(
         &self,
         columns: &[Vec<f64>],
-        solutions: &mut [Solution],
+        mut x: Vec<Vec<f64>>,
+        transposed: bool,
         warnings: &mut Vec<String>,
     ) -> Vec<f64> {
-        let mut x = Vec::from_iter(solutions.iter_mut().map(|it| std::mem::take(&mut it.x)));
         warnings.extend(self.constraints.as_ref().and_then(|it| it.split_all(columns, &mut x)));
-        x.concat()
+        let mut x = if x.len() == 1 { x.remove(0) } else { x.concat() };
+        self.form.filter(|_| transposed).inspect(|form| form.convert(&mut x));
+        x
     }
+}
+
+fn renumbered(form: Option<RealForm>, error: Error) -> Error {
+    if form.is_some() { RealForm::renumbered(error) } else { error }
 }
 
 /// The shape, and `data`, `indices` and `indptr` by columns.

@@ -3,17 +3,17 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use meanzero_solver::nullspace;
+use meanzero_solver::sparse::Interrupt;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::matrix::{Bordering, ByColumns, Compressed, Solutions, parts_of};
-use crate::work::apart_with;
+use crate::work::{Shared, apart};
 
 #[pyclass(frozen)]
 pub struct Reduction {
-    threads: usize,
     bordering: Bordering,
-    state: Mutex<nullspace::Reduction>,
+    state: Shared<nullspace::Reduction>,
 }
 
 #[pymethods]
@@ -26,15 +26,13 @@ impl Reduction {
         settings: Vec<String>,
         threads: usize,
     ) -> PyResult<Self> {
-        let (bordering, reduction) = Bordering::around(
-            py,
-            matrix,
-            constraints,
-            &settings,
-            threads,
-            nullspace::Reduction::new,
-        )?;
-        Ok(Self { threads, bordering, state: Mutex::new(reduction) })
+        let (matrix, constraints) =
+            (matrix.view()?, constraints.as_ref().map(Compressed::view).transpose()?);
+        let interrupt = Interrupt::default();
+        let (bordering, reduction) = apart(py, threads, &interrupt, || {
+            Bordering::around(matrix, constraints, &settings, nullspace::Reduction::new)
+        })?;
+        Ok(Self { bordering, state: Shared::new(threads, interrupt, reduction) })
     }
 
     /// The reduced matrix, the right basis, the left one if that differs, and the warnings.
@@ -42,7 +40,7 @@ impl Reduction {
         &self,
         py: Python<'py>,
     ) -> PyResult<(ByColumns<'py>, ByColumns<'py>, Option<ByColumns<'py>>, Vec<String>)> {
-        let (reduced, warnings) = apart_with(py, self.threads, &self.state, |reduction| {
+        let (reduced, warnings) = self.state.with(py, |reduction| {
             Ok((reduction.matrices(), Vec::from_iter(reduction.warning.clone())))
         })?;
         let left = reduced.left_basis.map(|basis| parts_of(py, basis));
@@ -54,6 +52,7 @@ impl Reduction {
         &self,
         py: Python<'py>,
         rhs: PyReadonlyArray1<'py, f64>,
+        length: usize,
         solve: Py<PyAny>,
     ) -> PyResult<Solutions<'py>> {
         let (rhs, bordering, raised) =
@@ -70,13 +69,14 @@ impl Reduction {
                 first_raised.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
             }
         };
-        let outcome = apart_with(py, self.threads, &self.state, |reduction| {
-            let columns = bordering.columns(rhs);
-            let (mut solutions, warning) = reduction
+        let outcome = self.state.with(py, |reduction| {
+            let columns = bordering.columns(rhs, length, false)?;
+            let (solutions, warning) = reduction
                 .solve(&columns, Box::new(in_python))
                 .map_err(|error| bordering.explained(error))?;
             let mut warnings = Vec::from_iter(warning);
-            Ok((bordering.joined(&columns, &mut solutions, &mut warnings), warnings))
+            let x = solutions.into_iter().map(|solution| solution.x).collect();
+            Ok((bordering.joined(&columns, x, false, &mut warnings), warnings))
         });
         let raised = raised.lock().unwrap_or_else(PoisonError::into_inner).take();
         raised.map_or(outcome, Err).map(|(x, warnings)| (x.into_pyarray(py), warnings))

@@ -1,11 +1,14 @@
-//! Runs Rust's work apart from the interpreter: without its lock, on our threads, and never as a panic.
+//! Runs Rust's work apart from the interpreter: without its lock, on our threads, open to Ctrl-C,
+//! and never as a panic.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::Duration;
 
 use meanzero::embedding::kind_name;
 use meanzero::{Error, ErrorKind, Result};
+use meanzero_solver::sparse::Interrupt;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -14,15 +17,19 @@ pyo3::create_exception!(_native, Failure, PyException, "Has a kind, a message an
 
 /// How many pools of different sizes stay ready.
 const KEPT_POOLS: usize = 4;
+/// How often the interpreter is asked whether the user has interrupted it.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Zero `threads` are one for each core.
-///
-/// A forked child has none of its parent's threads, so a pool is tied to its process. The
-/// interpreter's lock keeps a fork from coming while the list is locked.
-pub fn pool(_: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
+/// Holding the interpreter's lock keeps a fork from coming while `mutex` is locked.
+fn lock<'a, T>(_: Python<'_>, mutex: &'a Mutex<T>) -> MutexGuard<'a, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Zero `threads` are one for each core. A forked child has none of its parent's threads, so a pool
+/// is tied to its process.
+fn pool(py: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
     static POOLS: Mutex<Vec<(u32, usize, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
-    let (mut pools, process) =
-        (POOLS.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
+    let (mut pools, process) = (lock(py, &POOLS), std::process::id());
     pools.extract_if(.., |pool| pool.0 != process).for_each(std::mem::forget);
     if let Some(found) = pools.iter().find(|pool| pool.1 == threads) {
         return Ok(found.2.clone());
@@ -39,43 +46,97 @@ pub fn pool(_: Python<'_>, threads: usize) -> PyResult<Arc<ThreadPool>> {
     Ok(pool)
 }
 
-pub fn failure(error: Error) -> PyErr {
+fn failure(error: Error) -> PyErr {
     Failure::new_err((kind_name(error.kind()), error.to_string(), error.report().map(String::from)))
 }
 
-pub fn panicked(payload: &(dyn Any + Send)) -> PyErr {
+fn panicked(payload: &(dyn Any + Send)) -> PyErr {
     let text = payload.downcast_ref::<String>().map(String::as_str);
     let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no cause is known");
     Failure::new_err(("internal", format!("a fault in meanzero itself: {text}"), None::<String>))
 }
 
+/// A signal sets `interrupt`, and is raised once the work has ended.
 pub fn apart<T: Send>(
     py: Python<'_>,
     threads: usize,
+    interrupt: &Interrupt,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
-    apart_with(py, threads, &Mutex::new(()), |()| work())
+    let pool = pool(py, threads)?;
+    py.detach(|| watched(&pool, interrupt, work))
 }
 
-/// The same, on an object that Python's threads may share. They wait for it outside the pool,
-/// whose threads take up other work while they wait, and could so wait for themselves.
-pub fn apart_with<State: Send, T: Send>(
-    py: Python<'_>,
-    threads: usize,
-    state: &Mutex<State>,
-    work: impl FnOnce(&mut State) -> Result<T> + Send,
+fn watched<T: Send>(
+    pool: &ThreadPool,
+    interrupt: &Interrupt,
+    work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
-    let pool = pool(py, threads)?;
-    let locked = || {
-        let state = &mut *state.lock().expect("an earlier fault has spoilt this object");
-        pool.install(|| work(state))
+    interrupt.set(false);
+    let (work, mut signals) = (|| catch_unwind(AssertUnwindSafe(work)), Ok(()));
+    // A factorization that `prestructure` calls is on one of our threads, which must not sleep.
+    let outcome = if rayon::current_thread_index().is_some() {
+        pool.install(work)
+    } else {
+        pool.in_place_scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            scope.spawn(move |_| _ = sender.send(work()));
+            loop {
+                match receiver.recv_timeout(SIGNAL_INTERVAL) {
+                    Ok(outcome) => return outcome,
+                    Err(_) if signals.is_err() => {}
+                    Err(_) => {
+                        signals = Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()))
+                    }
+                }
+                interrupt.set(signals.is_err());
+            }
+        })
     };
-    let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(locked)));
+    signals?;
     outcome.map_err(|payload| panicked(&*payload))?.map_err(failure)
+}
+
+/// An object that Python's threads may share.
+pub struct Shared<State> {
+    threads: usize,
+    interrupt: Interrupt,
+    state: Mutex<State>,
+    /// The process whose threads hold `state` or wait for it, and their number.
+    users: Mutex<(u32, usize)>,
+}
+
+impl<State: Send> Shared<State> {
+    pub fn new(threads: usize, interrupt: Interrupt, state: State) -> Self {
+        Self { threads, interrupt, state: Mutex::new(state), users: Mutex::default() }
+    }
+
+    /// As [`apart`]. Callers wait for their turn outside the pool, whose threads take up other work
+    /// while they wait, and could so wait for themselves.
+    pub fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut State) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let (pool, (process, users)) = (pool(py, self.threads)?, *lock(py, &self.users));
+        if users > 0 && process != std::process::id() {
+            let cause = "another thread was using this object when the process forked, so the child \
+                         cannot; factor the matrix again, or fork while the object is idle";
+            return Err(failure(Error::bad_input(cause)));
+        }
+        *lock(py, &self.users) = (std::process::id(), users + 1);
+        let outcome = py.detach(|| {
+            let state = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
+            watched(&pool, &self.interrupt, || work(state))
+        });
+        lock(py, &self.users).1 -= 1;
+        outcome
+    }
 }
 
 /// For the test that the interpreter survives.
 #[pyfunction]
 pub fn panic_in_pool(py: Python<'_>) -> PyResult<()> {
-    apart(py, 2, || rayon::join(|| Ok(()), || panic!("this was asked for")).0)
+    let work = || rayon::join(|| Ok(()), || panic!("this was asked for")).0;
+    apart(py, 2, &Interrupt::default(), work)
 }

@@ -89,6 +89,26 @@ def test_the_package_carries_the_command() -> None:
     ]
 
 
+def test_mumps_is_looked_for_beside_the_command(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.delenv("MEANZERO_MUMPS", raising=False)
+    (tmp_path / "meanzero").symlink_to(Path(sys.executable).with_name("meanzero"))
+    (tmp_path / "meanzero-mumps").touch()
+    # This launcher fails, and names its last arguments.
+    monkeypatch.setenv("MEANZERO_LAUNCHER", "sh -c echo${IFS}$2>&2")
+    arguments = [
+        "run",
+        str(CONFIGS / "poisson-square.toml"),
+        "--out=.",
+        "--set=solver.factorization=mumps",
+    ]
+    ran = subprocess.run(
+        [tmp_path / "meanzero", *arguments], capture_output=True, text=True, check=False
+    )
+    assert ran.returncode == 1 and str(tmp_path / "meanzero-mumps") in ran.stderr, ran.stderr
+
+
 def test_the_python_lines_of_the_manual_run() -> None:
     for page in ("README.md", "python/README.md", "docs/python.md"):
         lines = "".join(blocks(PROJECT / page, "python"))

@@ -33,7 +33,7 @@ def test_other_threads_run_during_a_solve() -> None:
         other.start()
         gate.set()
         stage = "solving"
-        solver._solver.solve(rhs)
+        solver._solver.solve(rhs, len(B), False)
         stage = "after"
         other.join()
     finally:
@@ -71,6 +71,39 @@ def test_a_forked_child_solves_too() -> None:
     child.join(60)
     child.kill()
     assert child.exitcode == 0
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
+def test_a_child_forked_during_a_solve_raises_and_does_not_hang() -> None:
+    reduced, is_solving, may_end = (
+        meanzero.prestructure(MATRIX),
+        threading.Event(),
+        threading.Event(),
+    )
+
+    def factorize(matrix: Any) -> Any:
+        def solve(rhs: Any) -> Any:
+            is_solving.set()
+            may_end.wait()
+            return factors.solve(rhs)
+
+        factors = meanzero.splu(matrix)
+        return solve
+
+    def in_child() -> None:
+        with pytest.raises(meanzero.Error, match="when the process forked"):
+            reduced.solve(B, factorize)
+
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(reduced.solve, B, factorize)
+        is_solving.wait()
+        child = multiprocessing.get_context("fork").Process(target=in_child)
+        child.start()
+        child.join(60)
+        child.kill()
+        may_end.set()
+    assert child.exitcode == 0
+    assert backward_error(MATRIX, solving.result(), B) < 1e-15
 
 
 def test_a_panic_is_an_ordinary_error() -> None:

@@ -103,9 +103,7 @@ def test_what_cannot_be_solved_is_refused_by_name(solve: Any) -> None:
     damaged.indices[4] = 99
     cases: list[tuple[Any, Any, type[Exception], str]] = [
         (neumann(40), np.zeros(1600), meanzero.SingularMatrixError, "singular.*`constraints=`"),
-        (sp.csr_array((3, 3)), np.ones(3), np.linalg.LinAlgError, "singular"),
-        (good * 1j, np.ones(10), TypeError, "matrix is complex"),
-        (good, np.ones(10, complex), TypeError, "right-hand side is complex"),
+        (sp.csr_array((3, 3)), np.ones(3), np.linalg.LinAlgError, "singular: column 1 is zero"),
         ("matrix", [1], TypeError, "must hold numbers"),
         (good[:9], np.ones(9), ValueError, "square"),
         (good, np.ones(9), meanzero.InputError, r"\(9,\)"),

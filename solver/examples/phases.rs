@@ -11,7 +11,9 @@ use std::time::Instant;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 use meanzero_solver::sparse::ordering::Ordering;
-use meanzero_solver::sparse::{DenseLines, Direct, Frontal, Scaling, SparseMatrix, SquareMatrix};
+use meanzero_solver::sparse::{
+    Control, DenseLines, Direct, Frontal, Scaling, SparseMatrix, SquareMatrix,
+};
 
 const DENSE_ORDER: usize = 2304;
 
@@ -50,7 +52,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let bytes: Vec<u8> = ordering.order.iter().flat_map(|it| it.to_le_bytes()).collect();
     std::fs::write(folder.join("order"), bytes)?;
     let (mut direct, analyse) = timed(|| Direct::frontal(&matrix, ordering, Frontal::Own));
-    let (outcome, factor) = timed(|| direct.factor(&matrix, &scaling));
+    let (outcome, factor) = timed(|| direct.factor(&matrix, &scaling, &Control::default()));
     outcome?;
     let (flops, dense_rate) = (direct.factors().cost().flops, dense_rate());
     println!(

@@ -24,6 +24,9 @@ pub enum ErrorKind {
     Output,
     /// MUMPS could not be started, or failed.
     Mumps,
+    /// The caller asked for the work to end.
+    #[doc(hidden)]
+    Interrupted,
 }
 
 /// A failure, with a message that names the file, the place and the cause.
@@ -35,6 +38,8 @@ pub struct Error {
     cause: String,
     /// Whether the border is singular by itself, whatever the rest of the matrix.
     is_of_border: bool,
+    /// Whether the finding is about the matrix, so that no better factor could change it.
+    is_proven: bool,
     /// What a run had found before it failed, as JSON.
     report: Option<String>,
 }
@@ -53,6 +58,7 @@ impl Error {
             line: None,
             cause: cause.into(),
             is_of_border: false,
+            is_proven: false,
             report: None,
         }
     }
@@ -68,6 +74,20 @@ impl Error {
 
     pub(crate) fn is_of_border(&self) -> bool {
         self.is_of_border
+    }
+
+    pub(crate) fn no_pivot() -> Self {
+        let cause = "the matrix is singular: elimination left a column with no pivot";
+        Self::new(ErrorKind::Singular, cause)
+    }
+
+    pub(crate) fn proven(self) -> Self {
+        Self { is_proven: true, ..self }
+    }
+
+    /// Whether another way of factoring might succeed.
+    pub(crate) fn may_be_of_factor(&self) -> bool {
+        matches!(self.kind, ErrorKind::Singular | ErrorKind::Inaccurate) && !self.is_proven
     }
 
     /// The same kind of failure, in other words.

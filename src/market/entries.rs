@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::header::{Header, Layout, Symmetry};
+use super::header::{Header, Layout, Part, Symmetry};
 use crate::sparse::SparseMatrix;
 use crate::support::text::Words;
 use crate::support::{Error, Result, memory};
@@ -16,7 +16,7 @@ const BYTES_PER_ENTRY: u64 = 44;
 pub type Entry = (u32, u32, f64);
 
 /// Every entry, with those that symmetry implies. The zeros of an array are left out.
-pub fn parse(header: &Header, mut words: Words) -> Result<Vec<Entry>> {
+pub fn parse(header: &Header, part: Part, mut words: Words) -> Result<Vec<Entry>> {
     let total = header.count * if header.symmetry == Symmetry::General { 1 } else { 2 };
     if total > SparseMatrix::MAX_SIZE {
         let limit = SparseMatrix::MAX_SIZE;
@@ -27,7 +27,8 @@ pub fn parse(header: &Header, mut words: Words) -> Result<Vec<Entry>> {
     let mut entries: Vec<Entry> = Vec::new();
     while !words.rest().is_empty() && entries.len() <= header.count {
         let blocks = [(); 32].map(|()| words.split_off_lines(BLOCK_BYTES));
-        let parsed: Vec<_> = blocks.par_iter().map(|&block| parse_block(header, block)).collect();
+        let parsed: Vec<_> =
+            blocks.par_iter().map(|&block| parse_block(header, part, block)).collect();
         for block in parsed {
             entries.extend(block?);
         }
@@ -43,15 +44,30 @@ pub fn parse(header: &Header, mut words: Words) -> Result<Vec<Entry>> {
     if header.layout == Layout::Array {
         place_array(header, &mut entries);
     }
-    mirror(header.symmetry, &mut entries)?;
+    if (header.symmetry, part) == (Symmetry::Hermitian, Part::Imaginary)
+        && let Some((row, ..)) = entries.iter().find(|entry| entry.0 == entry.1 && entry.2 != 0.0)
+    {
+        let cause =
+            format!("a hermitian matrix has a real diagonal, but that of row {} is not", row + 1);
+        return Err(Error::bad_input(cause));
+    }
+    mirror(header.symmetry, part, &mut entries)?;
     Ok(entries)
 }
 
-fn parse_block(header: &Header, mut words: Words) -> Result<Vec<Entry>> {
+fn parse_block(header: &Header, part: Part, mut words: Words) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
+    let read = |words: &mut Words| {
+        let real = words.real("a value")?;
+        if !header.is_complex {
+            return Ok(real);
+        }
+        let imaginary = words.stay_on_line("an imaginary part")?.real("an imaginary part")?;
+        Ok::<_, Error>(if part == Part::Real { real } else { imaginary })
+    };
     while words.has_more() {
         if header.layout == Layout::Array {
-            entries.push((0, 0, words.real("a value")?));
+            entries.push((0, 0, read(&mut words)?));
             continue;
         }
         let row = index(&mut words, header.rows, "a row")?;
@@ -59,7 +75,7 @@ fn parse_block(header: &Header, mut words: Words) -> Result<Vec<Entry>> {
         let value = match header.layout {
             Layout::Pattern if words.has_more_on_line() => words.real("a value").map(|_| 1.0)?,
             Layout::Pattern => 1.0,
-            _ => words.stay_on_line("a value")?.real("a value")?,
+            _ => read(words.stay_on_line("a value")?)?,
         };
         if words.has_more_on_line() {
             return Err(words.error("the line has more numbers than the banner's kind of entry"));
@@ -84,7 +100,7 @@ fn place_array(header: &Header, entries: &mut Vec<Entry>) {
     let places = (0..header.columns as u32).flat_map(|column| {
         let first_row = match header.symmetry {
             Symmetry::General => 0,
-            Symmetry::Symmetric => column,
+            Symmetry::Symmetric | Symmetry::Hermitian => column,
             Symmetry::Skew => column + 1,
         };
         (first_row..header.rows as u32).map(move |row| (row, column))
@@ -95,10 +111,11 @@ fn place_array(header: &Header, entries: &mut Vec<Entry>) {
     entries.retain(|entry| entry.2 != 0.0);
 }
 
-fn mirror(symmetry: Symmetry, entries: &mut Vec<Entry>) -> Result<()> {
+fn mirror(symmetry: Symmetry, part: Part, entries: &mut Vec<Entry>) -> Result<()> {
     let sign = match symmetry {
         Symmetry::General => return Ok(()),
-        Symmetry::Symmetric => 1.0,
+        Symmetry::Hermitian if part == Part::Imaginary => -1.0,
+        Symmetry::Symmetric | Symmetry::Hermitian => 1.0,
         Symmetry::Skew => -1.0,
     };
     if let Some((row, column)) = listed_on_both_sides(entries) {

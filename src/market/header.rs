@@ -21,11 +21,20 @@ pub enum Symmetry {
     General,
     Symmetric,
     Skew,
+    Hermitian,
+}
+
+/// A complex file is read once for each part.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    Real,
+    Imaginary,
 }
 
 pub struct Header {
     pub layout: Layout,
     pub symmetry: Symmetry,
+    pub is_complex: bool,
     pub rows: usize,
     pub columns: usize,
     /// How many entries the file lists.
@@ -35,7 +44,7 @@ pub struct Header {
 impl Header {
     /// Leaves `words` at the end of the size line.
     pub fn parse(words: &mut Words) -> Result<Self> {
-        let (layout, symmetry) = banner(words)?;
+        let (layout, symmetry, is_complex) = banner(words)?;
         let rows = order(words, "the number of rows")?;
         let columns = order(words.stay_on_line("the number of columns")?, "the number of columns")?;
         if symmetry != Symmetry::General && rows != columns {
@@ -45,7 +54,9 @@ impl Header {
         let what = "the number of entries";
         let count = match (layout, symmetry) {
             (Layout::Array, Symmetry::General) => rows as i64 * columns as i64,
-            (Layout::Array, Symmetry::Symmetric) => rows as i64 * (rows as i64 + 1) / 2,
+            (Layout::Array, Symmetry::Symmetric | Symmetry::Hermitian) => {
+                rows as i64 * (rows as i64 + 1) / 2
+            }
             (Layout::Array, Symmetry::Skew) => rows as i64 * (rows as i64 - 1) / 2,
             _ => words.stay_on_line(what)?.integer(what)?,
         };
@@ -53,7 +64,14 @@ impl Header {
             let form = if layout == Layout::Array { "an array" } else { "a coordinate" };
             return Err(words.error(format!("the size line has too many numbers for {form} file")));
         }
-        Ok(Self { layout, symmetry, rows, columns, count: words.check_count(count, what)? })
+        Ok(Self {
+            layout,
+            symmetry,
+            is_complex,
+            rows,
+            columns,
+            count: words.check_count(count, what)?,
+        })
     }
 }
 
@@ -64,7 +82,8 @@ fn order(words: &mut Words, what: &str) -> Result<usize> {
     allowed.ok_or_else(|| words.error(format!("{what} must be from 1 to {LIMIT}, but is {value}")))
 }
 
-fn banner(words: &mut Words) -> Result<(Layout, Symmetry)> {
+/// Also tells whether the values are complex.
+fn banner(words: &mut Words) -> Result<(Layout, Symmetry, bool)> {
     let (place, line) = loop {
         let place = *words;
         let line = decode_line(words.line()).to_lowercase();
@@ -84,23 +103,24 @@ fn banner(words: &mut Words) -> Result<(Layout, Symmetry)> {
         let found = if word.is_empty() { "nothing".into() } else { Words::quote(word.as_bytes()) };
         place.error(format!("the banner has {found} where {choices} should be, as in {EXAMPLE}"))
     };
-    let is_number = ["real", "double", "integer", "unsigned-integer"].contains(&field);
+    let is_number = ["real", "double", "integer", "unsigned-integer", "complex"].contains(&field);
     let layout = match (object, format, field) {
-        (.., "complex") => {
-            return Err(place.error("the matrix is complex, but only real ones can be solved"));
-        }
         ("matrix", "coordinate", _) if is_number => Layout::Coordinate,
         ("matrix", "coordinate", "pattern") => Layout::Pattern,
         ("matrix", "array", _) if is_number => Layout::Array,
-        ("matrix", "coordinate", _) => return Err(unknown(field, "real, integer or pattern")),
-        ("matrix", "array", _) => return Err(unknown(field, "real or integer")),
+        ("matrix", "coordinate", _) => {
+            return Err(unknown(field, "real, complex, integer or pattern"));
+        }
+        ("matrix", "array", _) => return Err(unknown(field, "real, complex or integer")),
         ("matrix", ..) => return Err(unknown(format, "coordinate or array")),
         _ => return Err(unknown(object, "`matrix`")),
     };
-    match symmetry {
-        "general" => Ok((layout, Symmetry::General)),
-        "symmetric" | "hermitian" => Ok((layout, Symmetry::Symmetric)),
-        "skew-symmetric" | "skew_symmetric" => Ok((layout, Symmetry::Skew)),
-        _ => Err(unknown(symmetry, "general, symmetric or skew-symmetric")),
-    }
+    let symmetry = match symmetry {
+        "general" => Symmetry::General,
+        "symmetric" => Symmetry::Symmetric,
+        "hermitian" => Symmetry::Hermitian,
+        "skew-symmetric" | "skew_symmetric" => Symmetry::Skew,
+        _ => return Err(unknown(symmetry, "general, symmetric, skew-symmetric or hermitian")),
+    };
+    Ok((layout, symmetry, field == "complex"))
 }

@@ -1,6 +1,14 @@
 use super::*;
 use crate::support::text::tests::{as_people_save, damaged};
 
+fn parse_matrix(text: String) -> Result<SparseMatrix> {
+    super::parse_matrix(text.into(), Part::Real)
+}
+
+fn parse_vectors(text: &str, length: usize, extra: usize) -> Result<Vec<Vec<f64>>> {
+    super::parse_vectors(text, Part::Real, length, extra)
+}
+
 fn file(kind: &str, body: &str) -> String {
     format!("%%MatrixMarket matrix {kind}\n% é\n{}\n", body.replace(';', "\n"))
 }
@@ -39,10 +47,43 @@ fn every_kind_is_read_however_it_is_saved() {
 }
 
 #[test]
+fn complex_files_give_both_parts() {
+    let part = |kind, body, part| {
+        let matrix = super::parse_matrix(file(kind, body).into(), part)?;
+        Ok::<_, Error>(
+            [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(row, column)| matrix.get(row, column)),
+        )
+    };
+    for (kind, body, expected) in [
+        (
+            "coordinate complex general",
+            "2 2 2;1 2 1 2;2 1 0 3",
+            [[0., 1., 0., 0.], [0., 2., 3., 0.]],
+        ),
+        (
+            "coordinate complex symmetric",
+            "2 2 2;1 1 5 6;2 1 1 2",
+            [[5., 1., 1., 0.], [6., 2., 2., 0.]],
+        ),
+        (
+            "coordinate complex hermitian",
+            "2 2 2;1 1 5 0;2 1 1 2",
+            [[5., 1., 1., 0.], [0., -2., 2., 0.]],
+        ),
+        ("array complex hermitian", "2 2;5 0;1 2;7 0", [[5., 1., 1., 7.], [0., -2., 2., 0.]]),
+        ("array complex skew-symmetric", "2 2;1 2", [[0., -1., 1., 0.], [0., -2., 2., 0.]]),
+    ] {
+        assert_eq!([Part::Real, Part::Imaginary].map(|it| part(kind, body, it).unwrap()), expected);
+    }
+    let error = part("coordinate complex hermitian", "2 2 1;2 2 1 1", Part::Imaginary).unwrap_err();
+    assert!(error.cause().contains("real diagonal, but that of row 2"), "{error}");
+}
+
+#[test]
 fn faults_are_named_with_their_line() {
     const GENERAL: &str = "coordinate real general";
     for (kind, body, message) in [
-        ("coordinate complex general", "1 1 1;1 1 1 0", "line 1: the matrix is complex"),
+        ("coordinate complex general", "1 1 1;1 1 1", "line 4: the line ends where an imaginary"),
         ("coordinate real", "1 1 1;1 1 1", "line 1: the banner has nothing where general"),
         ("array pattern general", "1 1", "line 1: the banner has `pattern`"),
         (GENERAL, "2 3 1;1 1 1", "line 3: the matrix is not square"),

@@ -27,11 +27,27 @@ pub fn write_matrix(matrix: &SparseMatrix, out: &mut dyn Write) -> io::Result<()
 
 /// Vectors of one length, as the columns of an `array real general`.
 pub fn write_vectors(vectors: &[impl AsRef<[f64]>], out: &mut dyn Write) -> io::Result<()> {
-    let length = vectors.first().map_or(0, |vector| vector.as_ref().len());
-    writeln!(out, "%%MatrixMarket matrix array real general\n{length} {}", vectors.len())?;
-    vectors.iter().map(AsRef::as_ref).try_for_each(|vector| {
-        write_lines(vector.len(), out, |rows, text| {
-            vector[rows].iter().try_for_each(|value| writeln!(text, "{value:?}"))
+    write_array::<1>("real", vectors, out)
+}
+
+/// The same for vectors in which each imaginary part follows its real part.
+pub fn write_complex_vectors(vectors: &[Vec<f64>], out: &mut dyn Write) -> io::Result<()> {
+    write_array::<2>("complex", vectors, out)
+}
+
+fn write_array<const PARTS: usize>(
+    field: &str,
+    vectors: &[impl AsRef<[f64]>],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let length = vectors.first().map_or(0, |vector| vector.as_ref().len() / PARTS);
+    writeln!(out, "%%MatrixMarket matrix array {field} general\n{length} {}", vectors.len())?;
+    vectors.iter().map(|vector| vector.as_ref().as_chunks::<PARTS>().0).try_for_each(|values| {
+        write_lines(values.len(), out, |rows, text| {
+            values[rows].iter().try_for_each(|parts| match parts[..] {
+                [real, imaginary] => writeln!(text, "{real:?} {imaginary:?}"),
+                _ => writeln!(text, "{:?}", parts[0]),
+            })
         })
     })
 }

@@ -1,54 +1,16 @@
 //! Solving a matrix from another code.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::matrix_files::{Imaginary, Loaded, MatrixFiles};
 use super::results::Results;
 use super::{Destination, Status};
-use crate::market;
+
 use crate::nullspace::{Constraints, Options, Solution, Solver, Structure};
 use crate::output::report::{Report, Seconds, SolveReport};
-use crate::sparse::SparseMatrix;
+use crate::sparse::{RealForm, SparseMatrix};
 use crate::support::{Error, Result, memory};
-
-/// The files of a system.
-#[derive(Clone, Copy)]
-pub struct MatrixFiles<'a> {
-    pub matrix: &'a Path,
-    pub rhs: Option<&'a Path>,
-    pub constraints: Option<&'a Path>,
-}
-
-pub(super) struct Loaded {
-    /// With the constraints as its border.
-    pub matrix: Arc<SparseMatrix>,
-    pub columns: Vec<Vec<f64>>,
-    constraints: Option<Constraints>,
-}
-
-impl MatrixFiles<'_> {
-    /// The right-hand side by default is that of a solution of ones.
-    pub(super) fn read(self) -> Result<Loaded> {
-        let inner = market::read_matrix(self.matrix)?;
-        let unknowns = inner.row_count();
-        let read = |file| Constraints::new(market::read_constraints(file, unknowns)?);
-        let constraints = self.constraints.map(read).transpose()?;
-        let matrix = match &constraints {
-            Some(constraints) => constraints.border(&inner)?,
-            None => Arc::new(inner),
-        };
-        let size = matrix.row_count();
-        let mut columns = match self.rhs {
-            Some(file) => market::read_vectors(file, unknowns, size - unknowns)?,
-            None => vec![
-                matrix.times(&(0..size).map(|at| f64::from(at < unknowns)).collect::<Vec<_>>()),
-            ],
-        };
-        columns.iter_mut().for_each(|rhs| rhs.resize(size, 0.0));
-        Ok(Loaded { matrix, columns, constraints })
-    }
-}
 
 /// Factors once and solves for each column. The report describes the least accurate solution.
 pub(super) fn solve_timed(
@@ -102,7 +64,7 @@ pub fn solve_matrix(
     let in_matrix = |error: Error| error.in_file(files.matrix);
     let results = Results::new(destination)?;
     status("reading the matrix");
-    let Loaded { matrix, columns, constraints } = files.read()?;
+    let Loaded { matrix, columns, constraints, imaginary } = files.read()?;
     status(&format!("solving for {} unknowns", matrix.row_count()));
     let structure = constraints.as_ref().map_or(Structure::Unknown, Constraints::structure);
     let explained = |error: Error| match files.constraints {
@@ -111,8 +73,13 @@ pub fn solve_matrix(
         }),
         None => error.with_cure_for_singular("`meanzero solve --constraints FILE`"),
     };
+    let renumbered = |error| {
+        if imaginary == Imaginary::InRealForm { RealForm::renumbered(error) } else { error }
+    };
     let Timed { solver, mut x, report, seconds } =
-        solve_timed(matrix, structure, options, &columns).map_err(explained).map_err(in_matrix)?;
+        solve_timed(matrix, structure, options, &columns)
+            .map_err(|error| explained(renumbered(error)))
+            .map_err(in_matrix)?;
     let imbalance = constraints.and_then(|it| it.split_all(&columns, &mut x));
     let condition = estimate_condition.then(|| {
         status("estimating condition numbers");
@@ -121,7 +88,7 @@ pub fn solve_matrix(
     let condition = condition.transpose().map_err(in_matrix)?;
 
     let writing = Instant::now();
-    results.stage("x.mtx", |out| market::write_vectors(&x, out))?;
+    results.stage("x.mtx", |out| imaginary.write_solutions(&x, out))?;
     let files = results.paths(&[]);
     results.commit()?;
     let (output, total) = (writing.elapsed().as_secs_f64(), started.elapsed().as_secs_f64());

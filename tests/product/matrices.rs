@@ -53,6 +53,15 @@ fn the_border_of_an_exported_flow_is_found_at_every_size() {
 }
 
 #[test]
+fn complex_systems_are_solved_as_scipy_saves_and_solves_them() {
+    let Some(mut python) = tools::python(&["scipy"]) else { return };
+    let folder = Folder::new();
+    python.arg(in_project("tests/scripts/check_complex.py")).arg(env!("CARGO_BIN_EXE_meanzero"));
+    let output = python.current_dir(folder.path("")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+#[test]
 fn an_exported_system_is_solved_as_the_case_was() {
     let (folder, case) = (Folder::new(), config("poisson-square"));
     let settings = ["--set=mesh.cells=20", "--set=problem.source=2", "--out=."];

@@ -8,11 +8,14 @@ use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 use std::sync::{Arc, Mutex};
 
-use super::blank;
+use super::try_blank;
+use crate::Result;
 
 /// Numbers in a cache line. Every block starts on one.
 const LINE: usize = 8;
 const LARGEST_SLAB: usize = 32 << 20;
+/// A new slab is at least this share of the others, so that they stay few when `expected` is far off.
+const GROWTH_DIVISOR: usize = 4;
 
 pub struct Arena {
     slab_length: usize,
@@ -41,16 +44,16 @@ unsafe impl Sync for Block {}
 impl Arena {
     /// For about `expected` numbers in all. It grows beyond that if it must.
     pub fn new(expected: usize) -> Arc<Self> {
-        Arc::new(Self { slab_length: (expected / 3).min(LARGEST_SLAB), stock: Mutex::default() })
+        Arc::new(Self { slab_length: expected / 3, stock: Mutex::default() })
     }
 
     /// At least `length` numbers.
-    pub fn take(self: &Arc<Self>, length: usize) -> Block {
+    pub fn take(self: &Arc<Self>, length: usize) -> Result<Block> {
         let length = length.max(1).next_multiple_of(LINE);
         let mut stock = self.stock.lock().unwrap();
         let fitting = stock.free.iter().find(|run| *run.1 >= length).map(|run| (*run.0, *run.1));
         let ((slab, start), room) =
-            fitting.unwrap_or_else(|| stock.add_slab(self.slab_length.max(length)));
+            fitting.map_or_else(|| stock.add_slab(self.slab_length, length), Ok)?;
         stock.free.remove(&(slab, start));
         if room > length {
             stock.free.insert((slab, start + length), room - length);
@@ -58,16 +61,19 @@ impl Arena {
         let first = stock.slabs[slab].as_mut_ptr().wrapping_add(start);
         let first = NonNull::new(first).expect("a slab is allocated");
         let values = NonNull::slice_from_raw_parts(first, length);
-        Block { arena: self.clone(), place: (slab, start), values }
+        Ok(Block { arena: self.clone(), place: (slab, start), values })
     }
 }
 
 impl Stock {
-    fn add_slab(&mut self, length: usize) -> ((usize, usize), usize) {
-        let slab = blank::<f64>(length + LINE);
+    fn add_slab(&mut self, usual: usize, least: usize) -> Result<((usize, usize), usize)> {
+        let held: usize = self.slabs.iter().map(Vec::len).sum();
+        let length = usual.max(held / GROWTH_DIVISOR).min(LARGEST_SLAB).max(least);
+        let slab = try_blank(length + LINE).or_else(|_| try_blank(least + LINE))?;
+        let length = slab.len() - LINE;
         let start = slab.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE;
         self.slabs.push(slab);
-        ((self.slabs.len() - 1, start), length)
+        Ok(((self.slabs.len() - 1, start), length))
     }
 }
 
@@ -116,12 +122,12 @@ mod tests {
                 let (block, mark) = held.swap_remove(random.usize(..held.len()));
                 assert!(block.iter().all(|&value| value == mark));
             }
-            let mut block = arena.take(random.usize(..2000));
+            let mut block = arena.take(random.usize(..2000)).unwrap();
             block.fill(mark);
             held.push((block, mark));
         }
         drop(held);
         let stock = arena.stock.lock().unwrap();
-        assert!(stock.free.values().eq(stock.slabs.iter().map(|_| &10_000)));
+        assert!(stock.free.values().copied().eq(stock.slabs.iter().map(|it| it.len() - LINE)));
     }
 }

@@ -10,8 +10,11 @@ pub use arena::{Arena, Block};
 use limits::Room;
 pub use limits::address_space;
 
-/// Requests under this size pass unchecked, since asking the system costs more than they do.
+/// Requests under this size are not held against physical memory, since asking the system costs
+/// more than they do.
 const ALWAYS_FITS: u64 = 16 << 20;
+/// Address space that is kept for the small allocations, which cannot report a failure.
+const RESERVE: u64 = 8 << 20;
 
 thread_local!(static FAILURE_IS_HANDLED: Cell<bool> = const { Cell::new(false) });
 
@@ -22,10 +25,9 @@ pub fn available_bytes() -> u64 {
 
 /// Refuses `work` before it starts if its estimated `bytes` are not available.
 pub fn ensure_fits(bytes: u64, work: &str) -> Result<()> {
-    if bytes < ALWAYS_FITS {
-        return Ok(());
-    }
-    ensure_within(limits::physical().into_iter().chain(address_space()).min(), bytes, work)
+    let physical = (bytes >= ALWAYS_FITS).then(limits::physical).flatten();
+    let addresses = address_space().map(|(room, limit)| (room.saturating_sub(RESERVE), limit));
+    ensure_within(physical.into_iter().chain(addresses).min(), bytes, work)
 }
 
 /// The same for work whose bulk is a factor, which could be held elsewhere.
@@ -107,6 +109,19 @@ pub fn blank<T: Copy + Default>(count: usize) -> Vec<T> {
     let mut items = vec![T::default(); count];
     prefer_huge_pages(&mut items);
     items
+}
+
+/// The same for a factorization, or an error if they do not fit. Its forecast cannot foresee delayed
+/// pivots, so memory is checked as it is taken.
+pub fn try_blank(count: usize) -> Result<Vec<f64>> {
+    let (bytes, work) = ((count * size_of::<f64>()) as u64, "the rest of the factorization");
+    ensure_fits(bytes, work)?;
+    let mut items = fallibly(|| bytemuck::try_zeroed_vec(count)).map_err(|()| {
+        let cause = format!("{work} needs {} of memory, which the system refused", readable(bytes));
+        Error::new(ErrorKind::OutOfMemory, cause)
+    })?;
+    prefer_huge_pages(&mut items);
+    Ok(items)
 }
 
 /// Zeros to add to. A blank page that is read first faults twice, the second time stopping every

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Structure;
 use super::border::MOST_LINES;
 use crate::sparse::SparseMatrix;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// A x may miss a right-hand side by this share of it without a warning.
 const NEGLIGIBLE_FORCE: f64 = 1e-8;
@@ -45,6 +45,9 @@ impl Constraints {
                 self.0.column_count()
             )));
         }
+        let entries = matrix.nonzeros() + 2 * self.0.nonzeros();
+        SparseMatrix::ensure_indexable([inner + count; 2], entries)?;
+        memory::ensure_fits(36 * entries as u64, "appending the constraints")?;
         let (columns, size) = (self.0.transposed(), inner + count);
         Ok(Arc::new(SparseMatrix::from_columns(size, size, |column, terms| {
             let mut append = |lines: &SparseMatrix, line: usize, offset: usize| {
@@ -68,8 +71,11 @@ impl Constraints {
     /// The same for several, with a warning if the multipliers carry part of a right-hand side.
     pub fn split_all(&self, columns: &[Vec<f64>], x: &mut [Vec<f64>]) -> Option<String> {
         let share = |(x, rhs): (&mut Vec<f64>, &Vec<f64>)| {
-            let load = rhs.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
-            self.largest_force(&self.split(x)) / load
+            let load =
+                rhs[..self.0.column_count()].iter().fold(0.0, |most, value| value.abs().max(most));
+            let force = self.largest_force(&self.split(x));
+            // Where the constraints' values alone drive x, no load can be out of balance.
+            if load > 0.0 { force / load } else { 0.0 }
         };
         let share = x.iter_mut().zip(columns).map(share).fold(0.0, f64::max);
         (share > NEGLIGIBLE_FORCE).then(|| {

@@ -4,7 +4,7 @@
 //! The times are those of two threads; only their ratio decides.
 
 use super::border::Border;
-use super::system::{Structure, System};
+use super::system::System;
 use crate::sparse::Cost;
 
 /// Seconds for each entry of M, to check, scale, order and refine.
@@ -38,8 +38,7 @@ impl Expense {
     pub fn of(system: &System, border: &Border) -> Option<Self> {
         let overlaps = [&border.row_entries, &border.column_entries].map(|it| it.longest_row());
         let spoils_symmetry = system.matrix.is_symmetric() && !border.is_symmetric();
-        let usual =
-            if matches!(system.structure, Structure::Assembled { .. }) { RIGID_OVERLAP } else { 1 };
+        let usual = if system.is_assembled() { RIGID_OVERLAP } else { 1 };
         (spoils_symmetry || overlaps.iter().any(|&lines| lines > usual))
             .then_some(Self { overlaps, spoils_symmetry })
     }

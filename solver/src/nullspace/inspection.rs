@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::formed::Formed;
 use super::prestructured::Prestructured;
 use super::route::Route;
 use super::system::System;
 use super::{Condition, Solver};
 use crate::Result;
 use crate::sparse::ordering::positions_in;
-use crate::sparse::{Frontal, Map, Product, SparseMap};
+use crate::sparse::{Control, Formed, Frontal, Map, Product, SparseMap};
 use crate::sparse::{SparseMatrix, SquareMatrix, estimate_condition};
 
 /// `matrix` = Z1' A Z2, with its unknowns in the order of M's.
@@ -110,10 +109,15 @@ impl Solver {
 fn basis_condition(basis: SparseMatrix) -> f64 {
     let identity = SquareMatrix::symmetric(Arc::new(identity(basis.row_count())));
     let basis = SparseMap::new(basis);
-    let gram = Formed::analyse(&Product::new(&basis, &identity, &basis), Some(Frontal::Own));
-    gram.and_then(|mut gram| gram.factor().map(|()| gram)).map_or(f64::INFINITY, |gram| {
-        estimate_condition(gram.matrix.columns(), |rhs, _| gram.direct.solution(rhs, false)).sqrt()
-    })
+    let gram =
+        Formed::analyse(Product::new(&basis, &identity, &basis).form_square(), Some(Frontal::Own));
+    gram.and_then(|mut gram| gram.factor(&Control::default()).map(|()| gram)).map_or(
+        f64::INFINITY,
+        |gram| {
+            estimate_condition(gram.matrix.columns(), |rhs, _| gram.direct.solution(rhs, false))
+                .sqrt()
+        },
+    )
 }
 
 fn identity(size: usize) -> SparseMatrix {

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::system::{Structure, System, largest_of};
+use super::system::{System, largest_of};
 use crate::memory::blank;
 use crate::sparse::GRAIN;
 
@@ -53,12 +53,33 @@ impl Iterate {
         });
     }
 
+    /// Solves the equations that a transposed system has for its given unknowns, which no other
+    /// equation holds.
+    pub fn solve_for_given(&mut self, system: &System) {
+        for &(row, entry) in system.restatement.given_last() {
+            self.x[row] = 0.0;
+            let [sum, size] = system.row_sums(row, &self.x);
+            self.x[row] = (self.rhs[row] - sum) / entry;
+            (self.residual[row], self.magnitudes[row]) = (0.0, self.rhs[row].abs() + size);
+        }
+    }
+
+    /// The normwise backward error of the worst equation, in the user's unknowns. The scaled errors
+    /// miss an equation whose unknowns are small when scaled, and the plain one a small equation.
+    pub fn rowwise_backward_error(&self, system: &System) -> f64 {
+        let [size, _] = system.sizes(&self.x);
+        largest_of(self.x.len(), |row| {
+            let norm: f64 = system.matrix.rows().entries(row).map(|entry| entry.1.abs()).sum();
+            [self.residual[row] / (norm * size + self.magnitudes[row] + UNDERFLOW)]
+        })[0]
+    }
+
     pub fn backward_error(&self, system: &System) -> BackwardError {
         let Self { rhs, x, residual, magnitudes } = self;
         let (row_scales, column_scales) = (system.scaling.rows(), system.scaling.columns());
-        let [x, scaled_x] = largest_of(x.len(), |at| [x[at], x[at] / column_scales[at]]);
+        let [x, scaled_x] = system.sizes(x);
         // A field needs its digits against its largest value, and not where it passes through zero.
-        let is_field = matches!(system.structure, Structure::Assembled { .. });
+        let is_field = system.is_assembled();
         let noise = (NOISE_FLOOR * scaled_x).max(f64::MIN_POSITIVE);
         let floor =
             |at: usize| if is_field { noise + scaled_x.min(x / column_scales[at]) } else { noise };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::bases::Bases;
 use super::border::Border;
-use super::formed::Formed;
+
 use super::iterate::Iterate;
 use super::projection::Projection;
 use super::system::System;
@@ -14,7 +14,7 @@ use super::{Basis, Options};
 use crate::Result;
 use crate::memory::zeros;
 use crate::sparse::ordering::Tree;
-use crate::sparse::{Engine, Factors, Map};
+use crate::sparse::{Control, Engine, Factors, Formed, Map, SparseMap, SparseMatrix};
 
 pub struct Prestructured {
     pub border: Border,
@@ -31,6 +31,16 @@ pub struct Prestructured {
 
 /// Replaces a right-hand side by its solution, for the reduced matrix as the paper writes it.
 pub type ForeignSolve = Box<dyn Fn(&mut [f64]) + Send + Sync>;
+
+/// What belongs to the rows of the system being solved, or to its columns.
+pub struct Side<'a> {
+    /// The lines that are eliminated, their entries, and least squares with those.
+    pub lines: &'a [u32],
+    entries: &'a SparseMatrix,
+    projection: Option<&'a Projection>,
+    /// Z1 for the rows of M, and Z2 for its columns.
+    basis: &'a SparseMap,
+}
 
 enum Reduced {
     /// Never stored, and factored along the tree that the basis follows.
@@ -49,7 +59,10 @@ impl Prestructured {
                 Some((tree, frontal)) => {
                     Reduced::Streamed(Box::new(Engine::analyse(&product, tree, frontal)))
                 }
-                None => Reduced::Formed(Box::new(Formed::analyse(&product, options.frontal())?)),
+                None => Reduced::Formed(Box::new(Formed::analyse(
+                    product.form_square(),
+                    options.frontal(),
+                )?)),
             })
         })
     }
@@ -105,16 +118,41 @@ impl Prestructured {
     pub fn renew(&mut self, system: &System) {
         self.bases.rescale(system);
         if let Reduced::Formed(formed) = &mut self.reduced {
-            formed.renew(&self.bases.product(&system.matrix));
+            formed.renew(self.bases.product(&system.matrix).form_square());
         }
     }
 
-    pub fn factor(&mut self, system: &System) -> Result<()> {
+    pub fn factor(&mut self, system: &System, control: &Control) -> Result<()> {
         match &mut self.reduced {
-            Reduced::Streamed(engine) => engine.factor(&self.bases.product(&system.matrix)),
-            Reduced::Formed(formed) => formed.factor(),
+            Reduced::Streamed(engine) => {
+                engine.factor(&self.bases.product(&system.matrix), control)
+            }
+            Reduced::Formed(formed) => formed.factor(control),
             Reduced::Foreign(_) => unreachable!("the caller factors"),
         }
+    }
+
+    /// The rows and the columns of `system`, which is M or its transpose.
+    pub fn sides(&self, system: &System) -> [Side<'_>; 2] {
+        let Border { lines, row_entries, column_entries } = &self.border;
+        let projection = self.row_projection.as_ref();
+        let rows = Side {
+            lines: &lines.rows,
+            entries: row_entries,
+            projection,
+            basis: &self.bases.left().map,
+        };
+        let columns = Side {
+            lines: &lines.columns,
+            entries: column_entries,
+            projection: self
+                .column_projection
+                .as_ref()
+                .or(projection)
+                .filter(|_| !lines.columns.is_empty()),
+            basis: &self.bases.right.map,
+        };
+        if system.is_transposed() { [columns, rows] } else { [rows, columns] }
     }
 
     /// Solves with the reduced matrix of the scaled bases, or with its transpose.
@@ -141,57 +179,39 @@ impl Prestructured {
     /// Improves iterates that satisfy the border rows, and updates their residuals.
     pub fn correct(&self, system: &System, iterates: &mut [&mut Iterate]) {
         // x += Z2 v, where Z1' M Z2 v = Z1' residual.
-        let restricted = iterates.iter().map(|it| self.bases.left().map.restrict(&it.residual));
-        let mut columns: Vec<_> = restricted.collect();
-        self.solve_reduced(&mut columns, false);
-        iterates.par_iter_mut().zip(columns).for_each(|(iterate, v)| {
-            self.bases.right.map.add_extended(&v, &mut iterate.x);
+        let [rows, columns] = self.sides(system);
+        let mut reduced =
+            Vec::from_iter(iterates.iter().map(|it| rows.basis.restrict(&it.residual)));
+        self.solve_reduced(&mut reduced, system.is_transposed());
+        iterates.par_iter_mut().zip(reduced).for_each(|(iterate, v)| {
+            columns.basis.add_extended(&v, &mut iterate.x);
             self.satisfy_border_rows(system, iterate);
-            self.update_multipliers(iterate);
+            columns.update_multipliers(iterate);
         });
     }
 
     /// The sum of three solutions for `rhs`: by the reduced matrix, by the border's rows, and by
     /// its columns.
-    pub fn lagging_solution(&self, rhs: &[f64]) -> Vec<f64> {
-        let (mut reduced, mut x) = ([self.bases.left().map.restrict(rhs)], zeros(rhs.len()));
-        self.solve_reduced(&mut reduced, false);
-        self.bases.right.map.add_extended(&reduced[0], &mut x);
-        let lines = &self.border.lines;
-        if let Some(projection) = &self.row_projection {
-            let defects = Vec::from_iter(lines.rows.iter().map(|&row| rhs[row as usize]));
+    pub fn lagging_solution(&self, system: &System, rhs: &[f64]) -> Vec<f64> {
+        let [rows, columns] = self.sides(system);
+        let (mut reduced, mut x) = ([rows.basis.restrict(rhs)], zeros(rhs.len()));
+        self.solve_reduced(&mut reduced, system.is_transposed());
+        columns.basis.add_extended(&reduced[0], &mut x);
+        if let Some(projection) = rows.projection {
+            let defects = Vec::from_iter(rows.lines.iter().map(|&row| rhs[row as usize]));
             projection.add_particular(&defects, &mut x);
         }
-        for (&column, multiplier) in lines.columns.iter().zip(self.multipliers(rhs)) {
+        for (&column, multiplier) in columns.lines.iter().zip(columns.multipliers(rhs)) {
             x[column as usize] += multiplier;
         }
         x
     }
 
-    /// Those that take up most of `residual`, if columns are eliminated.
-    fn multipliers(&self, residual: &[f64]) -> Vec<f64> {
-        let projection = self.column_projection.as_ref().or(self.row_projection.as_ref());
-        let projection = projection.filter(|_| !self.border.lines.columns.is_empty());
-        projection.map_or(Vec::new(), |projection| projection.multipliers(residual))
-    }
-
-    /// What remains of the residual lies in the range of B1', and the multipliers take it up.
-    fn update_multipliers(&self, Iterate { x, residual, magnitudes, .. }: &mut Iterate) {
-        for (line, change) in self.multipliers(residual).into_iter().enumerate() {
-            x[self.border.lines.columns[line] as usize] += change;
-            for (row, value) in self.border.column_entries.entries(line) {
-                residual[row] -= value * change;
-                magnitudes[row] += (value * change).abs();
-            }
-        }
-    }
-
     /// Projects x onto B2 x = g. Corrections in the range of Z2 cannot do that.
     pub fn satisfy_border_rows(&self, system: &System, iterate: &mut Iterate) {
-        if let Some(projection) = &self.row_projection {
+        if let [Side { lines, projection: Some(projection), .. }, _] = self.sides(system) {
             let defect = |row: usize| iterate.rhs[row] - system.row_sums(row, &iterate.x)[0];
-            let defects: Vec<f64> =
-                self.border.lines.rows.iter().map(|&row| defect(row as usize)).collect();
+            let defects = Vec::from_iter(lines.iter().map(|&row| defect(row as usize)));
             projection.add_particular(&defects, &mut iterate.x);
         }
         iterate.update_residual(system);
@@ -209,6 +229,24 @@ impl Prestructured {
             Reduced::Streamed(engine) => engine.factors(),
             Reduced::Formed(formed) => formed.direct.factors(),
             Reduced::Foreign(_) => unreachable!("the caller has the factors"),
+        }
+    }
+}
+
+impl Side<'_> {
+    /// Those that take up most of `residual`, if columns are eliminated.
+    fn multipliers(&self, residual: &[f64]) -> Vec<f64> {
+        self.projection.map_or(Vec::new(), |projection| projection.multipliers(residual))
+    }
+
+    /// What remains of the residual lies in the range of B1', and the multipliers take it up.
+    fn update_multipliers(&self, Iterate { x, residual, magnitudes, .. }: &mut Iterate) {
+        for (line, change) in self.multipliers(residual).into_iter().enumerate() {
+            x[self.lines[line] as usize] += change;
+            for (row, value) in self.entries.entries(line) {
+                residual[row] -= value * change;
+                magnitudes[row] += (value * change).abs();
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::sparse::ordering::Ordering;
-use crate::sparse::{DenseLines, Direct, Frontal, Scaling, SparseMatrix, SquareMatrix};
+use crate::sparse::{Control, DenseLines, Direct, Frontal, Scaling, SparseMatrix, SquareMatrix};
 use crate::{Error, ErrorKind, Result};
 
 /// With ones on the diagonal of B B', a smaller pivot is rounding noise.
@@ -51,7 +51,7 @@ impl Projection {
             Ordering::new(&gram, &no_lines, scaling.stages(), None),
             Frontal::Own,
         );
-        if direct.factor(&gram, &scaling).is_err()
+        if direct.factor(&gram, &scaling, &Control::default()).is_err()
             || direct.factors().smallest_pivot() < Some(SMALLEST_PIVOT)
         {
             let listed: Vec<String> = numbers.iter().take(8).map(u32::to_string).collect();

@@ -3,7 +3,7 @@
 use super::border::{Border, Choice};
 use super::inspection::ReducedMatrices;
 use super::prestructured::{ForeignSolve, Prestructured};
-use super::probe::{self, Probe};
+use super::probe::Probe;
 use super::route::Route;
 use super::system::{Structure, System};
 use super::{Factorization, Options, Solution, refinement};
@@ -58,7 +58,7 @@ impl Reduction {
             }),
             _ => error,
         })?;
-        Ok((solutions, error.map(probe::few_digits)))
+        Ok((solutions, error.warning()))
     }
 
     fn lend(&mut self, solve: Option<ForeignSolve>) {

@@ -1,6 +1,6 @@
 //! Puts a matrix from another code into the form that is quickest to factor.
 //!
-//! Rows move until the diagonal is full, and a nearly symmetric matrix gives way to a symmetric one.
+//! Rows move to put large entries on the diagonal, and a nearly symmetric matrix gives way to a symmetric one.
 //! Residuals are still taken with the matrix as it was given, so the answer is that matrix's.
 
 use std::sync::Arc;
@@ -17,6 +17,8 @@ pub struct Restatement {
     remainder: Option<SparseMatrix>,
     /// The unknowns whose rows give their values, with those rows' one entry.
     given: Vec<(usize, f64)>,
+    /// If so, it is the columns that have moved, and the given unknowns are found last.
+    is_transposed: bool,
 }
 
 impl Restatement {
@@ -26,7 +28,7 @@ impl Restatement {
         dense: impl Fn(&SquareMatrix) -> DenseLines,
     ) -> Result<(Self, SquareMatrix)> {
         let mut restatement = Self::default();
-        if matrix.is_symmetric() || !matrix.columns().values().iter().all(|it| it.is_finite()) {
+        if matrix.is_symmetric() {
             return Ok((restatement, matrix));
         }
         let mut core = matrix.into_symmetric_core();
@@ -47,6 +49,23 @@ impl Restatement {
         Ok((restatement, SquareMatrix::symmetric(Arc::new(core.matrix))))
     }
 
+    pub fn transposed(&self) -> Self {
+        Self {
+            row_order: self.row_order.clone(),
+            remainder: self.remainder.as_ref().map(SparseMatrix::transposed),
+            given: self.given.clone(),
+            is_transposed: !self.is_transposed,
+        }
+    }
+
+    pub fn is_transposed(&self) -> bool {
+        self.is_transposed
+    }
+
+    pub fn remainder(&self) -> Option<&SparseMatrix> {
+        self.remainder.as_ref()
+    }
+
     /// As [`SparseMatrix::column_sums`], for a row of the remainder.
     #[inline]
     pub fn remainder_sums(&self, row: usize, x: &[f64]) -> [f64; 2] {
@@ -59,15 +78,31 @@ impl Restatement {
     }
 
     pub fn ordered(&self, rhs: &[f64]) -> Vec<f64> {
-        match &self.row_order {
+        match self.row_order.as_ref().filter(|_| !self.is_transposed) {
             Some(order) => order.iter().map(|&row| rhs[row as usize]).collect(),
             None => copy_of(rhs),
         }
     }
 
+    /// A solution in the user's order.
+    pub fn restored(&self, x: Vec<f64>) -> Vec<f64> {
+        let Some(order) = self.row_order.as_ref().filter(|_| self.is_transposed) else { return x };
+        let mut restored = vec![0.0; x.len()];
+        order.iter().zip(x).for_each(|(&row, value)| restored[row as usize] = value);
+        restored
+    }
+
+    /// The given unknowns of a transposed system.
+    pub fn given_last(&self) -> &[(usize, f64)] {
+        if self.is_transposed { &self.given } else { &[] }
+    }
+
     /// Sets the unknowns that their rows give, and tells whether any is not zero. Later corrections
     /// leave them alone, so the factored matrix can do without their columns.
     pub fn set_given(&self, rhs: &[f64], x: &mut [f64]) -> bool {
+        if self.is_transposed {
+            return false;
+        }
         self.given.iter().for_each(|&(unknown, entry)| x[unknown] = rhs[unknown] / entry);
         self.given.iter().any(|&(unknown, _)| x[unknown] != 0.0)
     }

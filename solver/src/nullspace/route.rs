@@ -4,11 +4,11 @@ use super::border::{Border, Choice};
 use super::expense::Expense;
 use super::iterate::Iterate;
 use super::prestructured::Prestructured;
-use super::system::System;
+use super::system::{Shape, System};
 use super::{Basis, Eliminate, Method, Options};
 use crate::Result;
 use crate::memory::zeros;
-use crate::sparse::{Direct, Factors, Map};
+use crate::sparse::{Control, Direct, Factors, Map};
 
 pub enum Route {
     Direct(Box<Direct>),
@@ -18,11 +18,13 @@ pub enum Route {
 impl Route {
     /// Does all the symbolic work. A reason not to prestructure is added to `warnings`.
     pub fn analyse(system: &System, options: &Options, warnings: &mut Vec<String>) -> Result<Self> {
-        let direct = || match options.frontal() {
-            Some(frontal) => {
+        let direct = || match (&system.shape, options.frontal()) {
+            (Shape::Banded(band), _) => Ok(Direct::banded(band)),
+            (Shape::BlockTriangular(blocks), _) => Ok(Direct::triangular(blocks)),
+            (Shape::General, Some(frontal)) => {
                 Ok(Direct::frontal(&system.matrix, system.ordering().clone(), frontal))
             }
-            None => Direct::general(&system.matrix),
+            (Shape::General, None) => Direct::general(&system.matrix),
         };
         let choice = match options.method {
             Method::Prestructured => Border::choose(system, options.eliminate)?,
@@ -59,17 +61,18 @@ impl Route {
         is_same
     }
 
-    pub fn factor(&mut self, system: &System) -> Result<()> {
+    pub fn factor(&mut self, system: &System, control: &Control) -> Result<()> {
         match self {
-            Self::Direct(direct) => direct.factor(&system.matrix, &system.scaling),
-            Self::Prestructured(method) => method.factor(system),
+            Self::Direct(direct) => direct.factor(&system.matrix, &system.scaling, control),
+            Self::Prestructured(method) => method.factor(system, control),
         }
     }
 
     /// An iterate fit to be corrected: zero but for what the border rows and given values ask.
     pub fn start(&self, system: &System, rhs: Vec<f64>) -> Iterate {
         let mut iterate = Iterate::new(rhs, zeros(system.size()));
-        let border_rows = self.prestructured().map_or(&[][..], |method| &method.border.lines.rows);
+        let border_rows =
+            self.prestructured().map_or(&[][..], |method| method.sides(system)[0].lines);
         if system.restatement.set_given(&iterate.rhs, &mut iterate.x)
             || border_rows.iter().any(|&row| iterate.rhs[row as usize] != 0.0)
         {
@@ -97,17 +100,15 @@ impl Route {
 
     /// Improves each iterate by one solve for its residual, and updates the residual.
     pub fn correct(&self, system: &System, iterates: &mut [&mut Iterate]) {
-        let direct = match self {
-            Self::Direct(direct) => direct,
-            Self::Prestructured(method) => return method.correct(system, iterates),
-        };
-        let [rows, columns] = direct.maps();
-        let mut changes: Vec<_> = iterates.iter().map(|it| rows.restrict(&it.residual)).collect();
-        direct.factors().solve_in_place(&mut changes, false);
-        for (iterate, change) in iterates.iter_mut().zip(changes) {
-            columns.add_extended(&change, &mut iterate.x);
-            iterate.update_residual(system);
+        match self {
+            Self::Direct(direct) => correct_directly(direct, system, iterates),
+            Self::Prestructured(method) => method.correct(system, iterates),
         }
+        iterates.iter_mut().for_each(|iterate| iterate.solve_for_given(system));
+    }
+
+    pub fn can_transpose(&self) -> bool {
+        self.prestructured().is_none_or(|method| method.foreign.is_none())
     }
 
     pub fn prestructured(&self) -> Option<&Prestructured> {
@@ -122,5 +123,16 @@ impl Route {
             Self::Direct(direct) => direct.factors(),
             Self::Prestructured(method) => method.factors(),
         }
+    }
+}
+
+fn correct_directly(direct: &Direct, system: &System, iterates: &mut [&mut Iterate]) {
+    let mut maps = direct.maps();
+    maps.rotate_left(system.is_transposed().into());
+    let mut changes: Vec<_> = iterates.iter().map(|it| maps[0].restrict(&it.residual)).collect();
+    direct.factors().solve_in_place(&mut changes, system.is_transposed());
+    for (iterate, change) in iterates.iter_mut().zip(changes) {
+        maps[1].add_extended(&change, &mut iterate.x);
+        iterate.update_residual(system);
     }
 }

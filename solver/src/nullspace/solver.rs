@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use faer::sparse::SparseColMatRef;
 
-use super::probe::{self, Probe};
+use super::digits::FEW_DIGITS_OPENING;
+use super::probe::Probe;
 use super::route::Route;
 use super::system::{Structure, System};
-use super::{Constraints, Eliminate, Method, Options, Solution, Statistics, refinement};
-use crate::memory;
-use crate::sparse::{Cost, SparseMatrix, Stored};
+use super::{Constraints, Method, Options, Solution, Statistics, refinement};
+use crate::sparse::{Control, Cost, Interrupt, Pivoting, SparseMatrix, Stored};
 use crate::{Error, ErrorKind, Result};
 
 /// Right-hand sides that share one pass over the factors. More would not fit in cache.
@@ -44,14 +44,17 @@ const BATCH: usize = 8;
 /// ```
 pub struct Solver {
     pub(super) system: System,
+    /// Made for the first transposed solve.
+    pub(super) transposed: Option<System>,
     /// `None` after a matrix could not be factored.
-    route: Option<Route>,
+    pub(super) route: Option<Route>,
     /// Whether a failure may be the fault of prestructuring.
-    prestructures: bool,
-    probe: Probe,
+    pub(super) prestructures: bool,
+    pub(super) control: Control,
+    pub(super) probe: Probe,
     constraints: Option<Constraints>,
-    options: Options,
-    warnings: Vec<String>,
+    pub(super) options: Options,
+    pub(super) warnings: Vec<String>,
 }
 
 impl Solver {
@@ -120,25 +123,41 @@ impl Solver {
     pub fn refactor_checked(&mut self, matrix: Arc<SparseMatrix>) -> Result<()> {
         self.refactor_shared(matrix)?;
         self.probe = Probe::default();
-        self.solve_batch(&[]).map(drop)
+        self.warnings.retain(|warning| !warning.starts_with(FEW_DIGITS_OPENING));
+        self.check()
     }
 
     /// Solves M x = `rhs`, and refines x against M. A backward error of 1e-13 or more is an error.
     ///
-    /// Under [`Eliminate::Auto`] the solver first turns to the direct method, for good, and says so
-    /// in [`Statistics::warnings`]. A solution with few correct digits is noted there too.
+    /// Before that, the solver factors again more carefully. Under [`super::Eliminate::Auto`] it turns
+    /// to the direct method, for good, and says so in [`Statistics::warnings`]. A solution with few
+    /// correct digits is noted there too.
     pub fn solve(&mut self, rhs: &[f64]) -> Result<Solution> {
         Ok(self.solve_many(&[rhs])?.remove(0))
     }
 
     /// As [`Self::solve`] for each of `columns`, but quicker than one by one.
     pub fn solve_many(&mut self, columns: &[impl AsRef<[f64]>]) -> Result<Vec<Solution>> {
+        self.solve_in_batches(columns, false)
+    }
+
+    /// As [`Self::solve_many`] for the transpose of M, with the same factors.
+    pub fn solve_transposed(&mut self, columns: &[impl AsRef<[f64]>]) -> Result<Vec<Solution>> {
+        self.check()?;
+        self.solve_in_batches(columns, true)
+    }
+
+    fn solve_in_batches(
+        &mut self,
+        columns: &[impl AsRef<[f64]>],
+        transposed: bool,
+    ) -> Result<Vec<Solution>> {
         let mut solutions = Vec::with_capacity(columns.len());
         for batch in columns.chunks(BATCH) {
             let whole =
                 batch.iter().map(|rhs| self.whole(rhs.as_ref())).collect::<Result<Vec<_>>>()?;
-            solutions
-                .extend(self.solve_batch(&whole.iter().map(|rhs| &rhs[..]).collect::<Vec<_>>())?);
+            let whole = Vec::from_iter(whole.iter().map(|rhs| &rhs[..]));
+            solutions.extend(self.solve_batch(&whole, transposed)?);
         }
         if let Some(constraints) = &self.constraints {
             solutions.iter_mut().for_each(|it| it.multipliers = constraints.split(&mut it.x));
@@ -181,10 +200,23 @@ impl Solver {
         structure: Structure,
         options: &Options,
     ) -> Result<Self> {
+        Self::interruptible(matrix, structure, options, Interrupt::default())
+    }
+
+    /// The same, with a flag that ends this and any later work of the solver's.
+    #[doc(hidden)]
+    pub fn interruptible(
+        matrix: impl Into<Stored>,
+        structure: Structure,
+        options: &Options,
+        interrupt: Interrupt,
+    ) -> Result<Self> {
         let mut solver = Self {
             system: System::new(matrix, structure, options)?,
+            transposed: None,
             route: None,
             prestructures: false,
+            control: Control { pivoting: Pivoting::default(), interrupt },
             probe: Probe::default(),
             constraints: None,
             options: *options,
@@ -197,8 +229,38 @@ impl Solver {
     /// Finds out now whether the matrix is singular.
     #[doc(hidden)]
     pub fn checked(mut self) -> Result<Self> {
-        self.solve_batch(&[])?;
-        Ok(self)
+        self.check().map(|()| self)
+    }
+
+    pub(super) fn check(&mut self) -> Result<()> {
+        self.solve_batch(&[], false).map(drop)
+    }
+
+    /// Makes sure that the factor is backward stable, however nearly singular the matrix is.
+    #[doc(hidden)]
+    pub fn ensure_stable(&mut self) -> Result<()> {
+        if !self.can_fall_back() || refinement::is_stable(&self.system, self.route()?)? {
+            return Ok(());
+        }
+        self.fall_back(Error::new(ErrorKind::Inaccurate, "a solve needs refinement"))
+    }
+
+    /// One solve for each of `columns`, with no refinement and no test for singularity.
+    #[doc(hidden)]
+    pub fn solve_unrefined(
+        &mut self,
+        columns: &[Vec<f64>],
+        transposed: bool,
+    ) -> Result<Vec<Vec<f64>>> {
+        self.prepare_for(transposed);
+        let (system, route) = (self.system_for(transposed), self.route()?);
+        let mut solutions = Vec::with_capacity(columns.len());
+        for batch in columns.chunks(BATCH) {
+            self.control.interrupt.check()?;
+            batch.iter().try_for_each(|rhs| refinement::ensure_finite(rhs))?;
+            solutions.extend(refinement::solve_once(system, route, batch)?);
+        }
+        Ok(solutions)
     }
 
     /// For the steps of one iteration: with the same pattern, the matrix is taken to be as far from
@@ -206,6 +268,7 @@ impl Solver {
     #[doc(hidden)]
     pub fn refactor_shared(&mut self, matrix: Arc<SparseMatrix>) -> Result<()> {
         let earlier_route = self.route.take();
+        (self.transposed, self.control.pivoting) = (None, Pivoting::default());
         let mut system = System::new(matrix, self.system.structure.clone(), &self.options)?;
         let is_same_pattern = system.inherit_ordering(&mut self.system);
         self.system = system;
@@ -228,7 +291,7 @@ impl Solver {
         let route = self.route()?;
         let x = match route {
             Route::Direct(direct) => direct.solution(rhs, false),
-            Route::Prestructured(method) if lags => method.lagging_solution(rhs),
+            Route::Prestructured(method) if lags => method.lagging_solution(&self.system, rhs),
             Route::Prestructured(_) => route.solution(&self.system, rhs.to_vec()),
         };
         route.factors().health().map(|()| x)
@@ -257,74 +320,45 @@ impl Solver {
         Ok(if given == size { rhs.into() } else { [rhs, &vec![0.0; size - inner]].concat().into() })
     }
 
-    fn solve_batch(&mut self, columns: &[&[f64]]) -> Result<Vec<Solution>> {
-        self.refine(columns).or_else(|error| {
-            self.fall_back(error)?;
-            self.refine(columns)
-        })
+    fn prepare_for(&mut self, transposed: bool) {
+        if transposed && self.transposed.is_none() {
+            self.transposed = Some(self.system.transposed());
+        }
     }
 
-    fn refine(&mut self, columns: &[&[f64]]) -> Result<Vec<Solution>> {
+    fn system_for(&self, transposed: bool) -> &System {
+        self.transposed.as_ref().filter(|_| transposed).unwrap_or(&self.system)
+    }
+
+    fn solve_batch(&mut self, columns: &[&[f64]], transposed: bool) -> Result<Vec<Solution>> {
+        loop {
+            self.prepare_for(transposed);
+            self.control.interrupt.check()?;
+            match self.refine(columns, transposed) {
+                Ok(solutions) => return Ok(solutions),
+                Err(error) => self.fall_back(error)?,
+            }
+        }
+    }
+
+    fn refine(&mut self, columns: &[&[f64]], transposed: bool) -> Result<Vec<Solution>> {
         let mut probe = std::mem::take(&mut self.probe);
-        let outcome = refinement::solve(&self.system, self.route()?, columns, &mut probe);
+        let outcome =
+            refinement::solve(self.system_for(transposed), self.route()?, columns, &mut probe);
         self.probe = probe;
         self.route()?.factors().health()?;
         if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Singular) {
             self.route = None;
         }
-        let (solutions, uncertainty) = outcome?;
-        if let Some(error) = uncertainty {
-            self.warnings.retain(|warning| !warning.starts_with(probe::FEW_DIGITS_OPENING));
-            self.warnings.push(probe::few_digits(error));
+        let (solutions, error) = outcome?;
+        if error.blames_factor() && self.can_fall_back() {
+            return Err(Error::new(ErrorKind::Inaccurate, "refinement does not converge"));
+        }
+        if let Some(warning) = error.warning() {
+            self.warnings.retain(|warning| !warning.starts_with(FEW_DIGITS_OPENING));
+            self.warnings.push(warning);
         }
         Ok(solutions)
-    }
-
-    fn analyse_and_factor(&mut self) -> Result<()> {
-        self.prestructures = self.options.method == Method::Prestructured;
-        let route = Route::analyse(&self.system, &self.options, &mut self.warnings)?;
-        self.prestructures = route.prestructured().is_some();
-        self.warnings.dedup();
-        memory::ensure_factor_fits(route.factors().cost().bytes, "the factorization")?;
-        self.probe = Probe::default();
-        self.factor(route)
-    }
-
-    fn factor(&mut self, mut route: Route) -> Result<()> {
-        route.factor(&self.system)?;
-        self.route = Some(route);
-        Ok(())
-    }
-
-    /// Turns to the direct method if `error` may be the fault of prestructuring.
-    fn fall_back(&mut self, error: Error) -> Result<()> {
-        let is_numerical = matches!(error.kind(), ErrorKind::Singular | ErrorKind::Inaccurate);
-        if !is_numerical || !self.prestructures {
-            return Err(error);
-        }
-        if self.options.eliminate != Eliminate::Auto {
-            let advice = "eliminate = \"auto\" would try the direct method next";
-            return Err(error.reworded(|cause| format!("{cause}; {advice}")));
-        }
-        let asked = self.options;
-        self.options.method = Method::Direct;
-        self.route = None;
-        let Err(direct_error) = self.analyse_and_factor().and_then(|()| self.refine(&[])) else {
-            self.warnings.push(format!(
-                "prestructuring failed ({}), so the direct method was used",
-                error.cause()
-            ));
-            return Ok(());
-        };
-        self.options = asked;
-        Err(match direct_error.kind() {
-            ErrorKind::Singular if error.is_of_border() => direct_error
-                .of_border()
-                .reworded(|_| format!("the matrix is singular, as {}", error.cause())),
-            ErrorKind::Singular => direct_error,
-            _ => direct_error
-                .reworded(|cause| format!("{}; in the direct method, {cause}", error.cause())),
-        })
     }
 }
 

@@ -1,8 +1,10 @@
 //! Orders, scales and factors one square matrix, by any factorization.
 
+use super::band_lu::BandLu;
 use super::general_lu::GeneralLu;
 use super::ordering::Ordering;
-use super::{Engine, Factors, Frontal, Scaling, SquareMatrix};
+use super::triangular::BlockTriangular;
+use super::{Band, Blocks, Control, Engine, Factors, Frontal, Scaling, SquareMatrix};
 use super::{Map, Product, Selection};
 use crate::Result;
 
@@ -34,8 +36,37 @@ impl Direct {
         })
     }
 
+    pub fn banded(Band { orders, widths }: &Band) -> Self {
+        let [rows, columns] = orders.each_ref().map(|it| Selection::new(it.clone(), it.len()));
+        Self {
+            columns,
+            rows: Some(rows),
+            engine: Engine::Band(BandLu::new(orders[0].len(), *widths)),
+        }
+    }
+
+    pub fn triangular(Blocks { order, starts }: &Blocks) -> Self {
+        let engine = Engine::Triangular(Box::new(BlockTriangular::new(starts.clone())));
+        Self { columns: Selection::new(order.clone(), order.len()), rows: None, engine }
+    }
+
     /// Factors a matrix with the analysed pattern.
-    pub fn factor(&mut self, matrix: &SquareMatrix, scaling: &Scaling) -> Result<()> {
+    pub fn factor(
+        &mut self,
+        matrix: &SquareMatrix,
+        scaling: &Scaling,
+        control: &Control,
+    ) -> Result<()> {
+        // Diagonal blocks have scales of their own, which keep those symmetric that are.
+        if !matches!(self.engine, Engine::Triangular(_)) {
+            self.rescale(scaling);
+        }
+        let product =
+            Product::new(self.rows.as_ref().unwrap_or(&self.columns), matrix, &self.columns);
+        self.engine.factor(&product, control)
+    }
+
+    fn rescale(&mut self, scaling: &Scaling) {
         self.columns.rescale(scaling.columns());
         if !scaling.is_symmetric() && self.rows.is_none() {
             self.rows = Some(self.columns.clone());
@@ -43,9 +74,6 @@ impl Direct {
         if let Some(rows) = &mut self.rows {
             rows.rescale(scaling.rows());
         }
-        let product =
-            Product::new(self.rows.as_ref().unwrap_or(&self.columns), matrix, &self.columns);
-        self.engine.factor(&product)
     }
 
     /// The maps from a right-hand side to the factored matrix's rows, and from its columns back.

@@ -1,9 +1,11 @@
 //! The factorizations of a product, behind one interface.
 
+use super::band_lu::BandLu;
 use super::general_lu::GeneralLu;
 use super::mumps::Mumps;
 use super::ordering::Tree;
-use super::{Factors, Map, Multifrontal, Product};
+use super::triangular::BlockTriangular;
+use super::{Control, Factors, Map, Multifrontal, Product};
 use crate::Result;
 
 /// Who factors along a tree of fronts.
@@ -17,6 +19,8 @@ pub enum Engine {
     Multifrontal(Multifrontal),
     Mumps(Mumps),
     General(Box<GeneralLu>),
+    Triangular(Box<BlockTriangular>),
+    Band(BandLu),
 }
 
 impl Engine {
@@ -31,11 +35,13 @@ impl Engine {
         }
     }
 
-    pub fn factor<M: Map>(&mut self, product: &Product<M>) -> Result<()> {
+    pub fn factor<M: Map>(&mut self, product: &Product<M>, control: &Control) -> Result<()> {
         match self {
-            Self::Multifrontal(engine) => engine.factor(product),
+            Self::Multifrontal(engine) => engine.factor(product, control),
             Self::Mumps(engine) => engine.factor(product),
+            Self::Band(engine) => engine.factor(product),
             Self::General(engine) => engine.factor(&product.form()),
+            Self::Triangular(engine) => engine.factor(&product.form(), control),
         }
     }
 
@@ -43,7 +49,9 @@ impl Engine {
         match self {
             Self::Multifrontal(engine) => engine,
             Self::Mumps(engine) => engine,
+            Self::Band(engine) => engine,
             Self::General(engine) => &**engine,
+            Self::Triangular(engine) => &**engine,
         }
     }
 }

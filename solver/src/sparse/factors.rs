@@ -35,5 +35,7 @@ pub trait Factors {
     }
 
     /// `None` where the factorization does not tell.
-    fn smallest_pivot(&self) -> Option<f64>;
+    fn smallest_pivot(&self) -> Option<f64> {
+        None
+    }
 }

@@ -95,10 +95,6 @@ impl Factors for GeneralLu {
         self.bounds.factor_bound as usize
     }
 
-    fn smallest_pivot(&self) -> Option<f64> {
-        None
-    }
-
     fn cost(&self) -> Cost {
         Cost { bytes: BYTES_PER_ENTRY * self.nonzeros() as u64, flops: self.bounds.flops }
     }

@@ -1,5 +1,7 @@
 //! The product L' K R, read a column at a time without being formed.
 
+use std::sync::Arc;
+
 use super::map::Map;
 use super::{SparseMatrix, SquareMatrix};
 use crate::memory::prefetch;
@@ -72,6 +74,15 @@ impl<'a, M: Map> Product<'a, M> {
                 }
             },
         );
+    }
+
+    pub fn form_square(&self) -> SquareMatrix {
+        let matrix = Arc::new(self.form());
+        if self.is_symmetric() {
+            SquareMatrix::symmetric(matrix)
+        } else {
+            SquareMatrix::new(matrix)
+        }
     }
 
     /// The product as a matrix. Entries that cancel stay in the pattern, as in the paper's counts.

@@ -46,7 +46,7 @@ impl Stored {
 pub struct SquareMatrix {
     columns: Arc<SparseMatrix>,
     /// The transpose, unless the matrix is symmetric.
-    rows: Option<SparseMatrix>,
+    rows: Option<Arc<SparseMatrix>>,
     symmetric_pattern: bool,
 }
 
@@ -62,7 +62,11 @@ impl SquareMatrix {
             Stored::ByRows(rows) => (Arc::new(rows.transposed()), rows),
         };
         assert_eq!(columns.row_count(), columns.column_count());
-        Self { symmetric_pattern: rows.has_pattern_of(&columns), columns, rows: Some(rows) }
+        Self {
+            symmetric_pattern: rows.has_pattern_of(&columns),
+            columns,
+            rows: Some(Arc::new(rows)),
+        }
     }
 
     /// For a matrix known to be symmetric up to rounding.
@@ -97,6 +101,12 @@ impl SquareMatrix {
 
     /// The transpose.
     pub fn into_rows(self) -> SparseMatrix {
-        self.rows.unwrap_or_else(|| Arc::unwrap_or_clone(self.columns))
+        Arc::unwrap_or_clone(self.rows.unwrap_or(self.columns))
+    }
+
+    /// It shares the entries.
+    pub fn transposed(&self) -> Self {
+        let rows = self.rows.is_some().then(|| self.columns.clone());
+        Self { columns: self.rows.as_ref().unwrap_or(&self.columns).clone(), rows, ..*self }
     }
 }

@@ -7,27 +7,37 @@ use super::testing::*;
 use super::*;
 use crate::{ErrorKind, Result};
 
-fn factored(matrix: &SparseMatrix, cells: Option<&Cells>) -> Result<Direct> {
+fn factored(matrix: &SparseMatrix, cells: Option<&Cells>, pivoting: Pivoting) -> Result<Direct> {
     let matrix = SquareMatrix::new(Arc::new(matrix.clone()));
     let dense = DenseLines::default();
     let scaling = Scaling::equilibrated(&matrix, &dense);
     let ordering = ordering::Ordering::new(&matrix, &dense, scaling.stages(), cells);
     let mut direct = Direct::frontal(&matrix, ordering, Frontal::Own);
-    direct.factor(&matrix, &scaling)?;
+    direct.factor(&matrix, &scaling, &Control { pivoting, ..Control::default() })?;
     Ok(direct)
 }
 
 /// One solve each way, with no refinement to hide a fault in the factors.
 fn assert_backward_stable(matrix: &SparseMatrix, cells: Option<&Cells>, seed: u64) {
-    let direct = factored(matrix, cells).unwrap();
+    let error =
+        backward_error(matrix, &factored(matrix, cells, Pivoting::default()).unwrap(), seed);
+    assert!(error < 1e-11, "seed {seed}: {error:e}");
+    // Strict pivoting leaves only rounding, in the matrix as it is scaled.
+    let scaling =
+        Scaling::equilibrated(&SquareMatrix::new(Arc::new(matrix.clone())), &DenseLines::default());
+    let mut scaled = matrix.clone();
+    scaled.update(|row, column, value| scaling.rows()[row] * value * scaling.columns()[column]);
+    let error = backward_error(&scaled, &factored(&scaled, cells, Pivoting::STRICT).unwrap(), seed);
+    assert!(error < 1e-13, "seed {seed}, strict: {error:e}");
+}
+
+fn backward_error(matrix: &SparseMatrix, direct: &Direct, seed: u64) -> f64 {
     let rhs = random_vector(&mut Rng::with_seed(seed), matrix.row_count());
     let largest = |values: &[f64]| values.iter().map(|v| v.abs()).max_by(f64::total_cmp).unwrap();
-    for (matrix, transposed) in [(matrix, false), (&matrix.transposed(), true)] {
+    largest(&[(matrix, false), (&matrix.transposed(), true)].map(|(matrix, transposed)| {
         let x = direct.solution(&rhs, transposed);
-        let residual: Vec<f64> = matrix.times(&x).iter().zip(&rhs).map(|(a, b)| a - b).collect();
-        let error = largest(&residual) / (largest(matrix.values()) * largest(&x));
-        assert!(error < 1e-11, "seed {seed}, transposed {transposed}: {error:e}");
-    }
+        largest(&matrix.residual(&rhs, &x)) / (largest(matrix.values()) * largest(&x))
+    }))
 }
 
 /// A random matching keeps it regular while most of the diagonal is zero.
@@ -93,7 +103,8 @@ fn dissection_solves_an_indefinite_grid_with_the_fill_of_theory() {
     let matrix = SparseMatrix::from_triplets(size as usize, size as usize, &triplets);
     assert_backward_stable(&matrix, Some(&cells), 0);
     // George's count for nested dissection of a k by k grid is under 7.75 k² log2 k.
-    let fill = factored(&matrix, Some(&cells)).unwrap().factors().nonzeros() as f64;
+    let fill =
+        factored(&matrix, Some(&cells), Pivoting::default()).unwrap().factors().nonzeros() as f64;
     assert!(fill < 7.75 * f64::from(size) * 96_f64.log2(), "{fill}");
 }
 
@@ -102,7 +113,9 @@ fn dissection_counts_cells_rather_than_lengths() {
     let (mut triplets, mut cells) = grid(80);
     triplets.push((0, 0, 1.0));
     let matrix = SparseMatrix::from_triplets(81 * 81, 81 * 81, &triplets);
-    let fill = |cells: &Cells| factored(&matrix, Some(cells)).unwrap().factors().nonzeros() as f64;
+    let fill = |cells: &Cells| {
+        factored(&matrix, Some(cells), Pivoting::default()).unwrap().factors().nonzeros() as f64
+    };
     let even = fill(&cells);
     cells.points.iter_mut().for_each(|point| point[0] *= 1000.0);
     assert!(fill(&cells) < 1.1 * even);

@@ -7,8 +7,9 @@ use crate::case::Case;
 use crate::nullspace::{Options, Structure};
 use crate::output::report::Comparison;
 use crate::output::{csv, page};
+use crate::study::matrix_files::{Loaded, MatrixFiles};
 use crate::study::results::{Results, name_of};
-use crate::study::{Destination, Status, matrix};
+use crate::study::{Destination, Status};
 use crate::support::Result;
 
 const REPORT: &str = "compare.json";
@@ -36,8 +37,8 @@ pub fn compare_matrix(
 ) -> Result<Comparison> {
     let results = Results::new(destination)?;
     status("reading the matrix");
-    let files = matrix::MatrixFiles { matrix: matrix_file, rhs: rhs_file, constraints: None };
-    let matrix::Loaded { matrix, columns, .. } = files.read()?;
+    let files = MatrixFiles { matrix: matrix_file, rhs: rhs_file, constraints: None };
+    let Loaded { matrix, columns, .. } = files.read()?;
     let subject = Subject { matrix, columns, structure: Structure::Unknown, options: *options };
     bench.measure(&subject, None, status).map_err(|error| error.in_file(matrix_file))?;
     write(bench.finish(), matrix_file, true, results)

@@ -36,6 +36,42 @@ fn a_contrast_of_1e8_is_solved_and_a_greater_one_is_warned_of() {
 }
 
 #[test]
+fn a_beam_at_the_edge_of_double_precision_is_solved_with_a_warning() {
+    let size = 10_000;
+    let stencil = |row: u32| {
+        let middle = if row == 0 || row == size - 1 { 5.0 } else { 6.0 };
+        let entries = [1.0, -4.0, middle, -4.0, 1.0].into_iter().zip(row..);
+        entries
+            .filter(|it| (2..size + 2).contains(&it.1))
+            .map(move |(value, at)| (row, at - 2, value))
+    };
+    let triplets: Triplets = (0..size).flat_map(stencil).collect();
+    let matrix = SparseMatrix::from_triplets(size as usize, size as usize, &triplets);
+    let mut solver = Solver::new(matrix.as_faer(), &Options::default()).unwrap();
+    let x = solver.solve(&vec![1.0; size as usize]).unwrap().x;
+    let length = f64::from(size + 1);
+    let deflection =
+        |at: f64| at * (length - at) * (length * length + at * (length - at) + 1.0) / 24.0;
+    let exact = Vec::from_iter((1..=size).map(f64::from).map(deflection));
+    assert!(relative_difference(&x, &exact) < 1e-12);
+    assert!(solver.statistics().warnings[0].contains("few correct digits"));
+}
+
+#[test]
+fn digits_are_judged_in_the_users_own_unknowns() {
+    let mut triplets = lattice([20, 20, 1], false);
+    triplets.push((0, 0, 1.0));
+    let mut matrix = SparseMatrix::from_triplets(400, 400, &triplets);
+    let exponents = random_vector(&mut Rng::with_seed(0), 400);
+    matrix.update(|_, column, value| value * 1e8_f64.powf(exponents[column]));
+    let mut solver = Solver::new(matrix.as_faer(), &Options::default()).unwrap();
+    solver.solve(&[1.0; 400]).unwrap();
+    assert_eq!(solver.statistics().warnings, [""; 0]);
+    solver.solve(&matrix.times(&[1.0; 400])).unwrap();
+    assert!(solver.statistics().warnings[0].contains("few correct digits"));
+}
+
+#[test]
 fn each_equation_is_solved_to_its_own_terms() {
     for seed in 0..40 {
         let random = &mut Rng::with_seed(seed);

@@ -29,6 +29,7 @@ fn factor_size(matrix: &SparseMatrix) -> usize {
         assert!(
             relative_difference(&solution.x, &wanted) < 1e-12 && solution.refinement_steps <= 2
         );
+        assert_recovers(&mut solver, matrix, 2);
         let statistics = solver.statistics();
         assert_eq!((statistics.method, statistics.nonzeros), (method, matrix.nonzeros()));
         statistics.factor_nonzeros

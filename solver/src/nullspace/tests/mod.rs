@@ -5,6 +5,7 @@ mod digits;
 mod failures;
 mod foreign;
 mod overlapping;
+mod shapes;
 mod variants;
 
 use std::sync::Arc;
@@ -71,6 +72,32 @@ fn assert_solves(solver: &mut Solver, matrix: &DMatrix<f64>, seed: u64) {
     let difference = relative_difference(&solution.x, &dense_solution(matrix, &rhs));
     assert!(difference < 1e-9, "seed {seed}: {difference:e} with {:?}", solver.statistics());
     assert!(solution.backward_error < 1e-13);
+    // Nested chains can be so ill-conditioned that refinement converges only by chance.
+    if solver.statistics().basis == Some(Basis::Chain) && solver.statistics().border_rows > 1 {
+        return;
+    }
+    let transposed = solver.solve_transposed(&[&rhs]);
+    let transposed = transposed
+        .unwrap_or_else(|error| panic!("seed {seed}: {error} with {:?}", solver.statistics()))
+        .remove(0);
+    let difference = relative_difference(&transposed.x, &dense_solution(&matrix.transpose(), &rhs));
+    assert!(difference < 1e-9, "seed {seed}, transposed: {difference:e}");
+}
+
+/// Solves for a known x with a well-conditioned matrix and with its transpose, refined or not.
+#[track_caller]
+fn assert_recovers(solver: &mut Solver, matrix: &SparseMatrix, seed: u64) {
+    let wanted = random_vector(&mut Rng::with_seed(seed), matrix.row_count());
+    let rhs = [matrix, &matrix.transposed()].map(|matrix| [matrix.times(&wanted)]);
+    for solutions in [solver.solve_many(&rhs[0]), solver.solve_transposed(&rhs[1])] {
+        assert!(relative_difference(&solutions.unwrap()[0].x, &wanted) < 1e-12);
+    }
+    for (rhs, transposed) in rhs.iter().zip([false, true]) {
+        assert!(
+            relative_difference(&solver.solve_unrefined(rhs, transposed).unwrap()[0], &wanted)
+                < 1e-8
+        );
+    }
 }
 
 /// The Neumann Laplacian on a grid, bordered by rows given as functions of x and y in [0, 1].

@@ -14,19 +14,15 @@ use pulp::Simd;
 
 use super::kernels::{Outer, instruction_set, round_up};
 use super::strip::Columns;
+use crate::sparse::Pivoting;
+use crate::{Result, memory};
 
 /// Pivots whose updates are held back and then applied as one matrix product.
 const BLOCK: usize = 16;
 
-/// A pivot this large against the rest of its column is always safe.
-pub const THRESHOLD: f64 = 0.05;
-
-/// A smaller pivot is safe too if it changes no entry of the scaled matrix by more than this.
-/// The tree basis needs it: a hub's pivot is tiny, but so is its column.
-pub const GROWTH: f64 = 20.0;
-
 #[derive(Default)]
 pub struct Front {
+    pub pivoting: Pivoting,
     pub symmetric: bool,
     pub size: usize,
     /// The columns held: all of a small front, and the fully summed ones of a panel.
@@ -53,19 +49,26 @@ pub struct Front {
 
 impl Front {
     /// Makes room for a new front, and leaves its entries to the caller.
-    pub fn reshape(&mut self, symmetric: bool, size: usize, width: usize, summed: usize) {
+    pub fn reshape(
+        &mut self,
+        symmetric: bool,
+        size: usize,
+        width: usize,
+        summed: usize,
+    ) -> Result<()> {
         let stride = round_up(size);
         (self.symmetric, self.size, self.width, self.stride) = (symmetric, size, width, stride);
         (self.summed, self.eliminated, self.applied) = (summed, 0, 0);
-        reserve(&mut self.values, stride * width);
-        reserve(&mut self.right, stride * if symmetric { summed } else { width });
-        self.spare.iter_mut().for_each(|spare| reserve(spare, stride));
+        reserve(&mut self.values, stride * width)?;
+        reserve(&mut self.right, stride * if symmetric { summed } else { width })?;
+        self.spare.iter_mut().try_for_each(|spare| reserve(spare, stride))?;
         self.inverse_pivots.clear();
         self.couplings.clear();
         for origins in &mut self.origins {
             origins.clear();
             origins.extend(0..summed as u32);
         }
+        Ok(())
     }
 
     #[inline(always)]
@@ -171,11 +174,12 @@ impl pulp::WithSimd for &mut Front {
 }
 
 /// Makes room without keeping the contents.
-fn reserve(buffer: &mut Vec<f64>, length: usize) {
+fn reserve(buffer: &mut Vec<f64>, length: usize) -> Result<()> {
     if buffer.len() < length {
         *buffer = Vec::new();
-        *buffer = vec![0.0; length + length / 16];
+        *buffer = memory::try_blank(length + length / 16)?;
     }
+    Ok(())
 }
 
 /// The place and size of the largest entry of `values`.

@@ -13,7 +13,9 @@ use super::front::Front;
 use super::packed::Packed;
 use super::stored::TaskFactors;
 use super::strip::{GRID, Strip};
+use crate::Result;
 use crate::memory::Arena;
+use crate::sparse::Interrupt;
 
 /// Wider panels make the update quicker, and themselves slower.
 const WIDTHS: [usize; 2] = [48, 96];
@@ -31,6 +33,7 @@ pub fn spans(summed: usize, size: usize) -> Vec<Range<usize>> {
 
 pub struct Elimination<'a> {
     pub arena: &'a Arc<Arena>,
+    pub interrupt: &'a Interrupt,
     pub symmetric: bool,
     pub size: usize,
     pub panel: &'a mut Front,
@@ -39,7 +42,7 @@ pub struct Elimination<'a> {
 
 impl Elimination<'_> {
     /// Eliminates the strips before `summed`, and returns those of the Schur complement.
-    pub fn run(mut self, mut strips: VecDeque<Strip>, summed: usize) -> VecDeque<Strip> {
+    pub fn run(mut self, mut strips: VecDeque<Strip>, summed: usize) -> Result<VecDeque<Strip>> {
         let next_panel = |strips: &mut VecDeque<Strip>| {
             let is_summed = strips.front().is_some_and(|strip| strip.span.start < summed);
             if is_summed { strips.pop_front() } else { None }
@@ -47,26 +50,31 @@ impl Elimination<'_> {
         let update = |packed: &Packed, strips: &mut VecDeque<Strip>| {
             strips.par_iter_mut().with_max_len(1).for_each(|strip| packed.subtract_from(strip));
         };
-        let Some(first) = next_panel(&mut strips) else { return strips };
-        let (mut packed, mut failed) = self.eliminate(None, first);
+        let Some(first) = next_panel(&mut strips) else { return Ok(strips) };
+        let (mut packed, mut failed) = self.eliminate(None, first)?;
         while let Some(mut next) = next_panel(&mut strips) {
             // The next panel is eliminated while the other threads are still updating.
             let ahead = || {
                 packed.subtract_from(&mut next);
                 self.eliminate(failed, next)
             };
-            (packed, failed) = rayon::join(ahead, || update(&packed, &mut strips)).0;
+            (packed, failed) = rayon::join(ahead, || update(&packed, &mut strips)).0?;
         }
         update(&packed, &mut strips);
         failed.into_iter().for_each(|failed| strips.push_front(failed));
-        strips
+        Ok(strips)
     }
 
     /// Stores one panel, and returns it packed, with its columns that found no pivot.
-    fn eliminate(&mut self, failed: Option<Strip>, strip: Strip) -> (Packed, Option<Strip>) {
+    fn eliminate(
+        &mut self,
+        failed: Option<Strip>,
+        strip: Strip,
+    ) -> Result<(Packed, Option<Strip>)> {
+        self.interrupt.check()?;
         let (first, end) = (failed.as_ref().unwrap_or(&strip).span.start, strip.span.end);
         let (panel, height) = (&mut *self.panel, self.size - first);
-        panel.reshape(self.symmetric, height, end - first, end - first);
+        panel.reshape(self.symmetric, height, end - first, end - first)?;
         for strip in failed.into_iter().chain([strip]) {
             for side in 0..panel.sides() {
                 let mut columns = panel.side(side);
@@ -79,11 +87,11 @@ impl Elimination<'_> {
             }
         }
         panel.eliminate();
-        self.factors.store(panel, self.arena);
+        self.factors.store(panel, self.arena)?;
 
         let left = first + panel.eliminated..end;
         let failed = (!left.is_empty()).then(|| {
-            let mut failed = Strip::new(self.arena, left.clone(), self.size, panel.sides());
+            let mut failed = Strip::new(self.arena, left.clone(), self.size, panel.sides())?;
             for side in 0..panel.sides() {
                 let mut columns = failed.side(side);
                 for column in left.clone() {
@@ -91,8 +99,9 @@ impl Elimination<'_> {
                     columns.column(column)[..values.len()].copy_from_slice(values);
                 }
             }
-            failed
+            Ok(failed)
         });
-        (Packed::new(panel, end, self.arena), failed)
+        let failed = failed.transpose()?;
+        Ok((Packed::new(panel, end, self.arena)?, failed))
     }
 }

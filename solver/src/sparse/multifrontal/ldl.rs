@@ -2,12 +2,13 @@
 
 use pulp::Simd;
 
-use super::front::{Front, GROWTH, THRESHOLD, find_largest};
+use super::front::{Front, find_largest};
 use super::kernels::{self, Outer, round_down};
+use crate::sparse::Pivoting;
 
-fn is_safe(pivot: f64, largest: f64) -> bool {
+fn is_safe(pivot: f64, largest: f64, Pivoting { column_threshold, growth, .. }: Pivoting) -> bool {
     pivot.is_normal()
-        && (pivot.abs() >= THRESHOLD * largest || largest * largest <= GROWTH * pivot.abs())
+        && (pivot.abs() >= column_threshold * largest || largest * largest < growth * pivot.abs())
 }
 
 impl Front {
@@ -20,7 +21,7 @@ impl Front {
         loop {
             let pivot = self.load_column(simd, next);
             let column = &self.right[next * stride..][..stride];
-            if is_safe(pivot, kernels::largest(simd, &column[below.clone()])) {
+            if is_safe(pivot, kernels::largest(simd, &column[below.clone()]), self.pivoting) {
                 let target = &mut self.values[next * stride..][below.clone()];
                 kernels::scale_into(simd, target, 1.0 / pivot, &column[below]);
                 self.inverse_pivots.push(1.0 / pivot);
@@ -79,8 +80,8 @@ impl Front {
         let coupling = -1.0 / (link * shape);
         let inverse = [[-second_ratio * coupling, coupling], [coupling, -first_ratio * coupling]];
         let bounds = inverse.map(|row| row[0].abs() * largest[0] + row[1].abs() * largest[1]);
-        let bounded = bounds[0].max(bounds[1]) * THRESHOLD <= 1.0
-            || bounds[0] * largest[0] + bounds[1] * largest[1] <= GROWTH;
+        let bounded = bounds[0].max(bounds[1]) * self.pivoting.column_threshold <= 1.0
+            || bounds[0] * largest[0] + bounds[1] * largest[1] < self.pivoting.growth;
         // A pair that is itself nearly singular cannot be inverted accurately.
         if !(bounded && shape.abs() >= 0.5 && coupling.is_normal()) {
             return false;

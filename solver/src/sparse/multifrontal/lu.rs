@@ -2,8 +2,9 @@
 
 use pulp::Simd;
 
-use super::front::{Front, GROWTH, THRESHOLD, find_largest};
+use super::front::{Front, find_largest};
 use super::kernels::{self, Outer, round_down};
+use crate::sparse::Pivoting;
 
 impl Front {
     /// Tries the next fully summed column.
@@ -13,16 +14,22 @@ impl Front {
         let below = round_down(next)..stride;
         let largest = [self.load(simd, 0), self.load(simd, 1)];
         let diagonal = self.spare[0][next].abs();
-        let is_safe = diagonal.is_normal()
-            && (diagonal >= THRESHOLD * largest[0] || largest[0] * largest[1] <= GROWTH * diagonal);
-        if !is_safe {
+        let Pivoting { column_threshold, row_threshold, growth } = self.pivoting;
+        let is_safe = |pivot: f64, [column, row]: [f64; 2]| {
+            let is_large = pivot >= column_threshold * column && pivot >= row_threshold * row;
+            pivot.is_normal() && (is_large || column * row < growth * pivot)
+        };
+        if !is_safe(diagonal, largest) {
             let (offset, best) = find_largest(&self.spare[0][next..self.summed]);
-            if !(best.is_normal() && best >= THRESHOLD * largest[0]) {
+            if !(best.is_normal() && best >= column_threshold * largest[0]) {
                 return false;
             }
             self.swap_rows(next, next + offset);
             self.spare[0].swap(next, next + offset);
-            self.load(simd, 1);
+            let largest = [largest[0], self.load(simd, 1)];
+            if self.pivoting == Pivoting::STRICT && !is_safe(best, largest) {
+                return false;
+            }
         }
         let inverse = 1.0 / std::mem::take(&mut self.spare[0][next]);
         let [column, row] = self.spare.each_ref().map(|spare| &spare[below.clone()]);

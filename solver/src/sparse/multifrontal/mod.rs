@@ -25,8 +25,7 @@ use rayon::prelude::*;
 use self::stored::TaskFactors;
 use self::symbolic::Symbolic;
 use super::ordering::Tree;
-use super::{Cost, Factors};
-use super::{Map, Product};
+use super::{Control, Cost, Factors, Map, Product};
 use crate::Result;
 use crate::memory::{self, Arena};
 
@@ -53,9 +52,9 @@ impl Multifrontal {
     }
 
     /// Factors a matrix with the analysed pattern, in place of any earlier one.
-    pub fn factor<M: Map>(&mut self, matrix: &Product<M>) -> Result<()> {
+    pub fn factor<M: Map>(&mut self, matrix: &Product<M>, control: &Control) -> Result<()> {
         self.symbolic.symmetric = matrix.is_symmetric();
-        numeric::factor(matrix, &self.symbolic, &self.arena, &mut self.factors)
+        numeric::factor(matrix, &self.symbolic, &self.arena, &mut self.factors, control)
     }
 }
 

@@ -12,9 +12,9 @@ use super::large::{self, Elimination};
 use super::stored::TaskFactors;
 use super::strip::{Columns, Strip};
 use super::symbolic::Symbolic;
-use crate::memory::{self, Arena};
-use crate::sparse::{Map, Pool, Product};
-use crate::{Error, ErrorKind, Result};
+use crate::memory::Arena;
+use crate::sparse::{Control, Interrupt, Map, Pool, Product};
+use crate::{Error, Result};
 
 /// From this order on, a front is held in strips.
 const LARGE: usize = 128;
@@ -45,24 +45,26 @@ pub fn factor<M: Map>(
     symbolic: &Symbolic,
     arena: &Arc<Arena>,
     factors: &mut [TaskFactors],
+    control: &Control,
 ) -> Result<()> {
     let Symbolic { tree, schedule, boundaries, .. } = symbolic;
     factors.fill_with(TaskFactors::default);
     let pool = Pool::<Workspace>::default();
     schedule.upward(factors, |task, factors, stack: &mut Vec<Contribution>| {
+        control.interrupt.check()?;
         factors.prepare(&symbolic.needs(task));
         pool.with(|workspace| {
             workspace.slots.resize(tree.size(), 0);
+            workspace.front.pivoting = control.pivoting;
             for (index, node) in schedule.tasks[task].nodes.clone().enumerate() {
                 let first_child = stack.len() - tree.child_count(node);
                 let children = &mut stack[first_child..];
                 let received = children.iter().map(|child| child.delayed).sum();
                 let (own, boundary) = (tree.span(node), boundaries[task].of(index));
                 let sources = Sources { matrix, own, boundary, received, children };
-                let left = workspace.eliminate(sources, arena, factors)?;
+                let left = workspace.eliminate(sources, arena, factors, &control.interrupt)?;
                 if boundary.is_empty() && left.delayed > 0 {
-                    let cause = "the matrix is singular: elimination left a column with no pivot";
-                    return Err(Error::new(ErrorKind::Singular, cause));
+                    return Err(Error::no_pivot());
                 }
                 for child in stack.drain(first_child..) {
                     if let Values::Triangles(values) = child.values {
@@ -83,32 +85,30 @@ impl Workspace {
         mut sources: Sources<'_, 'b, M>,
         arena: &Arc<Arena>,
         factors: &mut TaskFactors,
+        interrupt: &Interrupt,
     ) -> Result<Contribution<'b>> {
         let Sources { boundary, received, .. } = sources;
         let (symmetric, summed) = (sources.matrix.is_symmetric(), received + sources.own.len());
         let size = summed + boundary.len();
-        // The forecast cannot foresee delayed pivots.
-        if 2 * received > size {
-            memory::ensure_fits(20 * (size as u64).pow(2), "a front of delayed pivots")?;
-        }
         let unknowns = sources.own.clone().chain(boundary.iter().map(|&unknown| unknown as usize));
         unknowns.zip(received as u32..).for_each(|(unknown, slot)| self.slots[unknown] = slot);
         let child_slots = factors.open(received, size, sources.children, &self.slots);
 
         if size < LARGE {
             let front = &mut self.front;
-            front.reshape(symmetric, size, size, summed);
+            front.reshape(symmetric, size, size, summed)?;
             for side in 0..front.sides() {
                 sources.assemble(front.side(side), side, &self.slots, child_slots);
             }
             front.eliminate();
-            factors.store(front, arena);
+            factors.store(front, arena)?;
             let memory = self.spare.pop().unwrap_or_default();
             return Ok(Contribution::left_by(front, boundary, memory));
         }
-        let strips = sources.assemble_strips(arena, &self.slots, child_slots);
-        let elimination = Elimination { arena, symmetric, size, panel: &mut self.front, factors };
-        let strips = elimination.run(strips, summed);
+        let strips = sources.assemble_strips(arena, &self.slots, child_slots)?;
+        let elimination =
+            Elimination { arena, interrupt, symmetric, size, panel: &mut self.front, factors };
+        let strips = elimination.run(strips, summed)?;
         let first = strips.front().map_or(size, |strip| strip.span.start);
         let values = Values::Strips { first, strips };
         Ok(Contribution { delayed: summed - first, boundary, values })
@@ -143,14 +143,16 @@ impl<M: Map> Sources<'_, '_, M> {
         arena: &Arc<Arena>,
         slots: &[u32],
         child_slots: &[u32],
-    ) -> VecDeque<Strip> {
+    ) -> Result<VecDeque<Strip>> {
         let (summed, sides) = (self.received + self.own.len(), self.matrix.sides());
         let size = summed + self.boundary.len();
         let spans = large::spans(summed, size);
         let mut strips = Vec::with_capacity(spans.len());
         for wave in spans.chunks((spans.len() / WAVES).max(2 * rayon::current_num_threads())) {
             let start = strips.len();
-            strips.extend(wave.iter().map(|span| Strip::new(arena, span.clone(), size, sides)));
+            for span in wave {
+                strips.push(Strip::new(arena, span.clone(), size, sides)?);
+            }
             strips[start..].par_iter_mut().with_max_len(1).for_each(|strip| {
                 (0..sides)
                     .for_each(|side| self.assemble(strip.side(side), side, slots, child_slots));
@@ -161,6 +163,6 @@ impl<M: Map> Sources<'_, '_, M> {
                 child.release(slots, wave[wave.len() - 1].end);
             }
         }
-        strips.into()
+        Ok(strips.into())
     }
 }

@@ -6,6 +6,7 @@ use pulp::Simd;
 
 use super::front::Front;
 use super::strip::{GRID, Strip};
+use crate::Result;
 use crate::memory::{Arena, Block, prefetch};
 
 /// The eliminated columns of a panel below its diagonal block: L, and L D or U'.
@@ -20,14 +21,13 @@ pub struct Packed {
 
 impl Packed {
     /// `first` is the row of the large front that follows the panel's columns.
-    pub fn new(panel: &Front, first: usize, arena: &Arc<Arena>) -> Self {
+    pub fn new(panel: &Front, first: usize, arena: &Arc<Arena>) -> Result<Self> {
         let length = (panel.size - panel.width).next_multiple_of(GRID) * panel.eliminated;
-        let panels = [&panel.values, &panel.right].map(|source| {
-            let mut block = arena.take(length);
+        let mut panels = [arena.take(length)?, arena.take(length)?];
+        for (source, block) in [&panel.values, &panel.right].into_iter().zip(&mut panels) {
             pulp::Arch::new().dispatch(Pack { panel, source, target: &mut block[..length] });
-            block
-        });
-        Self { first, depth: panel.eliminated, sides: panel.sides(), panels }
+        }
+        Ok(Self { first, depth: panel.eliminated, sides: panel.sides(), panels })
     }
 
     /// Subtracts the product from a strip that starts a multiple of [`GRID`] rows further down.

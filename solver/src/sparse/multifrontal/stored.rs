@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::contribution::Contribution;
 use super::front::Front;
 use super::kernels::LANES;
+use crate::Result;
 use crate::memory::{Arena, Block};
 
 /// Small panels share blocks of up to this many entries.
@@ -94,12 +95,12 @@ impl TaskFactors {
         &self.slots[start..]
     }
 
-    pub fn store(&mut self, front: &Front, arena: &Arc<Arena>) {
+    pub fn store(&mut self, front: &Front, arena: &Arc<Arena>) -> Result<()> {
         if front.summed == 0 {
-            return;
+            return Ok(());
         }
         self.sides = front.sides();
-        let (block, start) = self.make_room(entries_below(front.eliminated, front.size), arena);
+        let (block, start) = self.make_room(entries_below(front.eliminated, front.size), arena)?;
         let [size, summed, eliminated] =
             [front.size, front.summed, front.eliminated].map(|count| count as u32);
         self.panels.push(Panel { size, summed, eliminated, block: block as u32, start });
@@ -122,17 +123,18 @@ impl TaskFactors {
             }
             rest[..LANES].fill(0.0);
         }
+        Ok(())
     }
 
     /// A block and a start in it. Solves read whole vectors, which reach past a column's ends, so
     /// [`LANES`] finite numbers lie on both sides.
-    fn make_room(&mut self, entries: usize, arena: &Arc<Arena>) -> (usize, usize) {
+    fn make_room(&mut self, entries: usize, arena: &Arc<Arena>) -> Result<(usize, usize)> {
         let (mut block, mut start, mut room) = self.shared;
         let is_shared = entries <= MOST_SHARING;
         if !is_shared || entries + LANES > room {
             let to_come = self.expected.saturating_sub(self.entries).min(SHARED_BLOCK);
             room = LANES + if is_shared { to_come.max(entries) } else { entries };
-            let mut fresh = arena.take(self.sides * (LANES + room));
+            let mut fresh = arena.take(self.sides * (LANES + room))?;
             let share = fresh.len() / self.sides;
             fresh.chunks_exact_mut(share).for_each(|triangle| triangle[..LANES].fill(0.0));
             (block, start) = (self.blocks.len(), LANES);
@@ -142,7 +144,7 @@ impl TaskFactors {
             self.shared = (block, start + entries, room - entries);
         }
         self.entries += entries;
-        (block, start)
+        Ok((block, start))
     }
 
     /// A panel's columns of L or U', each from below its diagonal, after [`LANES`] other numbers.

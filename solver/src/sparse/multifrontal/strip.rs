@@ -6,6 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::Result;
 use crate::memory::{Arena, Block};
 
 /// Rows and columns are padded to a multiple of this, which every vector width divides.
@@ -44,10 +45,10 @@ pub struct Strip {
 
 impl Strip {
     /// The columns `span` of a front of order `size`, not yet cleared.
-    pub fn new(arena: &Arc<Arena>, span: Range<usize>, size: usize, sides: usize) -> Self {
+    pub fn new(arena: &Arc<Arena>, span: Range<usize>, size: usize, sides: usize) -> Result<Self> {
         let stride = (size - span.start).next_multiple_of(GRID);
-        let values = arena.take(sides * span.len().next_multiple_of(GRID) * stride);
-        Self { span, stride, values }
+        let values = arena.take(sides * span.len().next_multiple_of(GRID) * stride)?;
+        Ok(Self { span, stride, values })
     }
 
     #[inline(always)]

@@ -177,10 +177,6 @@ impl Factors for Mumps {
     fn remote_bytes(&self) -> Option<u64> {
         self.state.lock().ok().map(|state| state.peak_bytes)
     }
-
-    fn smallest_pivot(&self) -> Option<f64> {
-        None
-    }
 }
 
 impl Drop for State {

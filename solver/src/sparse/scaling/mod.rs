@@ -3,13 +3,24 @@
 //! Pivoting and refinement both judge sizes in the scaled matrix. Scales are powers of two, so
 //! they round nothing.
 
+mod balance;
+mod diagonal;
+
 use rayon::prelude::*;
 
+pub(super) use self::balance::balance_sums;
+use self::balance::balanced_maxima;
+use self::diagonal::{diagonal_size, effective_diagonal, has_suspect_diagonal, largest_in_column};
+use super::matching::{Matching, singular_pattern};
 use super::{DenseLines, GRAIN, SparseMatrix, SquareMatrix};
+use crate::Result;
 
 /// The stage of an unknown that no other has given a scale yet.
 const UNREACHED: u8 = 4;
 const MOST_SWEEPS: usize = 20;
+/// Matched entries are scaled up to this size. Insisting on 1 would make the scales of a matrix
+/// with strong convection grow exponentially along the flow.
+const MATCHED: f64 = 0.25;
 
 pub struct Scaling {
     rows: Vec<f64>,
@@ -23,27 +34,82 @@ impl Scaling {
     /// their strongest link to those 1, stage by stage. Unlike equilibration, this gives the same
     /// scaled matrix at any viscosity and any size of domain.
     pub fn by_diagonal(matrix: &SquareMatrix, dense: &DenseLines) -> Self {
-        let mut scaling = Self::spread_from_diagonal(matrix, dense);
+        let mut scaling = Self::spread_from_diagonal(matrix, dense, |at| diagonal_size(matrix, at));
         scaling.scale_dense_lines(matrix, dense);
         scaling
     }
 
-    /// For any matrix: the same, and then Ruiz's equilibration.
+    /// For any matrix: the same with negligible diagonal entries as zero, and then equilibrated.
     pub fn equilibrated(matrix: &SquareMatrix, dense: &DenseLines) -> Self {
         let dense = &dense.with_hubs(matrix);
-        let mut scaling = Self::spread_from_diagonal(matrix, dense);
-        for _ in 0..MOST_SWEEPS {
-            let rows = rebalanced(matrix.rows(), scaling.rows(), scaling.columns());
-            let columns = (!matrix.is_symmetric())
-                .then(|| rebalanced(matrix.columns(), scaling.columns(), scaling.rows()))
-                .filter(|columns| *columns != rows);
-            if rows == scaling.rows && columns == scaling.columns {
-                break;
+        let mut scaling = Self::spread_from_diagonal(matrix, dense, |at| diagonal_size(matrix, at));
+        let has_zeros = scaling.stages.iter().any(|stage| (1..=UNREACHED).contains(stage));
+        if scaling.balance_maxima(matrix) || has_zeros && has_suspect_diagonal(matrix) {
+            let diagonal = effective_diagonal(matrix);
+            scaling = Self::spread_from_diagonal(matrix, dense, |at| diagonal[at]);
+            if !matrix.is_symmetric() && scaling.balance_maxima(matrix) {
+                let scales = [scaling.rows().to_vec(), scaling.columns().to_vec()];
+                (scaling.rows, scaling.columns) = summing_to_one(matrix, scales);
             }
-            (scaling.rows, scaling.columns) = (rows, columns);
+            (0..MOST_SWEEPS).all(|_| scaling.balance_maxima(matrix));
         }
         scaling.scale_dense_lines(matrix, dense);
         scaling
+    }
+
+    /// Tells whether the sweep has changed any scale.
+    fn balance_maxima(&mut self, matrix: &SquareMatrix) -> bool {
+        let rows = balanced_maxima(matrix.rows(), self.rows(), self.columns());
+        let columns = (!matrix.is_symmetric())
+            .then(|| balanced_maxima(matrix.columns(), self.columns(), self.rows()))
+            .filter(|columns| *columns != rows);
+        let has_changed = rows != self.rows || columns != self.columns;
+        (self.rows, self.columns) = (rows, columns);
+        has_changed
+    }
+
+    /// For a matrix whose diagonal means nothing, and whose symmetry need not be kept.
+    pub fn by_sums(matrix: &SquareMatrix) -> Self {
+        let (rows, columns) = summing_to_one(matrix, [(); 2].map(|()| vec![1.0; matrix.size()]));
+        Self { rows, columns, stages: Vec::new() }
+    }
+
+    /// For a second attempt: equilibrated from the user's own units, in which the solution is judged,
+    /// and then changed until some large entries take in each row and each column once (Duff and
+    /// Koster, 2001). Without that, an equilibrated matrix can be far worse conditioned than need be.
+    pub fn rescale_by_matching(&mut self, matrix: &SquareMatrix, dense: &DenseLines) -> Result<()> {
+        let dense = &dense.with_hubs(matrix);
+        let mut start =
+            Self::spread_from_diagonal(matrix, dense, |at| largest_in_column(matrix, at));
+        (0..MOST_SWEEPS).all(|_| start.balance_maxima(matrix));
+        let (rows, columns) = (start.rows(), start.columns());
+        let duals =
+            Matching::duals_of_largest_product(matrix.columns(), dense, |row, column, value| {
+                value.abs() * rows[row] * columns[column] / MATCHED
+            });
+        // Each dense row could take up one more column.
+        if let Some(&column) = duals.unmatched.get(dense.rows.len()) {
+            return Err(singular_pattern(column));
+        }
+        let rescaled = |scales: &[f64], shares: [f64; 2]| {
+            let rescale = |(line, &scale): (usize, &f64)| {
+                let [row, column] = duals.exponents(line);
+                rounded(scale, shares[0] * row + shares[1] * column)
+            };
+            Vec::from_iter(scales.iter().enumerate().map(rescale))
+        };
+        (self.rows, self.columns) = match matrix.is_symmetric() {
+            true => (rescaled(rows, [0.5, 0.5]), None),
+            false => (rescaled(rows, [1.0, 0.0]), Some(rescaled(columns, [0.0, 1.0]))),
+        };
+        self.scale_dense_lines(matrix, dense);
+        Ok(())
+    }
+
+    /// Those of the transpose.
+    pub fn transposed(&self) -> Self {
+        let columns = self.columns.is_some().then(|| self.rows.clone());
+        Self { rows: self.columns().to_vec(), columns, stages: self.stages.clone() }
     }
 
     pub fn rows(&self) -> &[f64] {
@@ -65,12 +131,16 @@ impl Scaling {
     }
 
     /// Dense lines are left with scale zero, so that they sway no other.
-    fn spread_from_diagonal(matrix: &SquareMatrix, dense: &DenseLines) -> Self {
+    fn spread_from_diagonal(
+        matrix: &SquareMatrix,
+        dense: &DenseLines,
+        diagonal: impl Fn(usize) -> f64 + Sync,
+    ) -> Self {
         let (columns, mirror) = (matrix.columns(), matrix.rows());
         let unknowns = || (0..matrix.size()).into_par_iter().with_min_len(GRAIN);
-        let start = |unknown| match columns.get(unknown, unknown).abs() {
+        let start = |unknown: usize| match diagonal(unknown) {
             0.0 => (0.0, UNREACHED),
-            diagonal => (power_of_two(1.0 / diagonal.sqrt()), 0),
+            entry => (power_of_two(1.0 / entry.sqrt()), 0),
         };
         let (mut scales, mut stages): (Vec<f64>, Vec<u8>) = unknowns().map(start).unzip();
         for line in dense.rows.iter().filter(|line| dense.columns.binary_search(line).is_ok()) {
@@ -87,7 +157,7 @@ impl Scaling {
                 // A constraint enters symmetrically. Convection does not, and may be arbitrarily weak.
                 let links = columns.entries(unknown).zip(mirror.column(unknown).1);
                 let links = links.filter(|&((_, value), mirrored)| {
-                    (value - mirrored).abs() <= 1e-12 * value.abs()
+                    (value.abs() - mirrored.abs()).abs() <= 1e-12 * value.abs()
                 });
                 let strongest = links
                     .fold(0.0, |most: f64, ((row, value), _)| most.max(value.abs() * scales[row]));
@@ -160,20 +230,18 @@ impl Scaling {
     }
 }
 
-/// One sweep: a line whose largest scaled entry is far from 1 goes halfway there.
-fn rebalanced(lines: &SparseMatrix, scales: &[f64], across: &[f64]) -> Vec<f64> {
-    let rebalance = |(line, &scale): (usize, &f64)| {
-        let largest = lines
-            .entries(line)
-            .fold(0.0, |most: f64, (at, value)| most.max(value.abs() * across[at]));
-        let largest = largest * scale;
-        if largest == 0.0 || (0.25..=4.0).contains(&largest) {
-            scale
-        } else {
-            power_of_two(scale / largest.sqrt())
-        }
-    };
-    scales.par_iter().with_min_len(GRAIN).enumerate().map(rebalance).collect()
+fn summing_to_one(
+    matrix: &SquareMatrix,
+    mut scales: [Vec<f64>; 2],
+) -> (Vec<f64>, Option<Vec<f64>>) {
+    balance_sums(matrix, &mut scales);
+    let [rows, columns] = scales.map(|it| it.into_iter().map(|it| rounded(it, 0.0)).collect());
+    (rows, Some(columns))
+}
+
+/// `scale` times two to the `exponent`, as a power of two. A line that is left out keeps its zero.
+fn rounded(scale: f64, exponent: f64) -> f64 {
+    if scale == 0.0 { 0.0 } else { power_of_two(scale * exponent.exp2()) }
 }
 
 /// The power of two nearest to a positive `value`, kept well inside the range of `f64`.
