@@ -104,6 +104,7 @@ def test_tiny_and_huge_weights_beside_a_zero_block_cost_no_digits(check: bool) -
             count, count + spare
         )
         weights = np.r_[np.full(count, tiny), np.full(spare, [1, 1 / tiny][seed % 2])]
+        rows[-1] += 0.1 * (seed % 3 == 0)  # a dense row
         matrix = np.block([[np.diag(weights), rows.T], [rows, np.zeros((count, count))]])
         b = random.normal(size=len(matrix))
         x, expected = meanzero.splu(matrix, check=check).solve(b), np.linalg.solve(matrix, b)

@@ -132,7 +132,7 @@ impl Matching {
     }
 }
 
-pub fn singular_pattern(column: usize) -> Error {
+fn singular_pattern(column: usize) -> Error {
     let cause = format!(
         "the matrix is singular by its pattern: a set of columns, column {} among them, \
          has nonzeros in fewer rows than it has columns",

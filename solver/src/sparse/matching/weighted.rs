@@ -7,8 +7,9 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::{ASIDE, Matching};
-use crate::sparse::{DenseLines, NONE, SparseMatrix};
+use super::{Matching, singular_pattern};
+use crate::Result;
+use crate::sparse::{NONE, SparseMatrix};
 
 /// Costs are integers, so that sums are exact. This many make a factor of two.
 const UNITS_PER_BIT: f64 = 1024.0;
@@ -18,15 +19,11 @@ const MOST_PASSES: usize = 12;
 const LEAST_WORK: usize = 1 << 20;
 
 const UNSEEN: i64 = i64::MAX;
-/// The distance of a row from which no free row can be reached.
-const DEAD_END: i64 = -1;
 
 #[derive(Default)]
 pub struct Duals {
     rows: Vec<i64>,
     columns: Vec<i64>,
-    /// The columns that the pattern leaves without a row.
-    pub unmatched: Vec<usize>,
 }
 
 impl Duals {
@@ -40,18 +37,18 @@ impl Matching {
     /// `weight(row, column, value)` is zero for an entry that may not be matched.
     pub fn duals_of_largest_product(
         columns: &SparseMatrix,
-        aside: &DenseLines,
+
         weight: impl Fn(usize, usize, f64) -> f64,
-    ) -> Duals {
+    ) -> Result<Duals> {
         let size = columns.column_count();
         let mut matching = Self::empty(size);
-        matching.mark(aside, NONE, ASIDE);
+
         for line in (0..size).filter(|&at| weight(at, at, columns.get(at, at)) >= 1.0) {
             matching.pair_if_free(line, line);
         }
         matching.augment_all(columns, |row, column, value| weight(row, column, value) >= 1.0);
         let mut search = Search {
-            duals: Duals { rows: vec![0; size], columns: vec![0; size], unmatched: Vec::new() },
+            duals: Duals { rows: vec![0; size], columns: vec![0; size] },
             distances: vec![UNSEEN; size],
             reached_from: vec![NONE; size],
             ..Search::default()
@@ -60,10 +57,10 @@ impl Matching {
             if search.work > LEAST_WORK.max(MOST_PASSES * columns.nonzeros()) {
                 break;
             } else if !search.augment(&mut matching, columns, column, &weight) {
-                search.duals.unmatched.push(column);
+                return Err(singular_pattern(column));
             }
         }
-        search.duals
+        Ok(search.duals)
     }
 }
 
@@ -92,7 +89,7 @@ impl Search {
         loop {
             self.work += columns.column(column).0.len();
             for (row, value) in columns.entries(column) {
-                if self.distances[row] <= distance || matching.column_of[row] == ASIDE {
+                if self.distances[row] <= distance {
                     continue;
                 }
                 let Some(cost) = cost(weight(row, column, value)) else { continue };
@@ -121,7 +118,6 @@ impl Search {
         self.nearest.clear();
         self.farther.clear();
         if end == NONE {
-            self.reached.drain(..).for_each(|row| self.distances[row as usize] = DEAD_END);
             return false;
         }
         for row in self.reached.drain(..).map(|row| row as usize) {

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 pub(super) use self::balance::balance_sums;
 use self::balance::balanced_maxima;
 use self::diagonal::{diagonal_size, effective_diagonal, has_suspect_diagonal, largest_in_column};
-use super::matching::{Matching, singular_pattern};
+use super::matching::Matching;
 use super::{DenseLines, GRAIN, SparseMatrix, SquareMatrix};
 use crate::Result;
 
@@ -78,19 +78,15 @@ impl Scaling {
     /// and then changed until some large entries take in each row and each column once (Duff and
     /// Koster, 2001). Without that, an equilibrated matrix can be far worse conditioned than need be.
     pub fn rescale_by_matching(&mut self, matrix: &SquareMatrix, dense: &DenseLines) -> Result<()> {
-        let dense = &dense.with_hubs(matrix);
-        let mut start =
-            Self::spread_from_diagonal(matrix, dense, |at| largest_in_column(matrix, at));
+        // Dense lines count here, since one may be all that holds an unknown.
+        let mut start = Self::spread_from_diagonal(matrix, &DenseLines::default(), |at| {
+            largest_in_column(matrix, at)
+        });
         (0..MOST_SWEEPS).all(|_| start.balance_maxima(matrix));
         let (rows, columns) = (start.rows(), start.columns());
-        let duals =
-            Matching::duals_of_largest_product(matrix.columns(), dense, |row, column, value| {
-                value.abs() * rows[row] * columns[column] / MATCHED
-            });
-        // Each dense row could take up one more column.
-        if let Some(&column) = duals.unmatched.get(dense.rows.len()) {
-            return Err(singular_pattern(column));
-        }
+        let duals = Matching::duals_of_largest_product(matrix.columns(), |row, column, value| {
+            value.abs() * rows[row] * columns[column] / MATCHED
+        })?;
         let rescaled = |scales: &[f64], shares: [f64; 2]| {
             let rescale = |(line, &scale): (usize, &f64)| {
                 let [row, column] = duals.exponents(line);
@@ -102,6 +98,8 @@ impl Scaling {
             true => (rescaled(rows, [0.5, 0.5]), None),
             false => (rescaled(rows, [1.0, 0.0]), Some(rescaled(columns, [0.0, 1.0]))),
         };
+        let dense = &dense.with_hubs(matrix);
+        self.leave_out(dense);
         self.scale_dense_lines(matrix, dense);
         Ok(())
     }
@@ -170,12 +168,17 @@ impl Scaling {
             scales = stages.par_iter_mut().with_min_len(GRAIN).enumerate().map(spread).collect();
         }
         scales.iter_mut().filter(|scale| **scale == 0.0).for_each(|scale| *scale = 1.0);
-        let mut column_scales = (dense.rows != dense.columns).then(|| scales.clone());
-        dense.rows.iter().for_each(|&row| scales[row as usize] = 0.0);
-        if let Some(scales) = &mut column_scales {
+        let columns = (dense.rows != dense.columns).then(|| scales.clone());
+        let mut scaling = Self { rows: scales, columns, stages };
+        scaling.leave_out(dense);
+        scaling
+    }
+
+    fn leave_out(&mut self, dense: &DenseLines) {
+        dense.rows.iter().for_each(|&row| self.rows[row as usize] = 0.0);
+        if let Some(scales) = &mut self.columns {
             dense.columns.iter().for_each(|&column| scales[column as usize] = 0.0);
         }
-        Self { rows: scales, columns: column_scales, stages }
     }
 
     /// Elimination sums a dense line's entries, so it is their sum that is brought to 1.
