@@ -49,7 +49,7 @@ def speedup(found: dict[str, Result], limit: float) -> str:
     """SciPy's time counts even if its solution is wrong."""
     ours, theirs = found["meanzero"], found["SciPy"]
     if isinstance(ours, str):
-        return ours
+        return f"ours: {ours}"
     if isinstance(theirs, str):
         return f"over {limit / ours.seconds:.0f}" if theirs.startswith("over") else "SciPy fails"
     return times(theirs.seconds / ours.seconds)
