@@ -3,6 +3,7 @@
 //! A complex vector is the real one with each imaginary part after its real part.
 
 use super::SparseMatrix;
+use crate::memory::{ensure_fits, room_for};
 use crate::{Error, Result};
 
 /// How a complex A has been written. Each entry a + ib is the block [a -b; b a].
@@ -31,25 +32,29 @@ impl RealForm {
         let apart = if real.has_pattern_of(imaginary) { 0 } else { imaginary.nonzeros() };
         let entries = 4 * (real.nonzeros() + apart);
         SparseMatrix::ensure_indexable(shape, entries)?;
-        crate::memory::ensure_fits(36 * entries as u64, "the real form of the matrix")?;
-        let sign = if self.conjugates { -1.0 } else { 1.0 };
-        Ok(SparseMatrix::from_columns(shape[0], shape[1], |column, terms| {
-            // Zeros are stored, so that both unknowns of a pair have the same neighbours.
-            let [of_real, of_imaginary] = if column % 2 == 0 {
-                [[1.0, 0.0], [0.0, sign]]
-            } else {
-                [[0.0, sign], [-1.0, 0.0]]
-            };
-            for (part, [upper, lower]) in [(real, of_real), (imaginary, of_imaginary)] {
-                for (row, value) in part.entries(column / 2) {
-                    let times = |factor: f64| if factor == 0.0 { 0.0 } else { factor * value };
-                    terms.extend([
-                        (2 * row as u32, times(upper)),
-                        (2 * row as u32 + 1, times(lower)),
-                    ]);
-                }
+        ensure_fits(24 * entries as u64, "the real form of the matrix")?;
+        if !real.has_pattern_of(imaginary) {
+            return self.matrix(&[widened(real, imaginary), widened(imaginary, real)]);
+        }
+        // Zeros are stored, so that both unknowns of a pair have the same neighbours.
+        let (mut starts, mut rows, mut values) = (vec![0], room_for(entries), room_for(entries));
+        let write_rows = || {
+            for column in 0..shape[1] {
+                let own = real.column(column / 2).0;
+                rows.extend(own.iter().flat_map(|&row| [2 * row, 2 * row + 1]));
+                starts.push(rows.len() as u32);
             }
-        }))
+        };
+        let sign = if self.conjugates { -1.0 } else { 1.0 };
+        let write_values = || {
+            for column in 0..real.column_count() {
+                let numbers = || real.column(column).1.iter().zip(imaginary.column(column).1);
+                values.extend(numbers().flat_map(|(&a, &b)| [a, sign * b]));
+                values.extend(numbers().flat_map(|(&a, &b)| [-b, sign * a]));
+            }
+        };
+        rayon::join(write_rows, write_values);
+        Ok(SparseMatrix::from_parts(shape[0], starts, rows, values))
     }
 
     /// Turns a right-hand side of A into the real form's, and a solution for the real form's
@@ -79,4 +84,12 @@ impl RealForm {
             words.collect::<Vec<_>>().join(" ")
         })
     }
+}
+
+/// `matrix` with a stored zero wherever only `other` has an entry.
+fn widened(matrix: &SparseMatrix, other: &SparseMatrix) -> SparseMatrix {
+    SparseMatrix::from_columns(matrix.row_count(), matrix.column_count(), |column, terms| {
+        terms.extend(matrix.entries(column).map(|(row, value)| (row as u32, value)));
+        terms.extend(other.column(column).0.iter().map(|&row| (row, 0.0)));
+    })
 }
