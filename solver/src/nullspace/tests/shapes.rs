@@ -64,6 +64,25 @@ fn a_reducible_matrix_fills_only_its_diagonal_blocks() {
     }
 }
 
+#[test]
+fn square_constraints_split_a_matrix_whose_pattern_is_symmetric() {
+    for seed in 0..10 {
+        let (random, half) = (&mut Rng::with_seed(seed), 200);
+        let state = sparse(&random_network(random, half as usize, true, false));
+        let mut triplets = Vec::from_iter((0..half).map(|at| (at, at, 1e-3 * signed(random))));
+        for (row, column, value) in state.triplets() {
+            let (row, column) = (half + row as u32, column as u32);
+            triplets.extend([(row, column, value), (column, row, value * (1.0 + random.f64()))]);
+        }
+        triplets.push((2 * half, 2 * half, 1.0));
+        let matrix = of_triplets(&triplets);
+        let mut factored = solver(&matrix);
+        let Shape::BlockTriangular(blocks) = &factored.system.shape else { panic!("seed {seed}") };
+        assert!(blocks.starts.windows(2).all(|ends| ends[1] - ends[0] <= half));
+        assert_recovers(&mut factored, &matrix, 0);
+    }
+}
+
 /// `stencil` along a ring.
 fn circulant(size: u32, stencil: &[f64]) -> Triplets {
     let row = |row: u32| stencil.iter().zip(row..).map(move |(&value, at)| (row, at % size, value));

@@ -6,7 +6,7 @@ mod weighted;
 use rayon::prelude::*;
 
 use super::scaling::balance_sums;
-use super::{DenseLines, GRAIN, NONE, SquareMatrix};
+use super::{DenseLines, GRAIN, NONE, SparseMatrix, SquareMatrix};
 use crate::{Error, ErrorKind, Result};
 
 /// The partner of a line that takes no part in the matching.
@@ -63,9 +63,10 @@ impl Matching {
 /// matter (Dufossé, Kaya and Uçar, 2015). Dense rows face dense columns where they can, so that the
 /// border crosses on the diagonal.
 pub fn rows_for_diagonal(matrix: &SquareMatrix, dense: &DenseLines) -> Result<Option<Vec<u32>>> {
-    if matrix.has_symmetric_pattern()
-        || has_largest_diagonal(matrix, dense)
-        || matrix.mirrored_share() >= NEARLY_MIRRORED
+    let is_mirrored = matrix.has_symmetric_pattern();
+    if !is_mirrored && has_largest_diagonal(matrix, dense)
+        || (is_mirrored || matrix.mirrored_share() >= NEARLY_MIRRORED)
+            && !has_square_constraints(matrix.rows())
     {
         return Ok(None);
     }
@@ -100,6 +101,19 @@ fn has_largest_diagonal(matrix: &SquareMatrix, dense: &DenseLines) -> bool {
             diagonal > 0.0 && lines.entries(line).all(is_smaller) || is_dense(line)
         })
     })
+}
+
+/// Whether the matrix is [A B; C 0] with a square C, and so block triangular once its rows have
+/// moved. Unknowns that are linked to no other do not count.
+fn has_square_constraints(rows: &SparseMatrix) -> bool {
+    let all = || (0..rows.column_count()).into_par_iter().with_min_len(GRAIN);
+    let is_zero: Vec<bool> = all().map(|row| rows.get(row, row) == 0.0).collect();
+    let links = |row| rows.entries(row).filter(move |&(at, value)| at != row && value != 0.0);
+    let constraints = || all().filter(|&row| is_zero[row]);
+    let count = constraints().count();
+    count > 0
+        && count >= all().filter(|&row| !is_zero[row] && links(row).next().is_some()).count()
+        && constraints().all(|row| links(row).all(|(at, _)| !is_zero[at]))
 }
 
 impl Matching {
