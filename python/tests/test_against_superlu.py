@@ -95,14 +95,9 @@ def test_we_solve_all_that_superlu_does_and_lose_no_digits_silently(family: Fami
 def test_tiny_and_huge_weights_beside_a_zero_block_cost_no_digits(check: bool) -> None:
     for seed in range(400):
         random = np.random.default_rng(seed)
-        count, spare, tiny = (
-            random.integers(1, 8),
-            random.integers(4),
-            10.0 ** -random.integers(10, 60),
-        )
-        rows = scattered((count, count + spare), 1, count, random) / 4 + 2 * np.eye(
-            count, count + spare
-        )
+        count, spare = int(random.integers(1, 8)), int(random.integers(4))
+        shape, tiny = (count, count + spare), 10.0 ** -random.integers(10, 60)
+        rows = scattered(shape, 1, count, random) / 4 + 2 * np.eye(*shape)
         weights = np.r_[np.full(count, tiny), np.full(spare, [1, 1 / tiny][seed % 2])]
         rows[-1] += 0.1 * (seed % 3 == 0)  # a dense row
         matrix = np.block([[np.diag(weights), rows.T], [rows, np.zeros((count, count))]])
