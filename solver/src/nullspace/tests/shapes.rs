@@ -145,7 +145,7 @@ fn a_tiny_diagonal_block_costs_no_more_than_a_zero_one() {
 
 #[test]
 fn a_poor_factor_is_made_again_and_not_called_singular() {
-    let matrix = kkt(300, 40.0, 0.0);
+    let matrix = kkt(300, 56.0, 0.0);
     let rhs = random_vector(&mut Rng::with_seed(1), matrix.row_count());
     let mut checked = solver(&matrix);
     assert!(checked.control.pivoting == Pivoting::STRICT);
