@@ -29,11 +29,12 @@ impl RealForm {
     pub fn matrix(self, parts: &[SparseMatrix; 2]) -> Result<SparseMatrix> {
         let [real, imaginary] = parts;
         let shape = [2 * real.row_count(), 2 * real.column_count()];
-        let apart = if real.has_pattern_of(imaginary) { 0 } else { imaginary.nonzeros() };
+        let has_one_pattern = real.has_pattern_of(imaginary);
+        let apart = if has_one_pattern { 0 } else { imaginary.nonzeros() };
         let entries = 4 * (real.nonzeros() + apart);
         SparseMatrix::ensure_indexable(shape, entries)?;
         ensure_fits(24 * entries as u64, "the real form of the matrix")?;
-        if !real.has_pattern_of(imaginary) {
+        if !has_one_pattern {
             return self.matrix(&[widened(real, imaginary), widened(imaginary, real)]);
         }
         // Zeros are stored, so that both unknowns of a pair have the same neighbours.

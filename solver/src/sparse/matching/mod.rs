@@ -63,11 +63,11 @@ impl Matching {
 /// matter (Dufossé, Kaya and Uçar, 2015). Dense rows face dense columns where they can, so that the
 /// border crosses on the diagonal.
 pub fn rows_for_diagonal(matrix: &SquareMatrix, dense: &DenseLines) -> Result<Option<Vec<u32>>> {
-    let is_mirrored = matrix.has_symmetric_pattern();
-    if !is_mirrored && has_largest_diagonal(matrix, dense)
-        || (is_mirrored || matrix.mirrored_share() >= NEARLY_MIRRORED)
-            && !has_square_constraints(matrix.rows())
-    {
+    if !matrix.has_symmetric_pattern() && has_largest_diagonal(matrix, dense) {
+        return Ok(None);
+    }
+    let is_mirrored = matrix.has_symmetric_pattern() || matrix.mirrored_share() >= NEARLY_MIRRORED;
+    if is_mirrored && !has_square_constraints(matrix.rows()) {
         return Ok(None);
     }
     let (size, columns) = (matrix.size(), matrix.columns());
