@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::formula::Locus;
 use super::item::Item;
 use super::keys;
@@ -9,7 +11,7 @@ use super::reader::{ModelReader, named};
 use super::table::CaseTable;
 use crate::fem::Data;
 use crate::models::MODELS;
-use crate::problems::declaration::{Allowed, ConditionKind, PERIODIC};
+use crate::problems::declaration::{Allowed, ConditionKind, PERIODIC, SolvedField};
 use crate::problems::{BoundaryTable, Condition, EVERY_BOUNDARY, Named};
 use crate::support::Result;
 
@@ -29,22 +31,29 @@ pub fn periodic_names(top: &CaseTable<'_>) -> Vec<[String; 2]> {
 }
 
 impl<'a> ModelReader<'a, '_> {
-    pub fn boundaries(&mut self) -> Result<Vec<BoundaryTable>> {
-        let mut tables = Vec::new();
+    /// The tables of each solved field.
+    pub fn boundaries(&mut self) -> Result<Vec<Vec<BoundaryTable>>> {
+        let mut tables = vec![Vec::new(); self.model.solved.len()];
         for (boundary, item) in self.named_tables(self.top, "boundary")? {
             self.refuse_relatives(item)?;
-            let table = self.checked(item, keys::boundary)?;
-            match self.condition(&table, &boundary)? {
-                Some(condition) => tables.push(BoundaryTable { boundary, condition }),
-                None if item.entries()?.is_empty() => {
-                    let keys: Vec<_> =
-                        self.model.conditions.iter().map(|key| format!("`{}`", key.0)).collect();
-                    return Err(item.error(format!("give one of {}", keys.join(", "))));
+            let (table, mut is_used) = (self.checked(item, keys::boundary)?, false);
+            if item.entries()?.is_empty() {
+                let keys = IndexSet::<_>::from_iter(
+                    self.model.conditions().map(|key| format!("`{}`", key.0)),
+                );
+                return Err(item.error(format!("give one of {}", Vec::from_iter(keys).join(", "))));
+            }
+            for (index, field) in self.model.states() {
+                if let Some(condition) = self.condition(field, &table, &boundary)? {
+                    tables[index].push(BoundaryTable { boundary: boundary.clone(), condition });
+                    is_used = true;
                 }
-                None => item.ignore(),
+            }
+            if !is_used {
+                item.ignore();
             }
         }
-        drop_mutual_periodicity(&mut tables);
+        tables.iter_mut().for_each(drop_mutual_periodicity);
         Ok(tables)
     }
 
@@ -66,8 +75,13 @@ impl<'a> ModelReader<'a, '_> {
         Ok(())
     }
 
-    fn condition(&self, table: &CaseTable<'a>, boundary: &Named) -> Result<Option<Condition>> {
-        let (declared, count) = (self.model.conditions, self.count_of(self.model.fields[0].rank));
+    fn condition(
+        &self,
+        field: &SolvedField,
+        table: &CaseTable<'a>,
+        boundary: &Named,
+    ) -> Result<Option<Condition>> {
+        let (declared, count) = (field.conditions, self.count_of(field.kind.rank));
         // A flag that is false says nothing, and alone it asks for the model's default.
         let (mut keys, mut is_denied) = (Vec::new(), false);
         for &(key, kind) in declared {
@@ -92,7 +106,7 @@ impl<'a> ModelReader<'a, '_> {
             }
         }
         let Some((key, item)) = given else {
-            let default = match self.model.is_walled {
+            let default = match field.is_walled {
                 true => Condition::Value(vec![Some(zero()); count]),
                 false => Condition::Load(vec![zero(); count]),
             };
@@ -142,7 +156,7 @@ impl<'a> ModelReader<'a, '_> {
     /// It belongs to the first solved field that has as many components.
     fn jump(&self, item: &Item) -> Result<(usize, Vec<Data>)> {
         let counts: Vec<usize> =
-            self.model.solved().iter().map(|field| self.count_of(field.rank)).collect();
+            self.model.solved.iter().map(|field| self.count_of(field.kind.rank)).collect();
         let field = counts.iter().position(|&count| count == item.items().len()).unwrap_or(0);
         Ok((field, self.components(item, counts[field], Locus::Boundary)?))
     }

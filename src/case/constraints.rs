@@ -22,14 +22,15 @@ impl ModelReader<'_, '_> {
             }
             let table = CaseTable::new(item, keys::CONSTRAINT)?;
             let field = table.read("field", |item| item.choice(&fields))?.unwrap_or(0);
-            let weight = match (table.get("weight"), self.count_of(self.model.fields[field].rank)) {
-                (None, 1) => vec![Arc::new(1.0) as Data],
-                (_, count) => self.components(
-                    table.require("weight", &format!("{:?}", &[1, 0, 0][..count]))?,
-                    count,
-                    Locus::Boundary,
-                )?,
-            };
+            let weight =
+                match (table.get("weight"), self.count_of(self.model.solved[field].kind.rank)) {
+                    (None, 1) => vec![Arc::new(1.0) as Data],
+                    (_, count) => self.components(
+                        table.require("weight", &format!("{:?}", &[1, 0, 0][..count]))?,
+                        count,
+                        Locus::Boundary,
+                    )?,
+                };
             if let Some(item) =
                 table.get("weight").filter(|_| weight.iter().any(|it| it.uses_time()))
             {

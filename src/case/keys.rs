@@ -31,25 +31,20 @@ pub fn problem(model: &Model) -> Keys {
     keys.extend(model.choices.iter().map(|choice| choice.key));
     keys.extend(model.orders.as_ref().map(|_| "order"));
     keys.extend(model.takes_axis.then_some(AXISYMMETRIC));
-    keys.extend(model.solved().iter().any(|field| field.rank == Rank::Scalar).then_some("mean"));
+    keys.extend(model.solved.iter().any(|field| field.kind.rank == Rank::Scalar).then_some("mean"));
     keys
 }
 
 pub fn boundary(model: &Model) -> Keys {
-    model
-        .conditions
-        .iter()
-        .flat_map(|(key, kind)| [Some(*key), kind.companion()])
-        .flatten()
-        .collect()
+    model.conditions().flat_map(|(key, kind)| [Some(*key), kind.companion()]).flatten().collect()
 }
 
 pub fn exact(model: &Model) -> Keys {
-    model.solved().iter().map(|field| field.name).collect()
+    model.solved.iter().map(|field| field.kind.name).collect()
 }
 
 pub fn initial(model: &Model) -> Keys {
-    vec![model.fields[0].name, "from"]
+    model.states().map(|field| field.1.kind.name).chain(["from"]).collect()
 }
 
 pub fn output(model: &Model) -> Keys {

@@ -8,12 +8,12 @@ use super::reader::ModelReader;
 use super::table::CaseTable;
 use super::{keys, settings};
 use crate::fem::Data;
-use crate::problems::declaration::CoefficientKey;
+use crate::problems::declaration::{CoefficientKey, SolvedField};
 use crate::problems::{Coefficient, Outputs, Problem};
 use crate::support::{Place, Result};
 
 impl<'a> ModelReader<'a, '_> {
-    pub fn problem(&mut self, outputs: Outputs, initial: Vec<Data>) -> Result<Problem> {
+    pub fn problem(&mut self, outputs: Outputs) -> Result<Problem> {
         let (model, scope) = (self.model, self.scope);
         let time = self.time()?;
         let (table, exact) =
@@ -30,7 +30,7 @@ impl<'a> ModelReader<'a, '_> {
             Ok(table.read(choice.key, |item| item.choice(&words))?.unwrap_or(choice.words[0]))
         });
         let (coefficients, boundaries) = (self.coefficients(&table)?, self.boundaries()?);
-        let exact = model.solved().iter().map(|field| {
+        let exact = model.solved.iter().map(|SolvedField { kind: field, .. }| {
             exact.read(field.name, |item| {
                 self.components(item, self.count_of(field.rank), Locus::Interior)
             })
@@ -47,15 +47,15 @@ impl<'a> ModelReader<'a, '_> {
             exact: exact.collect::<Result<_>>()?,
             picard: settings::picard(self.top, scope)?,
             time,
-            initial,
+            initial: vec![None; model.solved.len()],
             outputs,
             place: table.place.clone(),
         };
         let series = self.top.table("output", &keys::of_any(keys::output))?.get("picard_series");
-        if let Some(series) = series.filter(|_| model.is_nonlinear && time.is_some()) {
+        if let Some(series) = series.filter(|_| problem.is_nonlinear() && time.is_some()) {
             self.warnings.push(series.error("does not apply in time, and is ignored").to_string());
         }
-        if !model.is_nonlinear && time.is_none() {
+        if !problem.is_nonlinear() && time.is_none() {
             let cause = format!("does not apply to kind = {:?}, and is ignored", model.kind);
             let ignored = self.top.get("picard").into_iter().chain(series);
             self.warnings.extend(ignored.map(|item| item.error(&cause).to_string()));

@@ -32,8 +32,8 @@ impl<'a, 'b> ModelReader<'a, 'b> {
             kind.choice(&MODELS.iter().map(|&model| (model.kind, model)).collect::<Vec<_>>())?;
         if model.is_plane_only && scope.is_in_space.get() {
             let is_relative = |other: &&&Model| {
-                (keys::exact(other), other.is_nonlinear, other.is_plane_only)
-                    == (keys::exact(model), model.is_nonlinear, false)
+                (keys::exact(other), other.has_convection, other.is_plane_only)
+                    == (keys::exact(model), model.has_convection, false)
             };
             let advice = MODELS
                 .iter()

@@ -47,8 +47,8 @@ impl Case {
             let mut mesh = MeshPlan::read(top, scope, folder_of(path), &mut warnings)?;
             let mut reader = ModelReader::new(top, scope, &mut warnings)?;
             let (output, outputs) = reader.outputs()?;
-            let (initial, initial_file) = reader.initial(folder_of(path))?;
-            let mut problem = reader.problem(outputs, initial)?;
+            let mut problem = reader.problem(outputs)?;
+            let initial_file = reader.initial(&mut problem, folder_of(path))?;
             mesh.axis = reader.axis()?;
             if mesh.axis.is_some() {
                 problem.fields.iter_mut().for_each(|kind| kind.shown = kind.shown_about_axis);
@@ -57,7 +57,8 @@ impl Case {
             {
                 mesh.geometry = Geometry::Straight;
             }
-            let names = problem.boundaries.iter().map(|table| table.boundary.name.clone());
+            let names =
+                problem.boundaries.iter().flatten().map(|table| table.boundary.name.clone());
             mesh.cuts = names.filter(|name| name != EVERY_BOUNDARY).collect();
             let options = settings::solver(top, scope)?;
             warnings.extend(scope.unused_overrides());
@@ -78,8 +79,8 @@ impl Case {
 
     /// Refuses a mesh of this size if solving on it would not fit in memory.
     pub fn ensure_room(&self, mesh: MeshSize) -> Result<()> {
-        let work = format!("{} on about {mesh}", self.problem.model.kind);
-        let [without_factor, whole] = self.problem.estimate_bytes(mesh);
+        let work = format!("at the least, {} on about {mesh}", self.problem.model.kind);
+        let [without_factor, whole] = self.problem.least_bytes(mesh);
         match self.options.factorization {
             Factorization::Mumps => {
                 memory::ensure_fits(without_factor, &format!("{work}, without its factor,"))

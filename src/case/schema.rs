@@ -177,7 +177,7 @@ fn problem(key: &str) -> Entry {
 }
 
 fn boundary(key: &str) -> Entry {
-    let mut declared = MODELS.iter().flat_map(|model| model.conditions);
+    let mut declared = MODELS.iter().flat_map(|model| model.conditions());
     let (own, kind) =
         declared.find(|it| it.0 == key || it.1.companion() == Some(key)).expect("it is declared");
     let formulas = one_or_list(formula());
@@ -222,7 +222,12 @@ fn constraint(key: &str) -> Entry {
 }
 
 fn field(key: &str) -> Entry {
-    match MODELS.iter().flat_map(|model| model.solved()).find(|field| field.name == key) {
+    match MODELS
+        .iter()
+        .flat_map(|model| model.solved)
+        .map(|it| it.kind)
+        .find(|field| field.name == key)
+    {
         Some(field) if field.rank == Rank::Scalar => (one_or_list(formula()), "A formula"),
         Some(_) => (list(formula()), "A formula for each component"),
         None => (formula(), "An earlier solution.vtu, on any mesh"),
@@ -249,7 +254,7 @@ fn picard(key: &str) -> Entry {
         "tolerance" => (formula(), "The relative change at which to stop"),
         "max_iterations" => (formula(), "The most linear solves"),
         "acceleration" => (choice(settings::ACCELERATIONS), "\"none\" is the plain iteration"),
-        "continuation" => (flag(), "Whether a stalled iteration goes by way of higher viscosities"),
+        "continuation" => (flag(), "Whether a stalled iteration goes by way of easier problems"),
         _ => unreachable!("picard.{key} has no schema"),
     }
 }
@@ -293,7 +298,7 @@ fn output(key: &str) -> Entry {
             (one_or_list(formula()), "Boundaries on which to report the force and the torque")
         }
         "center" => (list(formula()), "The point about which torques are taken"),
-        "walls" => (one_or_list(formula()), "Boundaries whose pressure and shear go to a CSV file"),
+        "walls" => (one_or_list(formula()), "Boundaries whose loads go to a CSV file"),
         _ => (flag(), "Whether to add this field"),
     }
 }

@@ -7,9 +7,10 @@ use super::keys;
 use super::mesh_plan::locate;
 use super::reader::ModelReader;
 use super::table::CaseTable;
-use crate::fem::Data;
+
 use crate::models::MODELS;
-use crate::problems::{Step, Time};
+use crate::problems::declaration::SolvedField;
+use crate::problems::{Problem, Step, Time};
 use crate::support::{Place, Result};
 
 const MOST_STEPS: f64 = 1e9;
@@ -80,24 +81,24 @@ impl ModelReader<'_, '_> {
         Ok(Some(Time { start, end, step, every: every.map(interval).transpose()? }))
     }
 
-    /// Formulas for the first field, or else a file. A relative path starts in `folder`.
-    pub fn initial(&mut self, folder: &Path) -> Result<(Vec<Data>, Option<InitialFile>)> {
+    /// Formulas for the solved fields, and a file for the others. A relative path starts in `folder`.
+    pub fn initial(&mut self, problem: &mut Problem, folder: &Path) -> Result<Option<InitialFile>> {
         let table = self.table("initial", keys::initial)?;
-        let Some((key, item)) = table.one_of(&keys::initial(self.model))? else {
-            return Ok(Default::default());
-        };
-        if !self.model.is_nonlinear && self.top.get("time").is_none() {
+        let first = table.one_of(&[problem.fields[0].name, "from"])?;
+        if let Some((_, item)) = first.filter(|_| !problem.is_nonlinear() && problem.time.is_none())
+        {
             let cause = "a steady linear problem needs no start, so this is ignored";
             self.warnings.push(item.error(cause).to_string());
-            return Ok(Default::default());
+            return Ok(None);
         }
-        if key == "from" {
-            let path = locate(item, folder)?.unwrap_or_else(|missing| missing);
-            return Ok((Vec::new(), Some((path, item.place.clone()))));
+        let file = first.filter(|it| it.0 == "from").map(|it| it.1);
+        for (field, SolvedField { kind, .. }) in
+            self.model.states().skip(usize::from(file.is_some()))
+        {
+            let read = |item| self.components(item, self.count_of(kind.rank), Locus::Interior);
+            problem.initial[field] = table.read(kind.name, read)?;
         }
-        Ok((
-            self.components(item, self.count_of(self.model.fields[0].rank), Locus::Interior)?,
-            None,
-        ))
+        let Some(item) = file else { return Ok(None) };
+        Ok(Some((locate(item, folder)?.unwrap_or_else(|missing| missing), item.place.clone())))
     }
 }

@@ -8,7 +8,6 @@
 //! Threads own columns, and each entry sums its cells in ascending order,
 //! so M is the same to the last bit on any number of threads.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -46,19 +45,21 @@ impl AssembledSystem {
 
 /// Must add the same blocks on every cell, whatever its data. Other blocks are not stored in M.
 pub trait WeakForm: Sync {
-    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix);
+    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) -> Result<()>;
 
     /// The facets that have terms of their own, in the order of their cells.
     fn facets(&self) -> &[Facet] {
         &[]
     }
 
-    fn on_facet(&self, _facet: &Facet, _on: &Cell, _local: &mut LocalMatrix) {}
+    fn on_facet(&self, _facet: &Facet, _on: &Cell, _local: &mut LocalMatrix) -> Result<()> {
+        Ok(())
+    }
 }
 
-impl<F: Fn(&Cell, &mut LocalMatrix) + Sync> WeakForm for F {
-    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) {
-        self(on, local);
+impl<F: Fn(&Cell, &mut LocalMatrix) -> Result<()> + Sync> WeakForm for F {
+    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) -> Result<()> {
+        self(on, local)
     }
 }
 
@@ -106,26 +107,31 @@ impl<'mesh> Assembler<'mesh> {
         Self { space, unknowns, border, load, columns, slabs, cells, has_ties }
     }
 
+    /// That of M.
+    pub fn order(&self) -> usize {
+        self.unknowns.count + self.border.count()
+    }
+
     /// The system of a symmetric form, without the entries that are exactly zero.
     pub fn symmetric(&self, form: &dyn WeakForm) -> Result<AssembledSystem> {
         if !self.border.is_symmetric() {
-            return Ok(self.general(form, None)?.0);
+            return self.general(form, None);
         }
-        let mut pattern = self.pattern(form)?;
-        let (mut values, rhs) = self.fill(&pattern, form, Vec::new());
+        let couplings = self.couplings(form)?;
+        let mut pattern = self.pattern(&couplings)?;
+        let (mut values, rhs) = self.fill(&pattern, form, Vec::new())?;
         pattern.drop_zeros(&mut values);
-        Ok(self.system(self.couplings(form), pattern, values, rhs, true))
+        Ok(self.system(couplings, pattern, values, rhs, true))
     }
 
     /// The system of any form, in a symmetric pattern that does not depend on the values.
     /// An `earlier` system on the same space lends its pattern, if that has room for the blocks of this form.
-    /// Also gives the right-hand side without the fixed load.
     pub fn general(
         &self,
         form: &dyn WeakForm,
         earlier: Option<AssembledSystem>,
-    ) -> Result<(AssembledSystem, Vec<f64>)> {
-        let needed = self.couplings(form);
+    ) -> Result<AssembledSystem> {
+        let needed = self.couplings(form)?;
         let has_room =
             |couplings: &[u32]| needed.iter().zip(couplings).all(|(need, own)| need & !own == 0);
         let earlier = earlier.filter(|it| !it.symmetric && has_room(&it.couplings));
@@ -139,56 +145,54 @@ impl<'mesh> Assembler<'mesh> {
                 Pattern { starts: shared.starts().to_vec(), rows: shared.rows().to_vec() },
                 Vec::new(),
             ),
-            None => (self.pattern(form)?, Vec::new()),
+            None => (self.pattern(&couplings)?, Vec::new()),
         };
-        let (values, rhs) = self.fill(&pattern, form, values);
-        Ok((self.system(couplings, pattern, values, rhs.clone(), false), rhs))
+        let (values, rhs) = self.fill(&pattern, form, values)?;
+        Ok(self.system(couplings, pattern, values, rhs, false))
     }
 
     /// The right-hand side alone.
-    pub fn rhs(&self, form: &dyn WeakForm) -> Vec<f64> {
-        let mut rhs = zeros(self.unknowns.count + self.border.count());
+    pub fn rhs(&self, form: &dyn WeakForm) -> Result<Vec<f64>> {
+        let mut rhs = zeros(self.order());
         let shares = split(&mut rhs, self.slabs.iter().map(|slab| slab.columns.len()));
-        self.slabs.par_iter().zip(shares).for_each(|(slab, rhs)| {
+        self.slabs.par_iter().zip(shares).try_for_each(|(slab, rhs)| -> Result<()> {
             let mut local = LocalMatrix::new(&self.space);
             for &cell in &slab.cells {
-                let slots = self.integrate_tied(form, cell as usize, &mut local).iter();
+                let slots = self.integrate_tied(form, cell as usize, &mut local)?.iter();
                 for (&unknown, load) in slots.zip(local.load()) {
                     let own = rhs.get_mut((unknown as usize).wrapping_sub(slab.columns.start));
                     own.into_iter().for_each(|entry| *entry += load);
                 }
             }
-        });
+            Ok(())
+        })?;
         self.add_load(&mut rhs);
-        rhs
+        Ok(rhs)
     }
 
     /// The loads that `form` adds on each cell in turn, for each of its coefficients.
-    pub fn cell_loads(&self, form: &dyn WeakForm) -> Vec<f64> {
+    pub fn cell_loads(&self, form: &dyn WeakForm) -> Result<Vec<f64>> {
         let mut loads = blank(self.space.per_cell() * self.space.mesh.cell_count());
-        loads.par_chunks_mut(self.space.per_cell()).enumerate().with_min_len(256).for_each_init(
-            || LocalMatrix::new(&self.space),
-            |local, (cell, loads)| {
-                self.integrate(form, cell, local);
-                loads.copy_from_slice(local.load());
-            },
-        );
         loads
+            .par_chunks_mut(self.space.per_cell())
+            .enumerate()
+            .with_min_len(256)
+            .try_for_each_init(
+                || LocalMatrix::new(&self.space),
+                |local, (cell, loads)| {
+                    self.integrate(form, cell, local).map(|()| loads.copy_from_slice(local.load()))
+                },
+            )?;
+        Ok(loads)
     }
 
-    /// The ascending unknowns of these fields.
-    pub fn unknowns_in(&self, fields: &Range<usize>) -> Vec<u32> {
-        let numbers = self.space.numbers_in(fields.clone()).into_iter();
-        numbers.filter_map(|number| self.unknowns.of(number).ok()).collect()
-    }
-
-    /// The sum of the sizes of the fixed loads.
-    pub fn gross_load(&self) -> f64 {
-        self.load.iter().map(|load| load.abs()).sum()
+    /// The sum of the sizes of the fixed loads on these coefficients.
+    pub fn gross_load(&self, numbers: &[u32]) -> f64 {
+        numbers.iter().map(|&number| self.load[number as usize].abs()).sum()
     }
 
     /// Adds the fixed load on each unknown, and the value of each constraint.
-    pub fn add_load(&self, rhs: &mut [f64]) {
+    fn add_load(&self, rhs: &mut [f64]) {
         self.unknowns
             .restrict((0..).zip(self.load.iter().copied()), |unknown, load| rhs[unknown] += load);
         let values = rhs[self.unknowns.count..].iter_mut().zip(&self.border.values);
@@ -206,9 +210,9 @@ impl<'mesh> Assembler<'mesh> {
         coefficients: &[f64],
         multipliers: &mut [f64],
         refitted: &[usize],
-    ) -> Vec<f64> {
+    ) -> Result<Vec<f64>> {
         if !self.unknowns.has_ties() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         let mut reactions: Vec<f64> = self.load.iter().map(|load| -load).collect();
         for (column, multiplier) in self.columns.iter().zip(&*multipliers) {
@@ -228,7 +232,7 @@ impl<'mesh> Assembler<'mesh> {
             if !numbers.iter().any(|&number| is_involved[number as usize]) {
                 continue;
             }
-            self.integrate(form, cell, &mut local);
+            self.integrate(form, cell, &mut local)?;
             for (column, &trial) in numbers.iter().enumerate() {
                 reactions[trial as usize] -= local.load()[column];
                 for (&test, entry) in numbers.iter().zip(local.column(column)) {
@@ -242,39 +246,44 @@ impl<'mesh> Assembler<'mesh> {
             multipliers[row] -= excess;
             self.columns[row].iter().for_each(|term| reactions[term.0 as usize] -= term.1 * excess);
         }
-        reactions
+        Ok(reactions)
     }
 
     /// The terms of one cell and of its facets.
     #[inline]
-    fn integrate(&self, form: &dyn WeakForm, cell: usize, local: &mut LocalMatrix) {
+    fn integrate(&self, form: &dyn WeakForm, cell: usize, local: &mut LocalMatrix) -> Result<()> {
         let (on, facets) = (self.space.mesh.cell(cell), form.facets());
         local.clear();
-        form.on_cell(&on, local);
+        form.on_cell(&on, local)?;
         let own = facets[facets.partition_point(|facet| facet.cell < cell)..].iter();
-        own.take_while(|facet| facet.cell == cell).for_each(|it| form.on_facet(it, &on, local));
+        own.take_while(|facet| facet.cell == cell).try_for_each(|it| form.on_facet(it, &on, local))
     }
 
     /// The same over the cell's unknowns, which it gives.
     #[inline]
-    fn integrate_tied(&self, form: &dyn WeakForm, cell: usize, local: &mut LocalMatrix) -> &[u32] {
-        self.integrate(form, cell, local);
+    fn integrate_tied(
+        &self,
+        form: &dyn WeakForm,
+        cell: usize,
+        local: &mut LocalMatrix,
+    ) -> Result<&[u32]> {
+        self.integrate(form, cell, local)?;
         let slots = self.cells.unknowns_of(cell);
         if self.has_ties[cell] {
             local.apply_ties(&self.unknowns, self.space.of_cell(cell), slots);
         }
-        slots
+        Ok(slots)
     }
 
     /// For each field, a bit for every field that `form` couples it to.
-    fn couplings(&self, form: &dyn WeakForm) -> Vec<u32> {
+    fn couplings(&self, form: &dyn WeakForm) -> Result<Vec<u32>> {
         let mut local = LocalMatrix::new(&self.space);
-        self.integrate(form, form.facets().first().map_or(0, |facet| facet.cell), &mut local);
-        local.couplings
+        self.integrate(form, form.facets().first().map_or(0, |facet| facet.cell), &mut local)?;
+        Ok(local.couplings)
     }
 
-    fn pattern(&self, form: &dyn WeakForm) -> Result<Pattern> {
-        Pattern::new(&self.space, &self.cells, &self.slabs, &self.couplings(form), &self.border)
+    fn pattern(&self, couplings: &[u32]) -> Result<Pattern> {
+        Pattern::new(&self.space, &self.cells, &self.slabs, couplings, &self.border)
     }
 
     fn system(
@@ -298,19 +307,21 @@ impl<'mesh> Assembler<'mesh> {
         pattern: &Pattern,
         form: &dyn WeakForm,
         values: Vec<f64>,
-    ) -> (Vec<f64>, Vec<f64>) {
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
         let (unknowns, starts) = (self.unknowns.count, &pattern.starts);
         let mut values = if values.is_empty() { blank(pattern.rows.len()) } else { values };
-        let mut rhs = zeros(unknowns + self.border.count());
+        let mut rhs = zeros(self.order());
         let entries =
             |slab: &Slab| (starts[slab.columns.end] - starts[slab.columns.start]) as usize;
         let slab_values = split(&mut values, self.slabs.iter().map(entries));
         let slab_rhs = split(&mut rhs, self.slabs.iter().map(|slab| slab.columns.len()));
-        (&self.slabs, slab_values, slab_rhs)
+        let filled = (&self.slabs, slab_values, slab_rhs)
             .into_par_iter()
-            .for_each(|(slab, values, rhs)| self.fill_slab(slab, pattern, form, values, rhs));
+            .map(|(slab, values, rhs)| self.fill_slab(slab, pattern, form, values, rhs));
+        // Collecting first makes the error that is reported the same on every run.
+        filled.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
         values[starts[unknowns] as usize..].copy_from_slice(self.border.columns().values());
-        (values, rhs)
+        Ok((values, rhs))
     }
 
     fn fill_slab(
@@ -320,7 +331,7 @@ impl<'mesh> Assembler<'mesh> {
         form: &dyn WeakForm,
         values: &mut [f64],
         rhs: &mut [f64],
-    ) {
+    ) -> Result<()> {
         let first_entry = starts[slab.columns.start] as usize;
         let rows = &rows[first_entry..][..values.len()];
         // Writing first spares each fresh page a second fault.
@@ -328,9 +339,9 @@ impl<'mesh> Assembler<'mesh> {
         let mut local = LocalMatrix::new(&self.space);
         // One more than each row's slot in the present cell, or zero. Every entry of a column
         // then takes its integral, or a zero, with no search and no branch.
-        let mut places = vec![0u8; self.unknowns.count + self.border.count()];
+        let mut places = vec![0u8; self.order()];
         for cell in slab.cells.iter().map(|&cell| cell as usize) {
-            let slots = self.integrate_tied(form, cell, &mut local);
+            let slots = self.integrate_tied(form, cell, &mut local)?;
             let listed = slots.iter().enumerate().filter(|slot| *slot.1 != NONE);
             let listed = listed.map(|(slot, &unknown)| (slot, unknown as usize));
             listed.clone().for_each(|(slot, unknown)| places[unknown] = slot as u8 + 1);
@@ -345,7 +356,7 @@ impl<'mesh> Assembler<'mesh> {
             }
             listed.for_each(|(_, unknown)| places[unknown] = 0);
         }
-        let mut couplings = local.couplings.iter().zip(self.couplings(form));
+        let mut couplings = local.couplings.iter().zip(self.couplings(form)?);
         assert!(couplings.all(|(used, stored)| used & !stored == 0), "the form's blocks vary");
         for column in slab.columns.clone() {
             let (weights, end) =
@@ -353,5 +364,6 @@ impl<'mesh> Assembler<'mesh> {
             let tail = values[..end - first_entry].iter_mut().rev();
             tail.zip(weights.iter().rev()).for_each(|(value, weight)| *value = *weight);
         }
+        Ok(())
     }
 }

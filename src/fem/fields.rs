@@ -15,7 +15,7 @@ pub enum Rank {
     Vector,
     /// As a curl: a scalar in the plane, and a vector in space.
     Axial,
-    /// Row by row. Row i of a velocity gradient is the gradient of component i.
+    /// Row by row. Row i of the gradient of a vector is that of component i.
     Tensor,
 }
 

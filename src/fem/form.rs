@@ -1,5 +1,6 @@
 //! The matrix of a weak form on one cell, added up block by block.
 
+use super::Cell;
 use super::element::Block;
 use super::space::Space;
 use super::ties::Unknowns;
@@ -88,6 +89,29 @@ impl<'a> LocalMatrix<'a> {
             (0..TEST).for_each(|row| transpose[row][column] = integrals[row]);
         }
         self.add(test, trial, transpose);
+    }
+
+    /// One field's coefficients on a cell.
+    #[inline]
+    pub fn gather<const N: usize>(&self, all: &[f64], field: usize, on: &Cell) -> [f64; N] {
+        self.space.gather(all, field, on.index)
+    }
+
+    /// Adds `block` times the difference of the trial field from these coefficients of it.
+    #[inline(always)]
+    pub fn add_about<const TRIAL: usize, const TEST: usize>(
+        &mut self,
+        trial: usize,
+        test: usize,
+        block: Block<TRIAL, TEST>,
+        about: [f64; TRIAL],
+    ) {
+        let mut load = [0.0; TEST];
+        for (column, value) in block.iter().zip(about) {
+            load.iter_mut().zip(column).for_each(|(load, entry)| *load += entry * value);
+        }
+        self.add(trial, test, block);
+        self.add_load(test, load);
     }
 
     /// Adds a right-hand side that changes with the form, beside the assembler's fixed load.

@@ -11,7 +11,7 @@ use super::lagrange::{self, MOST_NODES};
 use super::memo::{Integrals, remembered};
 use super::piecewise::Piecewise;
 use super::sampling::in_batches_into;
-use super::subdivision::{Doubt, Simplex, Subdivision};
+use super::subdivision::{QuadratureError, Simplex, Subdivision};
 use super::{
     Cell, Data, FACET_POINTS, Facet, Neighbourhood, OnFacet, Samples, Vector, quadrature, traces,
 };
@@ -35,16 +35,17 @@ pub fn of_source(
         lagrange::node_count(mesh.dimension(), degree),
         grouped(source.pieces.len(), &source.of_cell),
     );
-    let (mut integrals, mut doubt) = (blank(count * mesh.cell_count()), Doubt::default());
+    let (mut integrals, mut uncertainty) =
+        (blank(count * mesh.cell_count()), QuadratureError::default());
     for (data, span) in source.pieces.iter().zip(starts.windows(2)).filter(|it| it.1[0] < it.1[1]) {
         let cells = &cells[span[0] as usize..span[1] as usize];
-        let (own, own_doubt) = on_cells(mesh, Some(cells), [degree, rule_degree], data)?;
+        let (own, own_uncertainty) = on_cells(mesh, Some(cells), [degree, rule_degree], data)?;
         for (&cell, own) in cells.iter().zip(own.chunks(count)) {
             integrals[cell as usize * count..][..count].copy_from_slice(own);
         }
-        doubt = doubt.plus(own_doubt);
+        uncertainty = uncertainty.plus(own_uncertainty);
     }
-    Ok((integrals, doubt))
+    Ok((integrals, uncertainty))
 }
 
 /// The same for one formula, on the `listed` cells or on all.
@@ -133,11 +134,11 @@ fn integrate_on_cells(
         shapes: &shapes,
         elsewhere,
     };
-    let doubt = subdivision.improve(&mut finer);
+    let uncertainty = subdivision.improve(&mut finer);
     for (cell, finer) in rough.into_iter().zip(finer) {
         integrals[cell * count..][..count].copy_from_slice(&finer[..count]);
     }
-    Ok((integrals, doubt))
+    Ok((integrals, uncertainty))
 }
 
 /// On each facet, the quadratic that has the same moments as the facet's data. The facet's rule then
@@ -145,14 +146,15 @@ fn integrate_on_cells(
 pub fn fit_on_facets<'a>(
     facets: &[Facet],
     data_of: impl Fn(&Facet) -> Option<&'a Data>,
-) -> Result<(Vec<OnFacet<f64>>, Doubt)> {
-    let (mut values, mut doubt) = (vec![[0.0; FACET_POINTS]; facets.len()], Doubt::default());
+) -> Result<(Vec<OnFacet<f64>>, QuadratureError)> {
+    let (mut values, mut uncertainty) =
+        (vec![[0.0; FACET_POINTS]; facets.len()], QuadratureError::default());
     let mut varying = IndexMap::<_, (&Data, Vec<usize>)>::new();
     for (place, facet) in facets.iter().enumerate().filter(|it| !it.1.is_on_axis) {
         let Some(data) = data_of(facet) else { continue };
         if let Some(value) = data.constant() {
             values[place] = [value; FACET_POINTS];
-            doubt = doubt.plus(Doubt::none(facet.measure() * value.abs()));
+            uncertainty = uncertainty.plus(QuadratureError::none(facet.measure() * value.abs()));
         } else {
             varying
                 .entry(Arc::as_ptr(data).cast::<()>())
@@ -165,11 +167,11 @@ pub fn fit_on_facets<'a>(
         let facets = Vec::from_iter(places.iter().map(|&place| &facets[place]));
         let task =
             || Vec::from_iter(facets.iter().map(|it| [digest(it.corners()), digest(it.offsets())]));
-        let (fits, own_doubt) = remembered(data, task, |data| fit(&facets, data))?;
+        let (fits, own_uncertainty) = remembered(data, task, |data| fit(&facets, data))?;
         places.iter().zip(fits.as_chunks().0).for_each(|(&place, fit)| values[place] = *fit);
-        doubt = doubt.plus(own_doubt);
+        uncertainty = uncertainty.plus(own_uncertainty);
     }
-    Ok((values, doubt))
+    Ok((values, uncertainty))
 }
 
 fn fit(facets: &[&Facet], data: &Data) -> Result<Integrals> {
@@ -192,32 +194,32 @@ fn fit(facets: &[&Facet], data: &Data) -> Result<Integrals> {
         shapes: &|at| traces::cardinals(dimension, at),
         elsewhere: (0.0, 0.0),
     };
-    let doubt = subdivision.improve(&mut moments);
+    let uncertainty = subdivision.improve(&mut moments);
     let points = values
         .as_flattened_mut()
         .iter_mut()
         .zip(moments.as_flattened())
         .zip(weights.as_flattened());
     points.filter(|it| *it.1 > 0.0).for_each(|((value, moment), weight)| *value = moment / weight);
-    Ok((values.into_flattened(), doubt))
+    Ok((values.into_flattened(), uncertainty))
 }
 
-/// The same of each component of some data, and the doubt about each.
+/// The same of each component of some data, and the uncertainty about each.
 pub fn fit_vectors<'a>(
     facets: &[Facet],
     data_of: impl Fn(&Facet, usize) -> Option<&'a Data>,
-) -> Result<(Vec<OnFacet<Vector>>, Vec<Doubt>)> {
-    let (mut values, mut doubts) =
+) -> Result<(Vec<OnFacet<Vector>>, Vec<QuadratureError>)> {
+    let (mut values, mut uncertainties) =
         (vec![[Vector::zeros(); FACET_POINTS]; facets.len()], Vec::new());
     for axis in
         (0..facets[0].dimension).filter(|&axis| facets.iter().any(|it| data_of(it, axis).is_some()))
     {
-        let (fits, doubt) = fit_on_facets(facets, |facet| data_of(facet, axis))?;
+        let (fits, uncertainty) = fit_on_facets(facets, |facet| data_of(facet, axis))?;
         let entries = values.as_flattened_mut().iter_mut().zip(fits.as_flattened());
         entries.for_each(|(vector, &value)| vector[axis] = value);
-        doubts.push(doubt);
+        uncertainties.push(uncertainty);
     }
-    Ok((values, doubts))
+    Ok((values, uncertainties))
 }
 
 /// Tells where data are rough. A coarse grid of overlapping boxes clears most cells at once.

@@ -3,13 +3,13 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
-use super::{Data, Doubt};
+use super::{Data, QuadratureError};
 use crate::support::Result;
 
 /// A formula is integrated over few sets, and a step has few stages.
 const KEPT: usize = 4;
 
-pub type Integrals = (Vec<f64>, Doubt);
+pub type Integrals = (Vec<f64>, QuadratureError);
 
 /// Data at one time, as a number times a shape that may recur at other times.
 #[derive(Clone)]

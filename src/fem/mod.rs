@@ -28,13 +28,13 @@ pub mod transfer;
 pub use assembly::{AssembledSystem, Assembler, WeakForm};
 pub use border::{Constraint, RowSums};
 pub use data::{Data, Function, Neighbourhood, Points, Roughness};
-pub use element::{Block, Element, Flux, Scalar, integrate};
+pub use element::{Block, Element, Flux, Layout, Scalar, integrate};
 pub use fields::{Evaluator, Field, FieldKind, Fields, Nodes, Rank, Shown};
 pub use form::LocalMatrix;
 pub use piecewise::{Piecewise, Sampled};
 pub use sampling::{CELLS_PER_BATCH, Samples, in_batches};
 pub use space::Space;
-pub use subdivision::Doubt;
+pub use subdivision::QuadratureError;
 pub use ties::{Equation, Terms, Ties};
 pub use traces::{FACET_POINTS, NodalLoads, OnFacet};
 

@@ -6,7 +6,7 @@ use super::lagrange::Polynomial;
 use super::quadrature::{QuadraturePoint, Rule};
 use super::sampling::{Samples, in_batches_into};
 use crate::mesh::Mesh;
-use crate::support::Result;
+use crate::support::{Result, vectors};
 
 #[derive(Clone)]
 pub struct Piecewise {
@@ -108,7 +108,7 @@ impl<const Q: usize> Sampled<Q> {
             Self::Uniform(value) => std::slice::from_ref(value),
             Self::Varying(values) => values.as_flattened(),
         };
-        values.iter().fold([f64::MAX, f64::MIN], |[low, high], &it| [it.min(low), it.max(high)])
+        vectors::range(values.iter().copied())
     }
 
     pub fn largest(&self) -> f64 {

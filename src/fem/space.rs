@@ -12,7 +12,7 @@ use crate::sparse::SparseMatrix;
 use crate::support::memory::blank;
 use crate::support::{Error, ErrorKind, Result};
 
-/// A field is one element's worth of coefficients, such as one component of a velocity, and is
+/// A field is one element's worth of coefficients, such as one component of a vector, and is
 /// named by its place in `layouts`.
 pub struct Space<'mesh> {
     pub mesh: &'mesh Mesh,

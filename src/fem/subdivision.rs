@@ -1,8 +1,8 @@
 //! Integrates data on ever smaller pieces of the cells where a quadrature rule cannot be trusted.
 //!
-//! A piece's doubt bounds its error. Where the data are rough it comes from the range of their
+//! A piece's uncertainty bounds its error. Where the data are rough it comes from the range of their
 //! values, so nothing can hide between the samples. Elsewhere it is the change from the last
-//! subdivision. Each round splits the most doubtful pieces, until the doubt is small or a budget is spent.
+//! subdivision. Each round splits the most uncertain pieces, until the uncertainty is small or a budget is spent.
 
 use std::array;
 
@@ -12,7 +12,7 @@ use super::quadrature::rule;
 use super::{Barycentric, Cell, Data, Facet, Neighbourhood, Roughness, Samples, Vector};
 use crate::mesh::{self, simplex};
 
-/// How many pieces are made as a rule, and at most while the doubt stays over `wanted` of the data's size.
+/// How many pieces are made as a rule, and at most while the uncertainty stays over `wanted` of the data's size.
 struct Budget {
     usual: usize,
     most: usize,
@@ -30,7 +30,7 @@ const ALARMING: f64 = 2e-2;
 /// The samples of a piece find nearly all of its range, so its error is at most about this share of its bound.
 const LIKELY_SHARE: f64 = 0.05;
 
-/// On lines, triangles and tetrahedra: the share of the data's size at which the sum of all doubts is
+/// On lines, triangles and tetrahedra: the share of the data's size at which the sum of all uncertainties is
 /// small. The error is then about 1e-4 of that. Smooth data are integrated as on a line.
 const ACCURATE: [f64; 3] = [1e-12, 1e-5, 1e-3];
 
@@ -93,7 +93,7 @@ impl Simplex<'_> {
 
 /// How far the integral of some data may still be off.
 #[derive(Clone, Copy, Default)]
-pub struct Doubt {
+pub struct QuadratureError {
     pub amount: f64,
     /// What of that is to be expected.
     likely: f64,
@@ -103,7 +103,7 @@ pub struct Doubt {
     dimension: usize,
 }
 
-impl Doubt {
+impl QuadratureError {
     /// For data whose size has this integral, which is exact.
     pub fn none(gross: f64) -> Self {
         Self { gross, ..Self::default() }
@@ -128,7 +128,7 @@ impl Doubt {
         }
     }
 
-    /// A warning that calls the data `what`, if the doubt is worth one.
+    /// A warning that calls the data `what`, if the uncertainty is worth one.
     pub fn warning(&self, what: &str) -> Option<String> {
         let Self { amount, likely, gross, near, dimension } = *self;
         (likely > ALARMING * gross).then(|| {
@@ -152,8 +152,8 @@ struct Subcell<const N: usize> {
     corners: [Barycentric; 4],
     integrals: [f64; N],
     /// Infinite if the data have no bound here, or have not been looked at.
-    doubt: f64,
-    /// If the data are rough here, the doubt as far as it is finite, and otherwise zero.
+    uncertainty: f64,
+    /// If the data are rough here, the uncertainty as far as it is finite, and otherwise zero.
     roughness: f64,
 }
 
@@ -173,7 +173,7 @@ pub struct Subdivision<'a, const N: usize> {
 
 impl<const N: usize> Subdivision<'_, N> {
     /// Improves the `integrals` that a plain rule gave for each simplex.
-    pub fn improve(&self, integrals: &mut [[f64; N]]) -> Doubt {
+    pub fn improve(&self, integrals: &mut [[f64; N]]) -> QuadratureError {
         let whole = |(cell, &integrals): (usize, &[f64; N])| {
             let corners = array::from_fn(|corner| array::from_fn(|k| f64::from(corner == k)));
             self.piece(cell as u32, 0, corners, integrals, None, false)
@@ -184,23 +184,24 @@ impl<const N: usize> Subdivision<'_, N> {
             [if pieces.iter().all(|piece| piece.is_smooth) { 0 } else { self.own_dimension - 1 }];
         let Budget { usual, most, wanted } =
             if self.data.is_moving() { FOR_MOVING_DATA } else { FOR_FIXED_DATA };
-        let doubt = loop {
-            let doubt = self.doubt_of(&pieces);
+        let uncertainty = loop {
+            let uncertainty = self.uncertainty_of(&pieces);
             let is_open = |piece: &Subcell<N>| {
-                piece.can_split && piece.doubt > ROUNDING * doubt.gross * self.size(piece) / extent
+                piece.can_split
+                    && piece.uncertainty > ROUNDING * uncertainty.gross * self.size(piece) / extent
             };
-            let open = pieces.iter().filter(|piece| is_open(piece)).map(|piece| piece.doubt);
-            if open.clone().sum::<f64>() <= accurate * doubt.gross {
-                break doubt;
+            let open = pieces.iter().filter(|piece| is_open(piece)).map(|piece| piece.uncertainty);
+            if open.clone().sum::<f64>() <= accurate * uncertainty.gross {
+                break uncertainty;
             }
-            let worst = open.filter(|doubt| doubt.is_finite()).fold(0.0, f64::max);
-            // Doubts differ by powers of 2, so a factor of 5 keeps equal pieces together.
-            let is_due = |piece: &Subcell<N>| is_open(piece) && piece.doubt > worst / 5.0;
+            let worst = open.filter(|uncertainty| uncertainty.is_finite()).fold(0.0, f64::max);
+            // Uncertainties differ by powers of 2, so a factor of 5 keeps equal pieces together.
+            let is_due = |piece: &Subcell<N>| is_open(piece) && piece.uncertainty > worst / 5.0;
             let added = pieces.iter().filter(|piece| is_due(piece)).count()
                 * ((1 << self.own_dimension) - 1);
-            let budget = if doubt.amount > wanted * doubt.gross { most } else { usual };
+            let budget = if uncertainty.amount > wanted * uncertainty.gross { most } else { usual };
             if added == 0 || pieces.len() + added > self.simplices.len() + budget {
-                break doubt;
+                break uncertainty;
             }
             let due: Vec<_> = pieces.extract_if(.., |piece| is_due(piece)).collect();
             pieces.par_extend(due.into_par_iter().flat_map_iter(|piece| self.split(piece)));
@@ -210,17 +211,19 @@ impl<const N: usize> Subdivision<'_, N> {
             let sums = integrals[piece.cell as usize].iter_mut();
             sums.zip(piece.integrals).for_each(|(sum, integral)| *sum += integral);
         }
-        doubt
+        uncertainty
     }
 
-    fn doubt_of(&self, pieces: &[Subcell<N>]) -> Doubt {
+    fn uncertainty_of(&self, pieces: &[Subcell<N>]) -> QuadratureError {
         let size = |piece: &Subcell<N>| piece.integrals.iter().sum::<f64>().abs();
         let worst = pieces.iter().max_by(|a, b| a.roughness.total_cmp(&b.roughness));
-        Doubt {
+        QuadratureError {
             amount: pieces.iter().map(|piece| piece.roughness).sum(),
             likely: pieces
                 .iter()
-                .map(|it| it.roughness * if it.doubt.is_finite() { LIKELY_SHARE } else { 1.0 })
+                .map(|it| {
+                    it.roughness * if it.uncertainty.is_finite() { LIKELY_SHARE } else { 1.0 }
+                })
                 .sum(),
             gross: self.elsewhere.1 + pieces.iter().map(size).sum::<f64>(),
             near: worst
@@ -251,7 +254,7 @@ impl<const N: usize> Subdivision<'_, N> {
         let region = self.simplices[cell as usize].neighbourhood(&corners[..=self.own_dimension]);
         let size = self.size_after(cell, halvings);
         let range = if is_smooth { None } else { self.data.roughness(&region) };
-        let (doubt, roughness) = match range {
+        let (uncertainty, roughness) = match range {
             Some(Roughness { range, steepness }) if (range * size).is_finite() => {
                 let bound = range * size * (steepness / STEEPEST).min(1.0).powi(7);
                 // A whole simplex has had only a plain rule.
@@ -265,7 +268,7 @@ impl<const N: usize> Subdivision<'_, N> {
         let has_digits = (region.high - region.low).amax() > 64.0 * ROUNDING * reach;
         let can_split = halvings < MOST_HALVINGS && has_digits;
         let is_smooth = range.is_none();
-        Subcell { cell, halvings, can_split, is_smooth, corners, integrals, doubt, roughness }
+        Subcell { cell, halvings, can_split, is_smooth, corners, integrals, uncertainty, roughness }
     }
 
     /// A formula may be undefined in a sliver between a chord and its curve. Such a piece stays.

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::lagrange;
-use super::{Barycentric, Cell, Fields, Space, Vector};
+use super::{Barycentric, Cell, Field, Fields, Space, Vector};
 use crate::mesh::{BoxTree, Mesh, Offsets, simplex};
 
 /// A node is looked for this share of the way to its cell's centre, which tells the sides of a cut apart.
@@ -38,7 +38,7 @@ pub fn nodes_of(space: &Space, field: usize) -> Vec<NodeSite> {
     nodes
 }
 
-/// The first of some fields, as a function of position.
+/// Fields as functions of position.
 pub struct Donor<'a> {
     fields: &'a Fields,
     count: usize,
@@ -57,10 +57,14 @@ impl<'a> Donor<'a> {
         }
     }
 
-    /// The values at `nodes` of `mesh`, and those of them that lie well outside the donor's.
+    /// A `field`'s values at `nodes` of `mesh`, and those of them that lie well outside the donor's.
     /// Outside, the nearest value is taken.
-    pub fn values_at(&self, mesh: &Mesh, nodes: &[NodeSite]) -> (Vec<Vector>, Vec<Vector>) {
-        let field = &self.fields.fields[0];
+    pub fn values_at(
+        &self,
+        field: &Field,
+        mesh: &Mesh,
+        nodes: &[NodeSite],
+    ) -> (Vec<Vector>, Vec<Vector>) {
         let value = |node: &NodeSite| {
             let on = mesh.cell(node.cell);
             let centre = simplex::centre(on.dimension);

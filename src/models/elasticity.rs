@@ -20,11 +20,10 @@ use crate::fem::{
 use crate::mesh::Mesh;
 use crate::mesh::simplex::UNITS;
 use crate::problems::declaration::{
-    Allowed, ChoiceKey, CoefficientKey, ConditionKind, PERIODIC, SLIP,
+    Allowed, ChoiceKey, CoefficientKey, ConditionKind, PERIODIC, SLIP, SolvedField,
 };
 use crate::problems::{
-    Answers, Conditions, Discrete, Linearisation, Model, Pde, Problem, Setup, State, Tractions,
-    balance,
+    Answers, Discrete, Linearisation, Model, Pde, Problem, Setup, State, Tractions, balance,
 };
 use crate::support::Result;
 
@@ -37,6 +36,11 @@ const STRESS_ENTRIES: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1,
 /// From these Poisson ratios on, elements of order 1 and 2 lock, except in plane stress.
 const LOCKING: [f64; 2] = [0.45, 0.499];
 
+const DISPLACEMENT: FieldKind = FieldKind {
+    deforms: true,
+    ..FieldKind::continuous("displacement", Rank::Vector, Shown::AlongLines)
+};
+
 pub const MODEL: Model = Model {
     kind: "elasticity",
     coefficients: &[
@@ -46,19 +50,17 @@ pub const MODEL: Model = Model {
     ],
     choices: &[ChoiceKey { key: PLANE, words: &["stress", "strain"] }],
     orders: Some((1..=2, 2)),
-    conditions: &[
-        ("displacement", ConditionKind::ValueOrFree),
-        ("traction", ConditionKind::Load),
-        ("pressure", ConditionKind::Pressure),
-        SLIP,
-        PERIODIC,
-    ],
-    is_walled: false,
-    fields: &[
-        FieldKind {
-            deforms: true,
-            ..FieldKind::continuous("displacement", Rank::Vector, Shown::AlongLines)
-        },
+    solved: &[SolvedField::new(
+        DISPLACEMENT,
+        &[
+            ("displacement", ConditionKind::ValueOrFree),
+            ("traction", ConditionKind::Load),
+            ("pressure", ConditionKind::Pressure),
+            SLIP,
+            PERIODIC,
+        ],
+    )],
+    derived: &[
         FieldKind::discontinuous("von_mises", Rank::Scalar, Shown::AlongLines),
         FieldKind::discontinuous("stress", Rank::Tensor, Shown::AlongLines),
         FieldKind {
@@ -67,19 +69,16 @@ pub const MODEL: Model = Model {
         },
         FieldKind::discontinuous("strain", Rank::Tensor, Shown::InFiles),
     ],
-    solved_fields: 1,
+
     optional_fields: &[],
     takes_constraints: true,
     has_fluxes: false,
-    is_nonlinear: false,
+    has_convection: false,
     has_time: false,
     is_plane_only: false,
     takes_axis: true,
     is_isoparametric: |order| order == 2,
-    memory: |dimension, order| {
-        [[[1_400.0, 34.0], [5_600.0, 115.0]], [[1_400.0, 350.0], [6_500.0, 7_000.0]]][dimension - 2]
-            [order - 1]
-    },
+    layouts: Problem::lagrange_layouts,
     discretise: |mesh, problem| match (mesh.dimension(), problem.order) {
         (2, 1) => Ok(Box::new(Solid::<3, 3, 6>::new(mesh, problem)?)),
         (2, _) => Ok(Box::new(Solid::<6, 3, 6>::new(mesh, problem)?)),
@@ -167,11 +166,12 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
         &self.discrete
     }
 
-    fn on_cell(&self, on: &Cell, _: Option<Linearisation>, local: &mut LocalMatrix) {
+    fn on_cell(&self, on: &Cell, _: Linearisation, local: &mut LocalMatrix) -> Result<()> {
         match self.finer.as_ref().filter(|_| !on.is_affine()) {
             Some(finer) => finer.add_stiffness::<N>(on, local),
             None => self.material.add_stiffness::<N>(on, local),
         }
+        Ok(())
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
@@ -196,7 +196,7 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
     }
 
     /// That of the stress, in which locking shows too.
-    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+    fn estimate_error(&self, _: usize, coefficients: &[f64]) -> Estimate {
         let Material { rule, young, poisson_ratio, .. } = &self.material;
         let materials =
             &poisson_ratio.separating(&young.separating(&self.discrete.nodes.materials));
@@ -205,7 +205,7 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
             let stresses = self.state_on(on, coefficients).2;
             // A shear stress stands for two entries.
             let factor =
-                |(row, column)| if row == column { 1.0 } else { SQRT_2 } / self.discrete.stiffness;
+                |(row, column)| if row == column { 1.0 } else { SQRT_2 } / self.discrete.states[0].stiffness;
             at_corners(
                 rule,
                 stresses.map(|stress| STRESS_ENTRIES.map(|it| stress[it] * factor(it))),
@@ -237,12 +237,12 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
     fn new(mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
         let (material, order) = (Material::new(mesh, problem, 2)?, problem.order);
         let finer = (!mesh.is_affine()).then(|| Material::new(mesh, problem, 4)).transpose()?;
-        let mut setup =
-            Setup::new(mesh, problem, Conditions::new(mesh, &problem.boundaries)?, &[order])?;
-        setup.add_source()?;
-        setup.tie()?;
-        setup.constrain_free_modes(rigid_motions(mesh), |_, _| {}, balance::net_force)?;
-        let (mut discrete, tractions) = setup.finish(material.young.largest(), |_, _| false)?;
+        let mut setup = Setup::new(mesh, problem)?;
+        setup.add_source(0)?;
+        setup.tie(0)?;
+        setup.constrain_free_modes(0, rigid_motions(mesh), |_, _| {}, balance::net_force)?;
+        setup.add_state(0, material.young.largest());
+        let (mut discrete, mut tractions) = setup.finish()?;
         let ratio = material.poisson_ratio.largest();
         discrete.remedy = match (!material.is_plane_stress && ratio > LOCKING[order - 1], order) {
             (true, 1) => Some(format!(
@@ -257,7 +257,7 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
             }
             (false, _) => None,
         };
-        Ok(Self { material, finer, discrete, tractions })
+        Ok(Self { material, finer, discrete, tractions: tractions.remove(0) })
     }
 
     /// The displacement, and the strain and the stress at the points of the rule.

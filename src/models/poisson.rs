@@ -16,12 +16,12 @@ use crate::fem::{
 };
 use crate::mesh::{Mesh, simplex};
 use crate::problems::balance::Imbalance;
-use crate::problems::declaration::{Allowed, CoefficientKey, ConditionKind, PERIODIC};
+use crate::problems::declaration::{Allowed, CoefficientKey, ConditionKind, PERIODIC, SolvedField};
 use crate::problems::{
-    Answers, Condition, Conditions, Discrete, Linearisation, Model, Pde, Problem, Setup, Stage,
-    State, Tractions,
+    Answers, Condition, Discrete, Linearisation, Model, Pde, Problem, Setup, Stage, State,
+    Tractions,
 };
-use crate::support::Result;
+use crate::support::{Result, vectors};
 
 const CONDUCTIVITY: &str = "conductivity";
 const REACTION: &str = "reaction";
@@ -41,31 +41,26 @@ pub const POISSON: Model = Model {
     ],
     choices: &[],
     orders: Some((1..=2, 1)),
-    conditions: &[
-        ("value", ConditionKind::Value),
-        ("flux", ConditionKind::Load),
-        ("transfer", ConditionKind::Robin("ambient")),
-        ("total_flux", ConditionKind::Electrode),
-        PERIODIC,
-    ],
-    is_walled: false,
-    fields: &[
+    solved: &[SolvedField::new(
         FieldKind::continuous("u", Rank::Scalar, Shown::AlongLines),
-        FieldKind::discontinuous("gradient", Rank::Vector, Shown::AtProbes),
-    ],
-    solved_fields: 1,
+        &[
+            ("value", ConditionKind::Value),
+            ("flux", ConditionKind::Load),
+            ("transfer", ConditionKind::Robin("ambient")),
+            ("total_flux", ConditionKind::Electrode),
+            PERIODIC,
+        ],
+    )],
+    derived: &[FieldKind::discontinuous("gradient", Rank::Vector, Shown::AtProbes)],
     optional_fields: &[],
     takes_constraints: true,
     has_fluxes: true,
-    is_nonlinear: false,
+    has_convection: false,
     has_time: true,
     is_plane_only: false,
     takes_axis: true,
     is_isoparametric: |order| order == 2,
-    memory: |dimension, order| {
-        [[[340.0, 10.0], [1_500.0, 33.0]], [[420.0, 14.0], [2_000.0, 700.0]]][dimension - 2]
-            [order - 1]
-    },
+    layouts: Problem::lagrange_layouts,
     discretise: |mesh, problem| match (mesh.dimension(), problem.order) {
         (2, 1) => Ok(Box::new(Poisson::<3, 3>::new(mesh, problem)?)),
         (2, _) => Ok(Box::new(Poisson::<6, 6>::new(mesh, problem)?)),
@@ -89,32 +84,41 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         &self.discrete
     }
 
-    fn on_cell(&self, on: &Cell, _: Option<Linearisation>, local: &mut LocalMatrix) {
+    fn on_cell(&self, on: &Cell, _: Linearisation, local: &mut LocalMatrix) -> Result<()> {
         let shapes = element::<N>().tabulate(on, &self.rule);
         let (k, c) = (self.conductivity.on(on.index), self.reaction.on(on.index));
         local.add_mirrored(U, U, shapes.against_gradients(|u, at| u.gradient * k[at])); // (1)
         if c != [0.0; Q] {
             local.add_mirrored(U, U, shapes.against_values(|u, at| c[at] * u.value)); // (2)
         }
+        Ok(())
     }
 
     fn on_facet(
         &self,
         facet: &Facet,
         on: &Cell,
-        _: Option<Linearisation>,
+        _: Linearisation,
         local: &mut LocalMatrix,
-    ) {
+    ) -> Result<()> {
         let (shapes, transfer) =
             (element::<N>().tabulate_facet(on, facet), self.tractions.transfers[facet.index]);
         local.add(U, U, integrate(&shapes, &shapes, |u, v, at| transfer[at] * (u.value * v.value))); // (3)
+        Ok(())
     }
 
-    fn add_mass(&self, on: &Cell, stage: Stage, local: &mut LocalMatrix) {
+    fn add_mass(
+        &self,
+        on: &Cell,
+        _: Linearisation,
+        stage: Stage,
+        local: &mut LocalMatrix,
+    ) -> Result<()> {
         let (shapes, capacity) =
             (element::<N>().tabulate(on, &self.rule), self.capacity.on(on.index));
         let mass = integrate(&shapes, &shapes, |u, v, at| capacity[at] * (u.value * v.value)); // (4)
-        stage.add(&self.discrete.assembler.space, on, [U; 2], &mass, local);
+        stage.add(on, [U; 2], mass, local);
+        Ok(())
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
@@ -129,7 +133,7 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         })
     }
 
-    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+    fn estimate_error(&self, _: usize, coefficients: &[f64]) -> Estimate {
         let materials = self.conductivity.separating(&self.discrete.nodes.materials);
         self.tractions.field.estimate_error(
             &self.discrete.assembler.space,
@@ -138,7 +142,7 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         )
     }
 
-    fn heat_fluxes(&self, state: State) -> Vec<f64> {
+    fn heat_fluxes(&self, state: State) -> Result<Vec<f64>> {
         let space = &self.discrete.assembler.space;
         let flux = |facet: &Facet| {
             let u = self.tractions.field.on(space, state.coefficients, 0, facet.cell);
@@ -148,11 +152,11 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
             facet.at_points(|at| Vector::x() * (conductivity.value(facet.in_cell(at)) * slope(at)))
         };
         let loads = self.tractions.of(space, state, flux);
-        loads.iter().map(|loads| loads.iter().map(|load| load.x).sum()).collect()
+        Ok(loads.iter().map(|loads| loads.iter().map(|load| load.x).sum()).collect())
     }
 
     fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {
-        let fluxes = self.heat_fluxes(state);
+        let fluxes = self.heat_fluxes(state)?;
         Ok(Answers {
             electrodes: self
                 .tractions
@@ -173,14 +177,9 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
             Some(_) => problem.scalar(CAPACITY, mesh)?.sampled(mesh, &rule)?,
             None => Sampled::Uniform(0.0),
         };
-        let mut setup = Setup::new(
-            mesh,
-            problem,
-            Conditions::new(mesh, &problem.boundaries)?,
-            &[problem.order],
-        )?;
-        setup.add_source()?;
-        setup.tie()?;
+        let mut setup = Setup::new(mesh, problem)?;
+        setup.add_source(U)?;
+        setup.tie(U)?;
         let hold = |restraints: &mut Restraints, tractions: &Tractions| {
             let cooled = tractions
                 .conditions
@@ -193,23 +192,32 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
                 .chain(reacting)
                 .for_each(|cell| restraints.hold(cell, |_| true));
         };
-        setup.constrain_free_modes(CONSTANT, hold, net_source)?;
-        let mut range = setup.data_range;
+        setup.constrain_free_modes(U, CONSTANT, hold, net_source)?;
+        let mut range = setup.data_ranges[U];
         range.add_value(0.0);
         let data_range = match reaction.range() {
             _ if !problem.constraints.is_empty()
-                || setup.conditions().jumps(U).next().is_some() =>
+                || setup.conditions(U).jumps(U).next().is_some() =>
             {
                 None
             }
-            [0.0, 0.0] => Some(setup.data_range.0),
+            [0.0, 0.0] => Some(setup.data_ranges[U].0),
             [least, _] => (least >= 0.0).then_some(range.0),
         };
-        let (mut discrete, tractions) = setup.finish(conductivity.largest(), |all, facet| {
-            matches!(all.of(facet), Some(Condition::Robin { .. }))
-        })?;
-        discrete.data_range = data_range;
-        Ok(Self { rule, conductivity, reaction, capacity, discrete, tractions })
+        setup.add_state(U, conductivity.largest()).data_range = data_range;
+        let cooled =
+            setup.tractions[U].conditions.having(|it| matches!(it, Some(Condition::Robin { .. })));
+        setup.facets.extend(cooled);
+        let (mut discrete, mut tractions) = setup.finish()?;
+        discrete.instability = Some("a negative `reaction`");
+        Ok(Self {
+            rule,
+            conductivity,
+            reaction,
+            capacity,
+            discrete,
+            tractions: tractions.remove(U),
+        })
     }
 
     /// A reaction is a difference of terms of the size k u / h. Beside a good conductor, their rounding
@@ -217,9 +225,7 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
     fn flux_lost_in_rounding(&self, coefficients: &[f64], fluxes: &[f64]) -> Option<String> {
         let (space, conditions) = (&self.discrete.assembler.space, &self.tractions.conditions);
         let (mesh, Sampled::Varying(_)) = (space.mesh, &self.conductivity) else { return None };
-        let [low, high] = coefficients
-            .iter()
-            .fold([f64::MAX, f64::MIN], |[low, high], &it| [it.min(low), it.max(high)]);
+        let [low, high] = vectors::range(coefficients.iter().copied());
         let u = |cell| self.tractions.field.on(space, coefficients, 0, cell);
         let rounding = |facet: &Facet| {
             let terms = self.conductivity.mean_on(facet.cell) * u(facet.cell).at_node(0).abs()

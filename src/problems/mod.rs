@@ -1,57 +1,26 @@
 //! What all models share: conditions, constraints, free modes, the solve and its answers.
 
-mod anderson;
-mod audit;
-pub mod balance;
-mod clock;
-mod conditions;
-mod constraints;
-mod continuation;
-pub mod declaration;
-pub mod given;
-mod initial_answers;
-mod initial_heat;
-mod instability;
-mod integrands;
-mod linear;
-mod measure;
-mod moment;
-mod norms;
+mod answers;
+mod discretisation;
+mod history;
 mod pde;
-mod periodic;
-mod picard;
-mod problem;
-mod resolution;
-mod reuse;
-mod samples;
-mod setup;
-mod shares;
-mod singular;
-mod slip;
+mod progress;
 mod solve;
-mod solved;
-mod stage;
+mod solvers;
 mod start;
 mod statement;
-mod stepping;
-mod tr_bdf2;
-mod tractions;
+mod time;
 
-pub use clock::{Step, Time, rounded};
-pub use conditions::Conditions;
-pub use constraints::BorderRow;
-pub use moment::Moment;
-pub use pde::{Answers, Discrete, Linearisation, Nonlinearity, Norm, Pde, Stage, State};
-pub use problem::{Model, Problem};
-pub use resolution::UNRESOLVED_OPENING;
-pub use reuse::Factor;
-pub use setup::Setup;
-pub use solve::{solve, system};
-pub use solved::{Effort, FieldError, Measured, PicardStep, Progress, Sample, Solved, WallSample};
-pub use start::Start;
-pub use statement::{
-    Acceleration, Amount, BoundaryTable, Coefficient, Condition, EVERY_BOUNDARY, Integral, Line,
-    Named, Outputs, Picard, StatedConstraint, Target,
+pub use answers::measured::{FieldError, Measured, Sample, WallSample};
+pub use answers::resolution::UNRESOLVED_OPENING;
+pub use discretisation::{
+    balance, conditions::Conditions, constraints::BorderRow, dirichlet, setup::Setup,
+    tractions::Tractions,
 };
-
-pub use tractions::Tractions;
+pub use history::state::TimeState;
+pub use pde::*;
+pub use progress::Progress;
+pub use solve::{Solved, solve, system};
+pub use solvers::{factor::Factor, linear::Effort, steady::PicardStep};
+pub use start::Start;
+pub use statement::{clock::*, declaration, problem::*, tables::*};

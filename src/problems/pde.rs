@@ -1,4 +1,4 @@
-//! What a model must provide, once it is laid on a mesh, to be solved.
+//! What a model must provide on a mesh: the terms of M(u) du/dt + F(u) = 0, and its answers.
 
 use std::ops::Range;
 
@@ -6,50 +6,41 @@ use crate::fem::modes::FreeModes;
 use crate::fem::quadrature::QuadraturePoint;
 use crate::fem::recovery::Estimate;
 use crate::fem::{
-    Assembler, Block, Cell, Evaluator, Facet, Fields, LocalMatrix, NodalLoads, Nodes, Space,
-    WeakForm,
+    AssembledSystem, Assembler, Block, Cell, Evaluator, Facet, Fields, LocalMatrix, NodalLoads,
+    Nodes, WeakForm,
 };
 use crate::support::Result;
 
+/// A `field` is an index among the model's solved fields.
 pub trait Pde: Send + Sync {
     fn discrete(&self) -> &Discrete<'_>;
 
-    /// Adds the blocks of one cell: the same blocks on each, whatever its data.
-    fn on_cell(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix);
+    /// Adds one cell's terms of F(w) + J (u - w), for the residual F and the Jacobian J at the state w.
+    /// Every cell adds the same blocks. It fails only where a coefficient is not valid at w.
+    fn on_cell(&self, on: &Cell, about: Linearisation, local: &mut LocalMatrix) -> Result<()>;
 
     /// The same for one of [`Discrete::facets`].
-    fn on_facet(&self, _: &Facet, _: &Cell, _: Option<Linearisation>, _: &mut LocalMatrix) {}
-
-    /// Adds the terms of such a facet that only keep the solve stable. Reactions leave them out.
-    fn stabilise(
-        &self,
-        _: &Facet,
-        _: &Cell,
-        _: Linearisation,
-        _: Option<Stage>,
-        _: &mut LocalMatrix,
-    ) {
+    fn on_facet(&self, _: &Facet, _: &Cell, _: Linearisation, _: &mut LocalMatrix) -> Result<()> {
+        Ok(())
     }
 
-    /// Adds the mass of each component of the first field by [`Stage::add`], if the model has time.
-    fn add_mass(&self, _: &Cell, _: Stage, _: &mut LocalMatrix) {}
-
-    fn nonlinearity(&self) -> Option<Nonlinearity> {
-        None
+    /// The same for M(u) du/dt, by [`Stage::add`], if the model has time.
+    fn add_mass(&self, _: &Cell, _: Linearisation, _: Stage, _: &mut LocalMatrix) -> Result<()> {
+        Ok(())
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>>;
 
     /// For a model that conducts heat, what enters through each facet.
-    fn heat_fluxes(&self, _: State) -> Vec<f64> {
-        Vec::new()
+    fn heat_fluxes(&self, _: State) -> Result<Vec<f64>> {
+        Ok(Vec::new())
     }
 
-    /// That of the first field's gradient, or of what stands for it.
-    fn estimate_error(&self, coefficients: &[f64]) -> Estimate;
+    /// That of a state field's gradient, or of what stands for it.
+    fn estimate_error(&self, field: usize, coefficients: &[f64]) -> Estimate;
 
-    /// A gradient that is as good as none, beside these coefficients.
-    fn negligible_gradient(&self, _: &[f64]) -> f64 {
+    /// A gradient of a state field that is as good as none, beside these coefficients.
+    fn negligible_gradient(&self, _field: usize, _: &[f64]) -> f64 {
         0.0
     }
 
@@ -62,10 +53,10 @@ pub struct Discrete<'a> {
     pub assembler: Assembler<'a>,
     /// The facets that have terms in the matrix, in the order of their cells.
     pub facets: Vec<Facet>,
-    /// Whether the form is, with no linearisation.
+    /// Whether the form is, if it is linear.
     pub is_symmetric: bool,
-    /// The fields of the space that hold the components of the model's first.
-    pub first_field: Range<usize>,
+    pub states: Vec<StateField>,
+    pub nonlinearity: Option<Nonlinearity>,
     pub nodes: Nodes,
     /// One for each row of the border.
     pub multipliers: Vec<Multiplier>,
@@ -79,7 +70,46 @@ pub struct Discrete<'a> {
     pub remedy: Option<String>,
     /// What may be at fault if an iteration does not converge.
     pub suspicion: Option<String>,
-    /// The largest coefficient of the second derivatives.
+    /// What may make the matrix singular, or the solution grow without bound.
+    pub instability: Option<&'static str>,
+    /// The name of the solved field that is no state.
+    pub constraining: &'static str,
+}
+
+impl<'a> Discrete<'a> {
+    /// That of a symmetric linear form with no terms on facets.
+    pub fn new(
+        assembler: Assembler<'a>,
+        states: Vec<StateField>,
+        nodes: Nodes,
+        multipliers: Vec<Multiplier>,
+        norms: Vec<Norm>,
+    ) -> Self {
+        Self {
+            assembler,
+            facets: Vec::new(),
+            is_symmetric: true,
+            states,
+            nonlinearity: None,
+            nodes,
+            multipliers,
+            norms,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            remedy: None,
+            suspicion: None,
+            instability: None,
+            constraining: "",
+        }
+    }
+}
+
+/// A solved field that has an initial value and a mass. The others only enforce constraints on these.
+pub struct StateField {
+    pub field: usize,
+    /// The fields of the space that hold its components.
+    pub components: Range<usize>,
+    /// The largest coefficient of its second derivatives.
     pub stiffness: f64,
     /// The values towards which the data drive a scalar, if the maximum principle holds.
     pub data_range: Option<[f64; 2]>,
@@ -91,9 +121,9 @@ pub struct Multiplier {
     pub is_stated: bool,
     /// Whether it is among the answers. If not, its row only mends the discretisation.
     pub is_answer: bool,
-    /// What the system's multiplier is measured from.
-    pub datum: f64,
-    /// Whether it also balances terms of [`Pde::stabilise`], which are to be taken out.
+    /// What the system's multiplier lacks, since the model has taken it out of the load.
+    pub offset: f64,
+    /// Whether it also balances stabilising terms, which are to be taken out.
     pub is_stabilised: bool,
 }
 
@@ -108,29 +138,55 @@ pub struct Norm {
     pub free: FreeModes,
 }
 
-/// What an iteration must know of a model whose first field carries itself along.
+/// What an iteration must know of a nonlinear model.
+#[derive(Clone, Copy)]
 pub struct Nonlinearity {
-    /// The fields that hold the pressure. Their blocks must not depend on the linearisation.
-    pub pressure_fields: Range<usize>,
-    /// The largest one, if it varies.
-    pub viscosity: f64,
+    /// What converges best from rest.
+    pub first_method: Method,
+    /// Whether its only nonlinear terms are convection by the first field.
+    pub is_convection: bool,
+    pub ramp: Option<Ramp>,
 }
 
-/// What one step of a nonlinear iteration holds fixed.
+/// The coefficient that continuation raises, to make a problem easier.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ramp {
+    pub key: &'static str,
+    /// The report's key for its value in each solve.
+    pub plural: &'static str,
+    /// The largest, if it varies.
+    pub value: f64,
+    /// What to try if even continuation fails.
+    pub advice: &'static str,
+}
+
+/// How much of the Jacobian a form has. Its residual is always whole.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    /// Coefficients and the convecting field are held fixed.
+    Picard,
+    Newton,
+}
+
 #[derive(Clone, Copy)]
 pub struct Linearisation<'a> {
-    /// Stands for [`Nonlinearity::viscosity`].
-    pub viscosity: f64,
-    /// Coefficients, of which the velocity's carry the flow along.
-    pub wind: &'a [f64],
-    /// Whether the form has the rest of the derivative too, which makes the step Newton's.
-    pub newton: bool,
+    /// A linear model ignores it.
+    pub state: &'a [f64],
+    pub method: Method,
+    /// Multiplies the coefficient of the [`Ramp`].
+    pub ramp: f64,
+    pub stage: Option<Stage<'a>>,
+    /// Whether the form has the terms that only keep a solve stable. Reactions leave them out.
+    pub is_stabilised: bool,
 }
 
 impl<'a> Linearisation<'a> {
-    /// At the model's own viscosity. `None` if it is linear.
-    pub fn of(pde: &dyn Pde, wind: &'a [f64], newton: bool) -> Option<Self> {
-        pde.nonlinearity().map(|flow| Self { viscosity: flow.viscosity, wind, newton })
+    pub fn new(state: &'a [f64], method: Method, stage: Option<Stage<'a>>) -> Self {
+        Self { state, method, ramp: 1.0, stage, is_stabilised: true }
+    }
+
+    pub fn is_newton(&self) -> bool {
+        self.method == Method::Newton
     }
 }
 
@@ -146,67 +202,54 @@ impl Stage<'_> {
     #[inline]
     pub fn add<const N: usize>(
         self,
-        space: &Space,
         on: &Cell,
         [trial, test]: [usize; 2],
-        mass: &Block<N, N>,
+        mut mass: Block<N, N>,
         local: &mut LocalMatrix,
     ) {
-        let base: [f64; N] = space.gather(self.base, trial, on.index);
-        let (mut block, mut load) = (*mass, [0.0; N]);
-        for (column, base) in block.iter_mut().zip(base) {
-            for (entry, load) in column.iter_mut().zip(&mut load) {
-                *entry *= self.rate;
-                *load += *entry * base;
-            }
-        }
-        local.add(trial, test, block);
-        local.add_load(test, load);
+        mass.as_flattened_mut().iter_mut().for_each(|entry| *entry *= self.rate);
+        local.add_about(trial, test, mass, local.gather(self.base, trial, on));
     }
 }
 
-/// A model's form at one linearisation, and in time at one stage.
+/// A model's form at one linearisation.
 #[derive(Clone, Copy)]
 pub struct Linearised<'a> {
     pub pde: &'a dyn Pde,
-    pub about: Option<Linearisation<'a>>,
-    pub stage: Option<Stage<'a>>,
+    pub about: Linearisation<'a>,
 }
 
 impl WeakForm for Linearised<'_> {
-    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) {
-        self.pde.on_cell(on, self.about, local);
-        if let Some(stage) = self.stage {
-            self.pde.add_mass(on, stage, local);
-        }
+    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) -> Result<()> {
+        self.pde.on_cell(on, self.about, local)?;
+        self.about.stage.map_or(Ok(()), |stage| self.pde.add_mass(on, self.about, stage, local))
     }
 
     fn facets(&self) -> &[Facet] {
         &self.pde.discrete().facets
     }
 
-    fn on_facet(&self, facet: &Facet, on: &Cell, local: &mut LocalMatrix) {
-        self.pde.on_facet(facet, on, self.about, local);
-        if let Some(about) = self.about {
-            self.pde.stabilise(facet, on, about, self.stage, local);
-        }
+    fn on_facet(&self, facet: &Facet, on: &Cell, local: &mut LocalMatrix) -> Result<()> {
+        self.pde.on_facet(facet, on, self.about, local)
     }
 }
 
-/// The same without the terms of [`Pde::stabilise`].
-pub struct Unstabilised<'a>(pub Linearised<'a>);
-
-impl WeakForm for Unstabilised<'_> {
-    fn on_cell(&self, on: &Cell, local: &mut LocalMatrix) {
-        self.0.on_cell(on, local);
+impl Linearised<'_> {
+    /// The `earlier` system lends its pattern.
+    pub fn assemble(&self, earlier: Option<AssembledSystem>) -> Result<AssembledSystem> {
+        let Discrete { assembler, is_symmetric, nonlinearity, .. } = self.pde.discrete();
+        match *is_symmetric && nonlinearity.is_none() && self.about.stage.is_none() {
+            true => assembler.symmetric(self),
+            false => assembler.general(self, earlier),
+        }
     }
 
-    fn facets(&self) -> &[Facet] {
-        self.0.facets()
-    }
-
-    fn on_facet(&self, facet: &Facet, on: &Cell, local: &mut LocalMatrix) {
-        self.0.pde.on_facet(facet, on, self.0.about, local);
+    /// The mass matrix times a vector, as a load for each coefficient of each cell in turn.
+    pub fn mass_loads(&self, vector: &[f64]) -> Result<Vec<f64>> {
+        let stage = Stage { rate: 1.0, base: vector };
+        let form =
+            |on: &Cell, local: &mut LocalMatrix| self.pde.add_mass(on, self.about, stage, local);
+        self.pde.discrete().assembler.cell_loads(&form)
     }
 }
 

@@ -1,23 +1,50 @@
 //! From a problem and a mesh to a system, or on to its solution and the answers.
 
-use super::linear::{Guess, LinearSolve, Solves, assemble, timed};
-use super::measure::{Measurement, fields_of, measure};
-use super::moment::{Coefficients, Moment};
-use super::pde::{Linearisation, Linearised, Pde, Stage};
-use super::picard;
-use super::problem::Problem;
-use super::resolution::Resolution;
-use super::reuse::Goal;
-use super::samples::Places;
-use super::solved::{Listener, PicardStep, Progress, Solved};
+use super::answers::measure::{Measurement, fields_of, measure};
+use super::answers::measured::Measured;
+use super::answers::resolution::Resolution;
+use super::answers::samples::Places;
+use super::history::state::{Coefficients, TimeState};
+use super::pde::{Linearisation, Linearised, Method, Pde, Stage};
+use super::progress::{Listener, Progress};
+use super::solvers::factor::{Factor, Goal};
+use super::solvers::linear::{Effort, LinearSolve, Solves, timed};
+use super::solvers::steady::{self, PicardStep};
 use super::start::Start;
-use super::statement::Acceleration;
-use super::stepping::Stepper;
-use super::tr_bdf2::GAMMA;
-use crate::fem::AssembledSystem;
+use super::statement::problem::Problem;
+use super::statement::tables::Acceleration;
+use super::time::stepper::Stepper;
+use super::time::tr_bdf2::GAMMA;
+use crate::fem::{AssembledSystem, Fields};
 use crate::mesh::Mesh;
-use crate::nullspace::{DIRECT_IS_QUICKER, Options};
+use crate::nullspace::{DIRECT_IS_QUICKER, Options, Statistics};
 use crate::support::{Error, ErrorKind, Result};
+
+/// A solution, and all that was measured on it.
+pub struct Solved {
+    pub fields: Fields,
+    /// The last one that was made. It is large, so drop it early.
+    pub factor: Factor,
+    pub statistics: Statistics,
+    /// This and the next two describe the last linear solve.
+    pub backward_error: f64,
+    pub refinement_steps: usize,
+    pub multipliers: Vec<f64>,
+    /// One step for each linear solve of a converged iteration, or `None` for a linear problem.
+    pub picard: Option<Vec<PicardStep>>,
+    /// Where a run in time ended.
+    pub current: Option<TimeState>,
+    pub answers: Measured,
+    pub effort: Effort,
+    /// Those of the data, of the answers and of the solver.
+    pub warnings: Vec<String>,
+    /// The warning for a mesh that is too coarse.
+    pub unresolved: Option<String>,
+    /// What is worth knowing, and no fault.
+    pub notes: Vec<String>,
+    /// The relative one of the gradient, by the indicator.
+    pub estimated_error: Option<f64>,
+}
 
 pub fn solve(
     mesh: &Mesh,
@@ -26,44 +53,48 @@ pub fn solve(
     mut start: Start,
     listener: &mut Listener,
 ) -> Result<Solved> {
-    let mut solves = Solves::new(options, listener, start.factor.take());
+    let mut solves = Solves::new(options, start.factor.take());
     let places = timed(&mut solves.effort.answers, || Places::locate(mesh, &problem.outputs))?;
     let at_start = problem.at(problem.time.map_or(0.0, |time| time.start))?;
-    let (pde, initial, mut warnings) = lay(mesh, &at_start, &mut start, &mut solves)?;
-    let (pde, mut picard, mut moment) = (&*pde, None, start.moment);
+    let (pde, initial, mut warnings) =
+        discretise(mesh, &at_start, &mut start, &mut solves, listener)?;
+    let (pde, mut picard, mut current) = (&*pde, None, start.current);
 
     let suspecting = |error: Error| match error.kind() {
         ErrorKind::NotConverged => error.with_notes(pde.discrete().suspicion.as_slice()),
         _ => error,
     };
-    let (last, Measurement { fields, answers, multipliers, indicator }) = if let Some(time) =
+    let (last, Measurement { fields, answers, multipliers, indicators }) = if let Some(time) =
         problem.time
     {
         let count = pde.discrete().assembler.space.coefficients;
-        let moment = moment.get_or_insert_with(|| Moment {
+        let current = current.get_or_insert_with(|| TimeState {
             time: time.start,
             values: Coefficients(initial.unwrap_or_else(|| vec![0.0; count])),
             wanted: time.first_length(),
             data_warnings: pde.discrete().warnings.clone(),
-            ..Moment::default()
+            later_fields: vec![Default::default(); pde.discrete().states.len() - 1],
+            ..TimeState::default()
         });
-        if !moment.fits(count) {
+        if !current.fits(count, pde.discrete().states.len()) {
             return Err(Error::bad_input("the checkpoint is damaged: it does not fit the mesh"));
         }
-        let last = Stepper { problem, time, pde, places: &places, solves: &mut solves }
-            .run(moment)
+        let last = Stepper { problem, time, pde, places: &places, solves: &mut solves, listener }
+            .run(current)
             .map_err(suspecting)?;
-        warnings.extend(moment.data_warnings.iter().chain(&moment.step_warning).cloned());
+        warnings.extend(current.data_warnings.iter().chain(&current.step_warning).cloned());
         last
     } else {
         let last;
-        (last, picard) = steady(pde, problem, initial, &mut solves).map_err(suspecting)?;
+        (last, picard) =
+            steady(pde, problem, initial, &mut solves, listener).map_err(suspecting)?;
         solves.assembled = None;
-        solves.tell(Progress::Measuring)?;
+        listener(Progress::Measuring)?;
         warnings.extend_from_slice(&pde.discrete().warnings);
-        let size = (!problem.picard.is_rough).then_some(0.0);
+        let sizes =
+            &vec![0.0; if problem.picard.is_rough { 0 } else { pde.discrete().states.len() }];
         let measured = timed(&mut solves.effort.answers, || {
-            measure(pde, problem, &last, None, &places, size)
+            measure(pde, problem, &last, None, &places, sizes)
         })?;
         (last, measured)
     };
@@ -72,18 +103,18 @@ pub fn solve(
     let (choices, faults): (Vec<String>, _) =
         statistics.warnings.iter().cloned().partition(|it| it.starts_with(DIRECT_IS_QUICKER));
 
-    let resolution = indicator.map(|indicator| Resolution {
-        pde,
-        indicator,
-        of_cell: &fields.error_indicator,
-        history: moment.as_ref().map(|it| &it.audit.indicators),
-        overshoot: moment.as_ref().and_then(|it| it.audit.noticeable_overshoot(it.scale())),
+    let unresolved = indicators.iter().enumerate().find_map(|(state, &indicator)| {
+        let past = current.as_ref().and_then(|it| it.fields().nth(state));
+        let history = past.map(|it| &it.audit.indicators);
+        let overshoot = past.and_then(|it| it.audit.noticeable_overshoot(it.scale()));
+        Resolution { pde, indicator, of_cell: &fields.error_indicator, history, overshoot }
+            .warning()
     });
     Ok(Solved {
         warnings: [&warnings[..], &answers.warnings, &faults].concat(),
-        unresolved: resolution.and_then(|it| it.warning()),
+        unresolved,
         notes: [&pde.discrete().notes[..], &choices].concat(),
-        estimated_error: indicator.map(|it| it.relative_error()),
+        estimated_error: indicators.iter().map(|it| it.relative_error()).reduce(f64::max),
         backward_error: last.backward_error,
         refinement_steps: last.refinement_steps,
         multipliers,
@@ -93,7 +124,7 @@ pub fn solve(
         factor,
         statistics,
         picard,
-        moment,
+        current,
     })
 }
 
@@ -106,7 +137,7 @@ pub fn system(
     mut start: Start,
     listener: &mut Listener,
 ) -> Result<AssembledSystem> {
-    let solves = &mut Solves::new(options, listener, None);
+    let solves = &mut Solves::new(options, None);
     let lead = problem
         .time
         .map(|time| (time.start, GAMMA * time.next(time.start, time.first_length(), &[]).length));
@@ -115,45 +146,43 @@ pub fn system(
         let initial = problem.at(start)?.initial;
         problem = Problem { initial, ..problem.at(start + lead)? };
     }
-    let (pde, initial, _) = lay(mesh, &problem, &mut start, solves)?;
-    let wind = match lead {
-        None if problem.model.is_nonlinear => {
-            let wind = steady(&*pde, &problem, initial, solves)?.0.coefficients;
+    let (pde, initial, _) = discretise(mesh, &problem, &mut start, solves, listener)?;
+    let state = match lead {
+        None if problem.is_nonlinear() => {
+            let state = steady(&*pde, &problem, initial, solves, listener)?.0.coefficients;
             solves.factor = None;
             match solves.assembled.take() {
                 Some(last) if problem.picard.acceleration != Acceleration::Newton => {
                     return Ok(last);
                 }
-                _ => wind,
+                _ => state,
             }
         }
-        None => Vec::new(),
-        Some(_) => {
-            initial.unwrap_or_else(|| vec![0.0; pde.discrete().assembler.space.coefficients])
-        }
+        _ => initial.unwrap_or_else(|| vec![0.0; pde.discrete().assembler.space.coefficients]),
     };
-    let stage = lead.map(|(_, lead)| Stage { rate: 1.0 / lead, base: &wind });
-    let form = Linearised { pde: &*pde, about: Linearisation::of(&*pde, &wind, false), stage };
-    Ok(assemble(form, None)?.0)
+    let stage = lead.map(|(_, lead)| Stage { rate: 1.0 / lead, base: &state });
+    Linearised { pde: &*pde, about: Linearisation::new(&state, Method::Picard, stage) }
+        .assemble(None)
 }
 
 /// The model on its mesh, the coefficients to start from, and the warnings about those.
-type Laid<'a> = (Box<dyn Pde + 'a>, Option<Vec<f64>>, Vec<String>);
+type Discretisation<'a> = (Box<dyn Pde + 'a>, Option<Vec<f64>>, Vec<String>);
 
-fn lay<'a>(
+fn discretise<'a>(
     mesh: &'a Mesh,
     problem: &'a Problem,
     start: &mut Start,
     solves: &mut Solves,
-) -> Result<Laid<'a>> {
-    solves.tell(Progress::Assembling)?;
+    listener: &mut Listener,
+) -> Result<Discretisation<'a>> {
+    listener(Progress::Assembling)?;
     let mut warnings = Vec::new();
     let (pde, initial) = timed(&mut solves.effort.assembly, || -> Result<_> {
         let pde = problem.discretise(mesh)?;
         let initial = start.coefficients(&*pde, problem, &mut warnings)?;
         Ok((pde, initial))
     })?;
-    solves.tell(Progress::Doubting {
+    listener(Progress::DataWarnings {
         warnings: &[&warnings[..], &pde.discrete().warnings].concat(),
     })?;
     Ok((pde, initial, warnings))
@@ -165,13 +194,46 @@ fn steady(
     problem: &Problem,
     initial: Option<Vec<f64>>,
     solves: &mut Solves,
+    listener: &mut Listener,
 ) -> Result<(LinearSolve, Option<Vec<PicardStep>>)> {
-    let Some(flow) = pde.nonlinearity() else {
-        let guess =
-            initial.as_deref().map(|coefficients| Guess { coefficients, goal: Goal::EXACT });
-        return Ok((solves.solve(Linearised { pde, about: None, stage: None }, guess)?, None));
+    listener(Progress::Solving { unknowns: pde.discrete().assembler.order() })?;
+    let Some(nonlinearity) = pde.discrete().nonlinearity else {
+        let about =
+            Linearisation::new(initial.as_deref().unwrap_or_default(), Method::Picard, None);
+        solves.assemble(Linearised { pde, about })?;
+        return Ok((
+            solves.solve(Linearised { pde, about }, initial.as_ref().map(|_| Goal::EXACT))?,
+            None,
+        ));
     };
-    let fields = |coefficients: &[f64]| fields_of(pde, problem, coefficients);
-    let (last, history) = picard::iterate(pde, &flow, &problem.picard, initial, &fields, solves)?;
-    Ok((last, Some(history)))
+    let (mut history, mut last) = (Vec::new(), Vec::new());
+    let mut listen = |history: &[PicardStep], coefficients: &[f64]| {
+        let (iteration, step) = (history.len(), history[history.len() - 1]);
+        if step.change.is_finite() {
+            coefficients.clone_into(&mut last);
+        }
+        listener(Progress::Iterated {
+            iteration,
+            step,
+            fields: &|| fields_of(pde, problem, coefficients),
+        })
+    };
+    let rest = &vec![0.0; pde.discrete().assembler.space.coefficients];
+    let outcome = steady::iterate(
+        (pde, nonlinearity),
+        &problem.picard,
+        (rest, initial),
+        solves,
+        &mut history,
+        &mut listen,
+    );
+    let is_fatal =
+        |error: &Error| matches!(error.kind(), ErrorKind::Output | ErrorKind::OutOfMemory);
+    if !last.is_empty() && outcome.as_ref().is_err_and(|error| !is_fatal(error)) {
+        listener(Progress::GivingUp {
+            history: &history,
+            fields: &|| fields_of(pde, problem, &last),
+        })?;
+    }
+    Ok((outcome?, Some(history)))
 }

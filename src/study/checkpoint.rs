@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 
 use crate::case::Case;
 use crate::mesh::Mesh;
-use crate::problems::{Moment, rounded};
+use crate::problems::{TimeState, rounded};
 use crate::support::{Error, Result, text};
 
 pub const CHECKPOINT: &str = "checkpoint.json";
@@ -29,7 +29,8 @@ pub struct Checkpoint<'a> {
     pub history_bytes: u64,
     /// The time of each saved field.
     pub frames: Cow<'a, [f64]>,
-    pub moment: Cow<'a, Moment>,
+    #[serde(rename = "moment")]
+    pub current: Cow<'a, TimeState>,
 }
 
 /// All of a case that must stay the same when it is resumed, table by table.
@@ -98,10 +99,10 @@ impl<'a> Checkpoint<'a> {
         identity: &Value,
         history_bytes: u64,
         frames: &'a [f64],
-        moment: &'a Moment,
+        current: &'a TimeState,
     ) -> Self {
-        let (frames, moment) = (Cow::Borrowed(frames), Cow::Borrowed(moment));
-        Self { version, identity: identity.clone(), history_bytes, frames, moment }
+        let (frames, current) = (Cow::Borrowed(frames), Cow::Borrowed(current));
+        Self { version, identity: identity.clone(), history_bytes, frames, current }
     }
 
     /// The latest one of this case in `results` that is short of `end`, with its folder.
@@ -137,10 +138,10 @@ impl<'a> Checkpoint<'a> {
                 "--resume: that run had another [{table}]; give it the same file and settings, or start \
                  from its last field with `from` under [initial]"
             ),
-            None if saved.moment.time >= end => {
+            None if saved.current.time >= end => {
                 format!(
                     "--resume: that run has reached t = {}; give a later time.end",
-                    rounded(saved.moment.time)
+                    rounded(saved.current.time)
                 )
             }
             None => return Ok(saved),

@@ -57,13 +57,11 @@ pub fn converge(
             mesh = mesh.refined(1).map_err(in_case)?.into();
             problem.time = problem.time.map(Time::refined);
         }
-        let start = match earlier
-            .take()
-            .filter(|_| problem.model.is_nonlinear && takes_any_start(&problem))
-        {
-            None => start_of(case, &case.mesh, &mesh, &case.options, &status)?.0,
-            earlier => Start { earlier, ..Start::default() },
-        };
+        let start =
+            match earlier.take().filter(|_| problem.is_nonlinear() && takes_any_start(&problem)) {
+                None => start_of(case, &case.mesh, &mesh, &case.options, &status)?.0,
+                earlier => Start { earlier, ..Start::default() },
+            };
         let solved = problems::solve(
             &mesh,
             &problem,
@@ -80,7 +78,7 @@ pub fn converge(
         merge(&mut study.warnings, solved.warnings);
         // The first levels are coarse on purpose.
         study.warnings.extend(solved.unresolved.filter(|_| level == levels));
-        earlier = Some(solved.fields).filter(|_| problem.model.is_nonlinear);
+        earlier = Some(solved.fields).filter(|_| problem.is_nonlinear());
     }
     let shape_errors = match (accuracy, mesh.shape_accuracy()) {
         _ if has_exact || levels < 3 => Some(IndexMap::new()),

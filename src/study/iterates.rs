@@ -36,9 +36,6 @@ impl<'a> Iterates<'a> {
                 self.results.stage(&name, |out| vtk::write_fields(out, self.mesh, &fields()))?;
                 series.push(name);
             }
-            (Progress::StartingOver, Some(series)) => {
-                series.drain(..).for_each(|name| self.results.unstage(&name))
-            }
             (Progress::GivingUp { history, fields }, _) => {
                 let apart = self.results.within(FAILED);
                 let staged = apart

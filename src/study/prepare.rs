@@ -66,30 +66,29 @@ pub fn telling(
             Progress::Solving { unknowns } => status(&format!("solving for {unknowns} unknowns")),
             Progress::Iterated { iteration, step, .. } => {
                 iterating = true;
-                let (change, viscosity) = (step.change, step.viscosity);
+                let ramp = step.ramp.map(|it| format!(", {} {:.2e}", it.key, it.value));
                 status(&format!(
-                    "Picard {iteration}: change {change:.1e}, viscosity {viscosity:.2e}"
+                    "Picard {iteration}: change {:.1e}{}",
+                    step.change,
+                    ramp.unwrap_or_default()
                 ));
             }
-            Progress::Doubting { warnings } => merge(all_warnings, warnings.to_vec()),
-            Progress::Stepped { moment, .. } => {
-                let (then, from) = *began.get_or_insert((Instant::now(), moment.time));
+            Progress::DataWarnings { warnings } => merge(all_warnings, warnings.to_vec()),
+            Progress::Stepped { current, .. } => {
+                let (then, from) = *began.get_or_insert((Instant::now(), current.time));
                 let spent = then.elapsed().as_secs_f64();
-                if moment.time > from && told.elapsed().as_secs_f64() > (spent / 50.0).max(1.0) {
-                    let left = roughly(spent * (end - moment.time) / (moment.time - from));
+                if current.time > from && told.elapsed().as_secs_f64() > (spent / 50.0).max(1.0) {
+                    let left = roughly(spent * (end - current.time) / (current.time - from));
                     status(&format!(
                         "t = {} of {end}, step {}, about {left} left",
-                        rounded(moment.time),
-                        moment.steps
+                        rounded(current.time),
+                        current.steps
                     ));
                     told = Instant::now();
                 }
-                iterating = moment.steps > 0;
+                iterating = current.steps > 0;
             }
-            Progress::Begun { .. }
-            | Progress::StartingOver
-            | Progress::GivingUp { .. }
-            | Progress::BreakingOff { .. } => {}
+            Progress::Begun { .. } | Progress::GivingUp { .. } | Progress::BreakingOff { .. } => {}
             Progress::Measuring => status("measuring the solution"),
         }
         Ok(())

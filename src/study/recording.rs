@@ -16,7 +16,7 @@ use crate::mesh::Mesh;
 use crate::output::history::{self, Trace};
 use crate::output::report::{AnswersReport, Report, TimeReport};
 use crate::output::vtk;
-use crate::problems::{Moment, Progress, Time, rounded};
+use crate::problems::{Progress, Time, TimeState, rounded};
 use crate::support::whole_file::{self, failure};
 use crate::support::{Error, Result};
 
@@ -78,7 +78,7 @@ impl<'a> Recording<'a> {
     }
 
     /// Goes on with an interrupted run in its own folder, or with a finished one in a copy.
-    pub fn resume(&mut self) -> Result<Moment> {
+    pub fn resume(&mut self) -> Result<TimeState> {
         let (from, saved) = Checkpoint::find(&self.results, &self.identity, self.time.end)?;
         (self.history_bytes, self.frames) = (saved.history_bytes, saved.frames.into_owned());
         let missing = self.frame_names().find(|name| !from.join(name).is_file());
@@ -104,8 +104,8 @@ impl<'a> Recording<'a> {
             history.seek(io::SeekFrom::End(0)).map(|_| history)
         };
         let history = take_over().map_err(|cause| failure(&folder.join(HISTORY), &cause))?;
-        (self.open, self.resumed_at) = (Some((folder, history)), Some(saved.moment.time));
-        Ok(saved.moment.into_owned())
+        (self.open, self.resumed_at) = (Some((folder, history)), Some(saved.current.time));
+        Ok(saved.current.into_owned())
     }
 
     fn frame_names(&self) -> impl Iterator<Item = String> + use<> {
@@ -153,25 +153,25 @@ impl<'a> Recording<'a> {
     pub fn hear(&mut self, progress: &Progress<'_>) -> Result<()> {
         match *progress {
             Progress::Begun { time, answers } => self.append(time, &answers.into()),
-            Progress::Stepped { moment, fields, answers, is_frame } => {
+            Progress::Stepped { current, fields, answers, is_frame } => {
                 if let Some(answers) = answers {
-                    self.append(moment.time, &AnswersReport::from(answers))?;
+                    self.append(current.time, &AnswersReport::from(answers))?;
                 }
-                if is_frame && self.wants_frames && self.frames.last() != Some(&moment.time) {
-                    self.save_frame(moment.time, fields)?;
+                if is_frame && self.wants_frames && self.frames.last() != Some(&current.time) {
+                    self.save_frame(current.time, fields)?;
                 }
                 // A run that is killed after its last step takes that step again.
-                if moment.time < self.time.end
+                if current.time < self.time.end
                     && (is_frame || self.saved_at.elapsed() > CHECKPOINT_INTERVAL)
                 {
-                    self.write(CHECKPOINT, |this, out| this.write_checkpoint(out, moment))?;
+                    self.write(CHECKPOINT, |this, out| this.write_checkpoint(out, current))?;
                     self.saved_at = Instant::now();
                 }
                 Ok(())
             }
-            Progress::BreakingOff { moment, fields } => {
+            Progress::BreakingOff { current, fields } => {
                 self.write(LAST_GOOD, |this, out| vtk::write_fields(out, this.mesh, fields))?;
-                self.failure = Some(TimeReport::new(self.time, moment, self.resumed_at));
+                self.failure = Some(TimeReport::new(self.time, current, self.resumed_at));
                 Ok(())
             }
             _ => Ok(()),
@@ -196,9 +196,14 @@ impl<'a> Recording<'a> {
         })
     }
 
-    fn write_checkpoint(&self, out: &mut dyn Write, moment: &Moment) -> io::Result<()> {
-        let checkpoint =
-            Checkpoint::new(self.version, &self.identity, self.history_bytes, &self.frames, moment);
+    fn write_checkpoint(&self, out: &mut dyn Write, current: &TimeState) -> io::Result<()> {
+        let checkpoint = Checkpoint::new(
+            self.version,
+            &self.identity,
+            self.history_bytes,
+            &self.frames,
+            current,
+        );
         Ok(serde_json::to_writer(out, &checkpoint)?)
     }
 
@@ -223,10 +228,10 @@ impl<'a> Recording<'a> {
         error.with_notes(&notes)
     }
 
-    /// After a run that ended at `moment`: stages its files, and gives the columns of its history.
+    /// After a run that ended at `current`: stages its files, and gives the columns of its history.
     pub fn finish(
         &mut self,
-        moment: &Moment,
+        current: &TimeState,
         results: &Results,
         report: &mut Report,
     ) -> Result<IndexMap<String, Trace>> {
@@ -239,13 +244,13 @@ impl<'a> Recording<'a> {
         })?;
         let extremes = traces.iter().map(|(name, trace)| (name.clone(), trace.extremes)).collect();
         report.time =
-            Some(TimeReport { extremes, ..TimeReport::new(self.time, moment, self.resumed_at) });
+            Some(TimeReport { extremes, ..TimeReport::new(self.time, current, self.resumed_at) });
 
         for name in [HISTORY].into_iter().chain(self.wants_frames.then_some(SERIES)) {
             results
                 .stage(name, |out| io::copy(&mut File::open(folder.join(name))?, out).map(drop))?;
         }
-        results.stage(CHECKPOINT, |out| self.write_checkpoint(out, moment))?;
+        results.stage(CHECKPOINT, |out| self.write_checkpoint(out, current))?;
         self.frame_names()
             .try_for_each(|name| results.adopt_unlisted(&name, &folder.join(&name)))?;
         let others = unfinished_in(&self.results).into_iter().filter(|other| *other != folder);

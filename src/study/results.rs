@@ -136,11 +136,6 @@ impl Results {
         Ok(())
     }
 
-    pub fn unstage(&self, name: &str) {
-        self.files.unstage(&self.folder.join(name));
-        self.names.lock().expect("a push cannot panic").retain(|other| other != name);
-    }
-
     /// For a report, which must list its own files before it is written.
     pub fn stage_unlisted(
         &self,

@@ -82,7 +82,7 @@ pub fn attempt(
         case.problem.time.map(|time| Recording::new(case, time, &mesh, &results, version));
     let (start, coarse) = match (&mut outset, &mut recording) {
         (Outset::Resumed, Some(recording)) => {
-            (Start { moment: Some(recording.resume()?), ..Start::default() }, Effort::default())
+            (Start { current: Some(recording.resume()?), ..Start::default() }, Effort::default())
         }
         (Outset::Resumed, None) => {
             return Err(
@@ -116,9 +116,9 @@ pub fn attempt(
 
     status("writing the results");
     add_answers(report, &solved, coarse);
-    let Solved { fields, factor, answers, statistics, mut effort, moment, .. } = solved;
+    let Solved { fields, factor, answers, statistics, mut effort, current, .. } = solved;
     let finished =
-        recording.as_mut().zip(moment).map(|(it, moment)| it.finish(&moment, &results, report));
+        recording.as_mut().zip(current).map(|(it, current)| it.finish(&current, &results, report));
     let history = &finished.transpose()?.unwrap_or_default();
     effort += coarse;
     let seconds_so_far = || Seconds {
@@ -162,7 +162,7 @@ pub fn attempt(
     Ok(fields)
 }
 
-/// Whether a neighbour's first field can start this case.
+/// Whether a neighbour's fields can start this case.
 fn fits(fields: &Option<Fields>, case: &Case) -> bool {
     takes_any_start(&case.problem)
         && fields.as_ref().is_some_and(|it| it.fields[0].kind == case.problem.fields[0])

@@ -1,4 +1,4 @@
-//! Finds what a solve starts from: the file that the case names, or the flow on a coarser mesh.
+//! Finds what a solve starts from: the file that the case names, or the solution on a coarser mesh.
 
 use super::Status;
 use crate::case::{Case, MeshPlan};
@@ -9,9 +9,9 @@ use crate::output::vtk;
 use crate::problems::{self, Effort, Outputs, Picard, Problem, Start};
 use crate::support::Result;
 
-/// The flows on two meshes differ by more than this anyway.
+/// The solutions on two meshes differ by more than this anyway.
 const COARSE_TOLERANCE: f64 = 1e-4;
-/// A coarse flow that needs more solves is not worth waiting for.
+/// A coarse solution that needs more solves is not worth waiting for.
 const MOST_COARSE_SOLVES: usize = 80;
 
 /// Whether a steady problem gains from a solution near its own, which its case does not name.
@@ -29,10 +29,14 @@ pub fn start_of(
 ) -> Result<(Start, Effort)> {
     let (problem, mut start, mut effort) = (&case.problem, Start::default(), Effort::default());
     if let Some((path, place)) = &case.initial_file {
-        start.earlier =
-            Some(vtk::read_field(path, problem.fields[0]).map_err(|error| place.blame(error))?);
+        let wanted = problem.model.states().filter(|it| problem.initial[it.0].is_none());
+        let kinds = Vec::from_iter(wanted.map(|it| problem.fields[it.0]));
+        start.earlier = Some(vtk::read_fields(path, &kinds).map_err(|error| place.blame(error))?);
         start.place = Some(place.clone());
-    } else if problem.model.is_nonlinear && problem.initial.is_empty() && takes_any_start(problem) {
+    } else if problem.is_nonlinear()
+        && problem.initial.iter().all(Option::is_none)
+        && takes_any_start(problem)
+    {
         let picard = Picard {
             tolerance: problem.picard.tolerance.max(COARSE_TOLERANCE),
             max_iterations: problem.picard.max_iterations.min(MOST_COARSE_SOLVES),

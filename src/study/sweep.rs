@@ -10,7 +10,7 @@ use crate::case::Case;
 use crate::fem::Fields;
 use crate::output::report::{Report, Sweep, SweepRun};
 use crate::output::{csv, page, vtk};
-use crate::problems::UNRESOLVED_OPENING;
+use crate::problems::{Model, UNRESOLVED_OPENING};
 use crate::support::Result;
 
 const REPORT: &str = "sweep.json";
@@ -47,7 +47,7 @@ pub fn sweep(
                 started,
                 &status,
             )?;
-            neighbours.add(number, fields);
+            neighbours.add(number, fields, case.problem.model);
             series.extend(
                 number.filter(|_| case.output.vtk).map(|it| (it, format!("{folder}/{SOLUTION}"))),
             );
@@ -101,17 +101,18 @@ pub fn sweep(
     Ok(sweep)
 }
 
-/// The first field of the last runs on one mesh, with the value of each if that is a number.
+/// The state fields of the last runs on one mesh, with the value of each if that is a number.
 #[derive(Default)]
 struct Neighbours(Vec<(Option<f64>, Fields)>);
 
 impl Neighbours {
     const MOST: usize = 4;
 
-    fn add(&mut self, value: Option<f64>, mut fields: Fields) {
-        fields.fields.truncate(1);
+    fn add(&mut self, value: Option<f64>, mut fields: Fields, model: &Model) {
+        fields.fields.retain(|field| model.states().any(|it| it.1.kind.name == field.kind.name));
         let is_alike = |other: &Fields| {
-            other.points == fields.points && other.fields[0].kind == fields.fields[0].kind
+            other.points == fields.points
+                && other.fields.iter().map(|it| it.kind).eq(fields.fields.iter().map(|it| it.kind))
         };
         self.0.retain(|(other, earlier)| {
             other.is_some() && value.is_some() && *other != value && is_alike(earlier)
@@ -144,12 +145,11 @@ impl Neighbours {
             weights.iter().map(|it| it.abs()).sum::<f64>() < (1 << weights.len()) as f64
         };
         if let Some(weights) = (2..=self.0.len()).rev().filter_map(weights).find(is_mild) {
-            for (at, value) in fields.fields[0].values.iter_mut().enumerate() {
-                *value = weights
-                    .iter()
-                    .zip(&self.0)
-                    .map(|(weight, it)| weight * it.1.fields[0].values[at])
-                    .sum();
+            for (index, field) in fields.fields.iter_mut().enumerate() {
+                for (at, value) in field.values.iter_mut().enumerate() {
+                    let terms = weights.iter().zip(&self.0);
+                    *value = terms.map(|(weight, it)| weight * it.1.fields[index].values[at]).sum();
+                }
             }
         }
         Some(fields)

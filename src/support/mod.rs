@@ -2,6 +2,7 @@
 
 mod place;
 pub mod text;
+pub mod vectors;
 pub mod whole_file;
 
 pub use meanzero_solver::{Error, ErrorKind, Result, memory};

@@ -115,6 +115,6 @@ fn a_solid_whose_factor_cannot_fit_is_refused_with_the_way_out() {
     limited.current_dir(folder.path("")).args(["-c", "ulimit -v 2000000; exec \"$@\"", "sh"]);
     limited.args([env!("CARGO_BIN_EXE_meanzero"), "run", &config("free-beam"), "--threads=2"]);
     let output = limited.arg("--set=mesh.cells=24").output().unwrap();
-    assert_fails(&output, "needs about 7.5 GB");
+    assert_fails(&output, "at the least, elasticity on about 82944 tetrahedra needs about");
     assert_fails(&output, "solver.out_of_core");
 }

@@ -107,9 +107,9 @@ fn a_solution_in_the_first_format_serves_as_a_start() {
     assert!(number(&report, "/errors/u/l2") < 1e-14);
 }
 
-/// The value is that of the first release, which takes 35 solves.
+/// The value is that of the first release.
 #[test]
-fn a_flow_that_only_exact_steps_reach_is_still_reached() {
+fn every_iterate_of_a_hard_flow_is_written() {
     let folder = Folder::new();
     let lid =
         ["boundary.top.velocity=[1, 0]", "output.probes=[0.5, 0.2]", "output.picard_series=true"];

@@ -90,7 +90,7 @@ fn a_run_that_blows_up_says_when_and_keeps_its_last_good_state() {
     let folder = Folder::new();
     folder.write("case.toml", case);
     // exp(50 t) passes 1e100 at t = 4.605.
-    let words = ["blows up", "from t = 4.5", "last good state", "unfinished/last_good.vtu"];
+    let words = ["blows up", "from t = 4.602", "last good state", "unfinished/last_good.vtu"];
     folder.fails(&["run", "case.toml"], 1, &words);
     folder.fails(
         &["run", "case.toml", "--set=time.tolerance=1e-4"],

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use super::domain::FlowDomain;
 use crate::fem::lagrange::LagrangeField;
 use crate::fem::{FACET_POINTS, Facet, NodalLoads, Space, Vector};
-use crate::problems::given::{self, Given};
+use crate::problems::dirichlet::{self, DirichletValues};
 use crate::problems::{Condition, Conditions};
 use crate::support::Result;
 
@@ -47,7 +47,7 @@ impl GivenFacet<'_> {
 
     /// What the nodes lack, where that is to be made up: the integral of the velocity along the
     /// facet, and the flux.
-    fn lack(&self, given: &Given) -> (Vector, f64) {
+    fn lack(&self, given: &DirichletValues) -> (Vector, f64) {
         let imposed = |node: usize| {
             Vector::from_fn(|axis, _| self.numbers.get(axis).map_or(0.0, |it| given[&it[node]]))
         };
@@ -67,13 +67,13 @@ pub fn given_velocities(
     conditions: &Conditions,
     space: &Space,
     field: LagrangeField,
-) -> Result<Given> {
+) -> Result<DirichletValues> {
     let dimension = field.dimension;
     let mut sides = Vec::new();
     for facet in
         conditions.having(|condition| matches!(condition, None | Some(Condition::Value(_))))
     {
-        let data = || (0..dimension).map_while(|axis| given::data_of(conditions, facet, axis));
+        let data = || (0..dimension).map_while(|axis| dirichlet::data_of(conditions, facet, axis));
         sides.push(GivenFacet {
             facet,
             numbers: (0..dimension).map(|axis| field.on_facet(space, axis, facet)).collect(),
@@ -87,7 +87,7 @@ pub fn given_velocities(
             areas: facet.moments(2, &facet.normals()),
         });
     }
-    let mut given = given::averaged(sides.iter().flat_map(GivenFacet::values));
+    let mut given = dirichlet::averaged(sides.iter().flat_map(GivenFacet::values));
     given.extend(sides.iter().filter(|side| side.is_at_rest()).flat_map(GivenFacet::values));
 
     // In the plane, the middle of a slip wall's edge undoes what its ends let through.

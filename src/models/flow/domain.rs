@@ -12,7 +12,10 @@ use crate::fem::{FACET_POINTS, Facet, Fields, NodalLoads, OnFacet, Tensor, Vecto
 use crate::mesh::{Mesh, Parts};
 use crate::problems::balance::{Balance, Imbalance};
 use crate::problems::declaration::SOURCE;
-use crate::problems::{Answers, Coefficient, Condition, Conditions, Discrete, Problem, given};
+use crate::problems::{
+    Answers, Coefficient, Condition, Conditions, Discrete, Method, Nonlinearity, Problem, Ramp,
+    dirichlet,
+};
 use crate::support::Result;
 
 pub const DENSITY: &str = "density";
@@ -21,7 +24,7 @@ pub const VISCOSITY: &str = "viscosity";
 /// A velocity that varies over the whole mesh by this share of its mean is as good as uniform.
 const NEARLY_UNIFORM: f64 = 0.05;
 
-/// A flow problem laid on a mesh.
+/// A flow problem on a mesh.
 pub struct FlowDomain<'a> {
     pub mesh: &'a Mesh,
     pub problem: &'a Problem,
@@ -86,17 +89,22 @@ impl<'a> FlowDomain<'a> {
             .for_each(|facet| restraints.hold(facet.cell, |_| true));
         let enclosed = restraints.free_modes();
         let source = problem.components_of(SOURCE, mesh)?;
-        let (velocities, doubts) = integrals::fit_vectors(conditions.facets, |facet, axis| {
-            given::data_of(conditions, facet, axis)
-        })?;
+        let (velocities, uncertainties) =
+            integrals::fit_vectors(conditions.facets, |facet, axis| {
+                dirichlet::data_of(conditions, facet, axis)
+            })?;
         let passing = with_rates_and_jumps(conditions, velocities.clone())?;
         let outflow = |facet: &Facet, point: usize| {
             let velocity = passing[facet.index][point];
             (Vector::x() * velocity.dot(&facet.normal_at(facet.rule()[point].at)), velocity.norm())
         };
-        let doubt = doubts.iter().map(|doubt| doubt.amount).sum();
-        let mut warnings = Balance::new(mesh, &enclosed, doubt, outflow).warnings(net_inflow);
-        warnings.extend(doubts.iter().filter_map(|doubt| doubt.warning("the boundary velocity")));
+        let uncertainty = uncertainties.iter().map(|uncertainty| uncertainty.amount).sum();
+        let mut warnings = Balance::new(mesh, &enclosed, uncertainty, outflow).warnings(net_inflow);
+        warnings.extend(
+            uncertainties
+                .iter()
+                .filter_map(|uncertainty| uncertainty.warning("the boundary velocity")),
+        );
 
         let (openings, periods) = (
             Opening::all(mesh, conditions, &velocities, &source),
@@ -121,9 +129,25 @@ impl<'a> FlowDomain<'a> {
         ))
     }
 
+    /// Tells shared code what it must know of a flow.
+    pub fn describe(&self, discrete: &mut Discrete) {
+        let advice = "a larger viscosity: at a high Reynolds number there may be no steady flow";
+        let ramp = Ramp {
+            key: VISCOSITY,
+            plural: "viscosities",
+            value: discrete.states[0].stiffness,
+            advice,
+        };
+        let nonlinearity =
+            Nonlinearity { first_method: Method::Picard, is_convection: true, ramp: Some(ramp) };
+        discrete.nonlinearity = self.problem.model.has_convection.then_some(nonlinearity);
+        (discrete.remedy, discrete.constraining) = (self.remedy(), self.problem.fields[1].name);
+        discrete.notes.extend(self.notes());
+    }
+
     /// What the units are if the case gives no density, and how gravity meets the openings.
-    pub fn notes(&self) -> impl Iterator<Item = String> {
-        let has_inertia = self.problem.model.is_nonlinear || self.problem.time.is_some();
+    fn notes(&self) -> impl Iterator<Item = String> {
+        let has_inertia = self.problem.model.has_convection || self.problem.time.is_some();
         let meaning = match has_inertia {
             true => {
                 "so `viscosity` is kinematic, and pressures and forces are divided by the density"
@@ -153,7 +177,7 @@ impl<'a> FlowDomain<'a> {
                     .map(|&it| coefficients[it as usize].abs())
                     .fold(0.0, f64::max)
             };
-            discrete.first_field.clone().map(of_axis).fold(0.0, f64::max)
+            discrete.states[0].components.clone().map(of_axis).fold(0.0, f64::max)
         };
         let [sum, size] = self
             .mesh
@@ -163,11 +187,11 @@ impl<'a> FlowDomain<'a> {
         let pressure = pressures
             .fold(self.hydrostatic.largest_change(self.mesh), |most, it| it.abs().max(most));
         (NEARLY_UNIFORM * sum / (size * (high - low).norm()))
-            .max(1e-13 * pressure / discrete.stiffness)
+            .max(1e-13 * pressure / discrete.states[0].stiffness)
     }
 
     /// Advice for a mesh that is too coarse.
-    pub fn remedy(&self) -> Option<String> {
+    fn remedy(&self) -> Option<String> {
         let Coefficient { elsewhere, regions, .. } = self.problem.coefficient(SOURCE);
         let varies = elsewhere.iter().flatten().any(|it| it.constant().is_none());
         let advice = "If part of `source` is a gradient, such as the weight of a stratified fluid, leave it \

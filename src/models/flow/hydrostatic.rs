@@ -11,7 +11,8 @@ use std::sync::Arc;
 use super::heads::Heads;
 use crate::fem::modes::FreeModes;
 use crate::fem::{
-    Cell, Doubt, Facet, OnFacet, Piecewise, Tensor, Vector, integrals, lagrange, quadrature,
+    Cell, Facet, OnFacet, Piecewise, QuadratureError, Tensor, Vector, integrals, lagrange,
+    quadrature,
 };
 use crate::mesh::{Mesh, Parts, simplex};
 use crate::problems::{Condition, Conditions};
@@ -33,7 +34,7 @@ pub struct Hydrostatic {
 /// What is left of a force: for each component, its integrals on each cell, if any.
 pub struct Remainder {
     pub integrals: Vec<Vec<f64>>,
-    pub doubts: Vec<Doubt>,
+    pub uncertainties: Vec<QuadratureError>,
     /// The mean of each shape function on an affine cell.
     means: Vec<f64>,
     degree: usize,
@@ -170,21 +171,25 @@ impl Remainder {
             points.map(|it| it.weight * lagrange::values(dimension, degree, it.at)[node]).sum()
         };
         let means = (0..lagrange::node_count(dimension, degree)).map(mean).collect();
-        let mut whole =
-            Self { integrals: vec![Vec::new(); dimension], doubts: Vec::new(), means, degree };
+        let mut whole = Self {
+            integrals: vec![Vec::new(); dimension],
+            uncertainties: Vec::new(),
+            means,
+            degree,
+        };
         for (axis, component) in source.iter().enumerate() {
             if let Some(value) = component.constant() {
                 forces.iter_mut().for_each(|force| force[axis] = value);
                 continue;
             }
-            let (integrals, doubt) =
+            let (integrals, uncertainty) =
                 integrals::of_source(mesh, degree, (2 + 2 * degree).min(4), component)?;
             for (cell, integrals) in integrals.chunks(whole.means.len()).enumerate() {
                 let part = enclosed.part_of(cell);
                 forces[part][axis] += integrals.iter().sum::<f64>() / enclosed.bodies[part].size;
             }
             whole.integrals[axis] = integrals;
-            whole.doubts.push(doubt);
+            whole.uncertainties.push(uncertainty);
         }
         Ok((forces, whole))
     }

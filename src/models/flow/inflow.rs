@@ -22,9 +22,7 @@ use rustc_hash::FxHashMap;
 use super::domain::FlowDomain;
 use super::openings::Opening;
 use crate::fem::lagrange::{dimension_of, element};
-use crate::fem::{
-    Cell, Facet, LocalMatrix, OnFacet, RowSums, Scalar, Space, Terms, Vector, integrate,
-};
+use crate::fem::{Cell, Facet, LocalMatrix, OnFacet, RowSums, Scalar, Terms, Vector, integrate};
 use crate::problems::declaration::SOURCE;
 use crate::problems::{Condition, Linearisation, Setup, Stage};
 use crate::support::Result;
@@ -41,12 +39,12 @@ const ENTRANCE_LENGTH: f64 = 0.12;
 /// What the terms need to know of a facet of an opening.
 pub struct Inflow {
     density: f64,
-    pub viscosity: f64,
+    viscosity: f64,
     radius: f64,
     /// The S of (1) as a sum of coefficients. Empty if it has no such term.
     mean_speed: Arc<Terms>,
     /// The l of (4), or zero.
-    pub duct_length: f64,
+    duct_length: f64,
     /// The normal component of f, less its mean, which the multiplier takes up.
     source: OnFacet<f64>,
     /// Whether the terms of any opening join different components, without Newton's.
@@ -84,7 +82,7 @@ impl Inflow {
         material: impl Fn(usize) -> [f64; 2],
     ) -> Result<FxHashMap<usize, Self>> {
         let (FlowDomain { problem, openings, .. }, mut inflows) = (domain, FxHashMap::default());
-        if openings.is_empty() || !problem.model.is_nonlinear {
+        if openings.is_empty() || !problem.model.has_convection {
             return Ok(inflows);
         }
         let (source, mut sums) =
@@ -168,7 +166,7 @@ impl Inflow {
         [speed.excess(self.density * area, stable * area), in_vortex.excess(self.density, stable)]
     }
 
-    /// `wind` has the cell's coefficients of each component, and `about` the viscosity there. Newton's
+    /// `wind` has the cell's coefficients of each component. Newton's
     /// step leaves out the derivative of S, which would join all of an opening's unknowns.
     pub fn add<const N: usize>(
         &self,
@@ -178,7 +176,7 @@ impl Inflow {
         local: &mut LocalMatrix,
     ) {
         let (shapes, n) = (element::<N>().tabulate_facet(on, facet), facet.normals());
-        let Linearisation { viscosity, newton, .. } = about;
+        let (viscosity, newton) = (self.viscosity * about.ramp, about.is_newton());
         let across = |u: &Scalar, at: usize| u.gradient.dot(&n[at]);
         let (w, mut slopes) = (shapes.vectors(wind), OnFacet::<Vector>::default());
         for (axis, own) in wind.iter().map(|it| shapes.combine(*it)).enumerate() {
@@ -188,7 +186,7 @@ impl Inflow {
         let factors: OnFacet<_> =
             array::from_fn(|at| self.factors([w[at], slopes[at], n[at]], height, viscosity));
         let mean_speed: f64 =
-            self.mean_speed.iter().map(|&(at, weight)| weight * about.wind[at as usize]).sum();
+            self.mean_speed.iter().map(|&(at, weight)| weight * about.state[at as usize]).sum();
         let excess = self.density * mean_speed - STABLE_REYNOLDS * viscosity / (2.0 * self.radius);
         let (penalty, length) = (TANGENTIAL_PENALTY * excess.max(0.0), self.duct_length);
 
@@ -224,13 +222,17 @@ impl Inflow {
             });
             local.add_load(test, load);
         }
+        about
+            .stage
+            .filter(|_| length > 0.0)
+            .into_iter()
+            .for_each(|it| self.add_mass::<N>((facet, on), it, local));
     }
 
     /// The time derivative in (4).
-    pub fn add_mass<const N: usize>(
+    fn add_mass<const N: usize>(
         &self,
         (facet, on): (&Facet, &Cell),
-        space: &Space,
         stage: Stage,
         local: &mut LocalMatrix,
     ) {
@@ -239,7 +241,7 @@ impl Inflow {
         for test in 0..dimension_of(N) {
             for trial in (0..dimension_of(N)).filter(|&it| it == test || self.is_oblique) {
                 let rate = stage.rate * self.duct_length * self.density * n[trial] * n[test];
-                Stage { rate, ..stage }.add(space, on, [trial, test], &mass, local);
+                Stage { rate, ..stage }.add(on, [trial, test], mass, local);
             }
         }
     }
@@ -248,7 +250,7 @@ impl Inflow {
 /// The multiplier of an inlet with (4) also drives the flow through the added duct. Gives a note on each.
 pub fn mark_developed_inlets(inflows: &FxHashMap<usize, Inflow>, setup: &mut Setup) -> Vec<String> {
     let has_duct = |facet: &Facet| inflows.get(&facet.index).is_some_and(|it| it.duct_length > 0.0);
-    let inlets = setup.conditions().flow_rates().into_iter().filter(|rate| has_duct(rate.2[0]));
+    let inlets = setup.conditions(0).flow_rates().into_iter().filter(|rate| has_duct(rate.2[0]));
     let names = Vec::from_iter(inlets.map(|rate| rate.0.name.clone()));
     for row in setup.rows.iter_mut().filter(|row| row.name.is_some()) {
         row.multiplier.is_stabilised = names.contains(&row.multiplier.name);

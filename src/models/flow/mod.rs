@@ -13,10 +13,10 @@ mod taylor_hood;
 mod unheld_pressures;
 
 use crate::fem::{FieldKind, Rank, Shown};
-use crate::problems::Model;
 use crate::problems::declaration::{
-    Allowed, CoefficientKey, ConditionKey, ConditionKind, InFormulas, PERIODIC, SLIP,
+    Allowed, CoefficientKey, ConditionKey, ConditionKind, InFormulas, PERIODIC, SLIP, SolvedField,
 };
+use crate::problems::{Model, Problem};
 use dual_mixed::{DualMixed, Order};
 use taylor_hood::TaylorHood;
 
@@ -41,40 +41,43 @@ const CONDITIONS: &[ConditionKey] = &[
     PERIODIC,
 ];
 
+const VELOCITY: SolvedField = SolvedField {
+    degree: Some(2),
+    is_walled: true,
+    ..SolvedField::new(
+        FieldKind::continuous("velocity", Rank::Vector, Shown::AlongLines),
+        CONDITIONS,
+    )
+};
+
+const PRESSURE: SolvedField = SolvedField {
+    degree: Some(1),
+    ..SolvedField::new(FieldKind::continuous("pressure", Rank::Scalar, Shown::AlongLines), &[])
+};
+
 pub const STOKES: Model = Model {
     kind: "stokes",
     coefficients: &[VISCOSITY, CoefficientKey::source(Rank::Vector), DENSITY],
     choices: &[],
     orders: None,
-    conditions: CONDITIONS,
-    is_walled: true,
-    fields: &[
-        FieldKind::continuous("velocity", Rank::Vector, Shown::AlongLines),
-        FieldKind::continuous("pressure", Rank::Scalar, Shown::AlongLines),
-        FieldKind::discontinuous("vorticity", Rank::Axial, Shown::InPictures),
-    ],
-    solved_fields: 2,
+    solved: &[VELOCITY, PRESSURE],
+    derived: &[FieldKind::discontinuous("vorticity", Rank::Axial, Shown::InPictures)],
     optional_fields: &[stream_function::FIELD],
     takes_constraints: true,
     has_fluxes: true,
-    is_nonlinear: false,
+    has_convection: false,
     has_time: true,
     is_plane_only: false,
     takes_axis: true,
     is_isoparametric: |_| true,
-    memory: |dimension, _| [[3_300.0, 235.0], [3_000.0, 4_200.0]][dimension - 2],
+    layouts: Problem::lagrange_layouts,
     discretise: |mesh, problem| match mesh.dimension() {
         2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(mesh, problem)?)),
         _ => Ok(Box::new(TaylorHood::<10, 4, 14>::new(mesh, problem)?)),
     },
 };
 
-pub const NAVIER_STOKES: Model = Model {
-    kind: "navier-stokes",
-    is_nonlinear: true,
-    memory: |dimension, _| [[8_000.0, 560.0], [12_000.0, 9_500.0]][dimension - 2],
-    ..STOKES
-};
+pub const NAVIER_STOKES: Model = Model { kind: "navier-stokes", has_convection: true, ..STOKES };
 
 pub const DUAL_MIXED_STOKES: Model = Model {
     kind: "dual-mixed-stokes",
@@ -85,10 +88,15 @@ pub const DUAL_MIXED_STOKES: Model = Model {
         CoefficientKey { may_vary: false, ..DENSITY },
     ],
     orders: Some((0..=1, 0)),
-    conditions: CONDITIONS.split_at(3).0,
-    fields: &[
-        FieldKind::discontinuous("velocity", Rank::Vector, Shown::AlongLines),
-        FieldKind::discontinuous("pressure", Rank::Scalar, Shown::AlongLines),
+    solved: &[
+        SolvedField {
+            kind: FieldKind { is_continuous: false, ..VELOCITY.kind },
+            conditions: CONDITIONS.split_at(3).0,
+            ..VELOCITY
+        },
+        SolvedField { kind: FieldKind { is_continuous: false, ..PRESSURE.kind }, ..PRESSURE },
+    ],
+    derived: &[
         FieldKind::discontinuous("vorticity", Rank::Scalar, Shown::InPictures),
         FieldKind::discontinuous("stress", Rank::Tensor, Shown::InPictures),
         FieldKind::discontinuous("velocity_gradient", Rank::Tensor, Shown::InPictures),
@@ -98,7 +106,10 @@ pub const DUAL_MIXED_STOKES: Model = Model {
     is_plane_only: true,
     takes_axis: false,
     is_isoparametric: |_| false,
-    memory: |_, order| [[4_000.0, 60.0], [18_000.0, 190.0]][order],
+    layouts: |problem| match problem.order {
+        0 => Order::lowest().layouts(),
+        _ => Order::first().layouts(),
+    },
     discretise: |mesh, problem| match problem.order {
         0 => Ok(Box::new(DualMixed::new(Order::lowest(), mesh, problem)?)),
         _ => Ok(Box::new(DualMixed::new(Order::first(), mesh, problem)?)),
@@ -106,9 +117,5 @@ pub const DUAL_MIXED_STOKES: Model = Model {
     ..STOKES
 };
 
-pub const DUAL_MIXED_NAVIER_STOKES: Model = Model {
-    kind: "dual-mixed-navier-stokes",
-    is_nonlinear: true,
-    memory: |_, order| [[7_000.0, 200.0], [44_000.0, 400.0]][order],
-    ..DUAL_MIXED_STOKES
-};
+pub const DUAL_MIXED_NAVIER_STOKES: Model =
+    Model { kind: "dual-mixed-navier-stokes", has_convection: true, ..DUAL_MIXED_STOKES };

@@ -19,14 +19,14 @@ pub fn pressure_loads(
     let mut loads = vec![[Vector::zeros(); FACET_POINTS]; conditions.facets.len()];
     for facet in conditions.having(|it| is_opening(it) || has_pressure(it)) {
         // A flow rate's multiplier is measured from the level.
-        let datum = if is_opening(conditions.of(facet)) {
+        let level = if is_opening(conditions.of(facet)) {
             0.0
         } else {
             domain.hydrostatic.level(facet.cell)
         };
         let (weight, normals) = (domain.hydrostatic.load_on(facet), facet.normals());
         let head = domain.heads.on(facet);
-        loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * (datum + head[k]));
+        loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * (level + head[k]));
     }
     for (facet, jump) in conditions.jumps(1) {
         let (jump, normals) = (facet.sample_at_points(&jump[0])?, facet.normals());
@@ -37,13 +37,14 @@ pub fn pressure_loads(
 
 /// Restates the border for p, which lacks the hydrostatic part. That part has the wanted mean.
 pub fn measure_from_hydrostatic(domain: &FlowDomain, setup: &mut Setup) {
-    let rates: Vec<Facet> = setup.conditions().flow_rates().iter().map(|rate| *rate.2[0]).collect();
+    let rates: Vec<Facet> =
+        setup.conditions(0).flow_rates().iter().map(|rate| *rate.2[0]).collect();
     let first_stated = setup.rows.partition_point(|row| row.name.is_none());
     let (free, stated) = setup.rows.split_at_mut(first_stated);
     free.iter_mut().for_each(|row| row.constraint.value = 0.0);
     let (at_rates, others) = stated.split_at_mut(rates.len());
     for (row, facet) in at_rates.iter_mut().zip(rates) {
-        row.multiplier.datum = domain.hydrostatic.level(facet.cell);
+        row.multiplier.offset = domain.hydrostatic.level(facet.cell);
     }
     for row in others.iter_mut().filter(|row| row.field == 1) {
         let sites = Sites::new(&setup.space, setup.fields[1]);

@@ -12,7 +12,7 @@ use crate::fem::{
 };
 use crate::mesh::Mesh;
 use crate::nullspace::{Options, Solver};
-use crate::problems::given;
+use crate::problems::dirichlet;
 use crate::support::Result;
 
 pub const FIELD: FieldKind =
@@ -57,7 +57,7 @@ pub fn add(
     let levels = outlines.iter().flat_map(|outline| levels(outline, traces));
     let levels =
         levels.flat_map(|(facet, values)| space.on_facet(PSI, facet).map(|it| it.1).zip(values));
-    given::averaged(levels)
+    dirichlet::averaged(levels)
         .into_iter()
         .for_each(|(coefficient, value)| _ = ties.give(coefficient, value));
     let mut load = vec![0.0; space.coefficients];
@@ -75,6 +75,7 @@ pub fn add(
     let system = assembler.symmetric(&|on: &Cell, local: &mut LocalMatrix| {
         let stiffness = if on.is_affine() { stiffness(on, &exact) } else { stiffness(on, &rule) };
         local.add(PSI, PSI, stiffness);
+        Ok(())
     })?;
     let mut solver =
         Solver::with_structure(system.matrix.clone(), system.structure(), &Options::default())?;

@@ -36,8 +36,8 @@ use crate::mesh::Mesh;
 use crate::mesh::simplex::UNITS;
 
 use crate::problems::{
-    Answers, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Pde, Problem, Setup,
-    Stage, State, Tractions, balance,
+    Answers, Condition, Conditions, Discrete, Linearisation, Pde, Problem, Setup, Stage, State,
+    Tractions, balance,
 };
 use crate::support::Result;
 
@@ -67,33 +67,42 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         &self.discrete
     }
 
-    fn on_cell(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix) {
+    fn on_cell(&self, on: &Cell, about: Linearisation, local: &mut LocalMatrix) -> Result<()> {
         match self.finer_viscosity.as_ref().filter(|_| !on.is_affine()) {
             Some(finer) => self.add_stokes(
                 on,
                 &self.finer_rule,
-                self.continued(finer.on(on.index), about),
+                finer.on(on.index).map(|it| it * about.ramp),
                 local,
             ),
             None => self.add_stokes(
                 on,
                 &self.rule,
-                self.continued(self.viscosity.on(on.index), about),
+                self.viscosity.on(on.index).map(|it| it * about.ramp),
                 local,
             ),
         }
-        if let Some(about) = about {
+        if self.domain.problem.model.has_convection {
             self.add_convection(on, about, local);
         }
+        Ok(())
     }
 
     fn on_facet(
         &self,
         facet: &Facet,
         on: &Cell,
-        about: Option<Linearisation>,
+        about: Linearisation,
         local: &mut LocalMatrix,
-    ) {
+    ) -> Result<()> {
+        if let Some(inflow) = self.inflows.get(&facet.index).filter(|_| about.is_stabilised) {
+            inflow.add(
+                (facet, on),
+                &self.velocity_on(about.state, on)[Self::VELOCITY],
+                about,
+                local,
+            );
+        }
         let (shapes, n) = (element::<N>().tabulate_facet(on, facet), facet.normals());
         if has_nodal_slip(self.domain.mesh, &self.tractions.conditions, facet) {
             let pressure = element::<P>().tabulate_facet(on, facet);
@@ -102,14 +111,13 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
                     integrate(&pressure, &shapes, |p, v, at| p.value * v.value * n[at][test]); // (9)
                 local.add_symmetric(Self::PRESSURE, test, block);
             }
-            return;
         }
         if !self.has_true_stress || !has_pressure(self.tractions.conditions.of(facet)) {
-            return;
+            return Ok(());
         }
         let hoop =
             facet.at_points(|at| if on.is_axisymmetric { 1.0 / facet.point(at).x } else { 0.0 });
-        let mu = self.continued(self.facet_viscosities[facet.index], about);
+        let mu = self.facet_viscosities[facet.index].map(|it| it * about.ramp);
         for (trial, test) in
             Self::VELOCITY.flat_map(|trial| Self::VELOCITY.map(move |test| (trial, test)))
         {
@@ -120,42 +128,23 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
             });
             local.add(trial, test, block);
         }
+        Ok(())
     }
 
-    fn stabilise(
+    fn add_mass(
         &self,
-        facet: &Facet,
         on: &Cell,
-        about: Linearisation,
-        stage: Option<Stage>,
+        _: Linearisation,
+        stage: Stage,
         local: &mut LocalMatrix,
-    ) {
-        let Some(inflow) = self.inflows.get(&facet.index) else { return };
-        let [viscosity] = self.continued([inflow.viscosity], Some(about));
-        inflow.add(
-            (facet, on),
-            &self.velocity_on(about.wind, on)[Self::VELOCITY],
-            Linearisation { viscosity, ..about },
-            local,
-        );
-        if let Some(stage) = stage.filter(|_| inflow.duct_length > 0.0) {
-            inflow.add_mass::<N>((facet, on), self.space(), stage, local);
-        }
-    }
-
-    fn add_mass(&self, on: &Cell, stage: Stage, local: &mut LocalMatrix) {
+    ) -> Result<()> {
         let (mass, size) = match &self.density {
             Sampled::Uniform(density) if on.is_affine() => (&self.unit_mass, density * on.size),
             density => (&mass(on, &self.finer_rule, density.on(on.index)), 1.0),
         };
         let stage = Stage { rate: stage.rate * size, ..stage };
-        Self::VELOCITY.for_each(|field| stage.add(self.space(), on, [field; 2], mass, local));
-    }
-
-    fn nonlinearity(&self) -> Option<Nonlinearity> {
-        let pressure_fields = Self::PRESSURE..Self::PRESSURE + 1;
-        let nonlinearity = Nonlinearity { pressure_fields, viscosity: self.discrete.stiffness };
-        self.domain.problem.model.is_nonlinear.then_some(nonlinearity)
+        Self::VELOCITY.for_each(|field| stage.add(on, [field; 2], *mass, local));
+        Ok(())
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
@@ -179,12 +168,12 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         })
     }
 
-    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+    fn estimate_error(&self, _: usize, coefficients: &[f64]) -> Estimate {
         let materials = self.viscosity.separating(&self.discrete.nodes.materials);
         self.tractions.field.estimate_error(self.space(), coefficients, &materials)
     }
 
-    fn negligible_gradient(&self, coefficients: &[f64]) -> f64 {
+    fn negligible_gradient(&self, _: usize, coefficients: &[f64]) -> f64 {
         self.domain.negligible_gradient(&self.discrete, coefficients, Self::PRESSURE..P)
     }
 
@@ -224,7 +213,7 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for TaylorHood<'_, N, P
         };
         let tractions = self.tractions.of(space, state, traction);
         let flows: Vec<_> = space.mesh.facets().iter().zip(tractions).map(flow).collect();
-        self.domain.answers(fields, &flows, self.discrete.stiffness, state.wanted)
+        self.domain.answers(fields, &flows, self.discrete.states[0].stiffness, state.wanted)
     }
 }
 
@@ -252,9 +241,10 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
     const PRESSURE: usize = P - 1;
 
     pub fn new(mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
-        let conditions = Conditions::new(mesh, &problem.boundaries)?;
+        let mut setup = Setup::new(mesh, problem)?;
+        let conditions = setup.conditions(0);
         let (domain, source) =
-            FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_vertex(), 2)?;
+            FlowDomain::new(mesh, problem, conditions, mesh.parts_by_vertex(), 2)?;
         let stated = problem.scalar(VISCOSITY, mesh)?;
         let (rule, finer_rule) = (fixed_rule(mesh.dimension(), 2), fixed_rule(mesh.dimension(), 5));
         let viscosity = stated.sampled(mesh, &rule)?;
@@ -274,42 +264,42 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
 
         let density = problem.scalar(DENSITY, mesh)?.sampled(mesh, &finer_rule)?;
 
-        let mut setup = Setup::new(mesh, problem, conditions, &[2, 1])?;
         let material = |cell| [density.mean_on(cell), viscosity.mean_on(cell)];
         let inflows = Inflow::all(&domain, &setup, material)?;
         setup.warnings.extend_from_slice(&domain.warnings);
-        setup.note(&source.doubts, "the source");
+        setup.note(0, &source.uncertainties, "the source");
         for (field, source) in source.integrals.iter().enumerate() {
             load::add_on_cells(&mut setup.load, &setup.space, field, source);
         }
-        setup.add_densities(&pressure_loads(&domain, setup.conditions())?);
-        setup.tie_with(given_velocities(
-            &domain,
-            setup.conditions(),
-            &setup.space,
-            setup.fields[0],
-        )?)?;
+        setup.add_densities(0, &pressure_loads(&domain, setup.conditions(0))?);
+        setup.tie_with(
+            0,
+            given_velocities(&domain, setup.conditions(0), &setup.space, setup.fields[0])?,
+        )?;
         let hold = |restraints: &mut Restraints, tractions: &Tractions| {
             let resisting = tractions.conditions.having(|it| !has_true_stress || has_pressure(it));
             resisting.iter().for_each(|facet| restraints.hold(facet.cell, Candidate::is_rotation));
         };
-        setup.constrain_free_modes(rigid_motions(mesh), hold, balance::net_force)?;
+        setup.constrain_free_modes(0, rigid_motions(mesh), hold, balance::net_force)?;
         setup.constrain(1, domain.enclosed.clone());
         let note = hold_pressures(&mut setup, &domain.enclosed.parts);
         measure_from_hydrostatic(&domain, &mut setup);
         let notes = mark_developed_inlets(&inflows, &mut setup);
 
-        let has_terms = |conditions: &Conditions, facet: &Facet| {
+        let conditions = &setup.tractions[0].conditions;
+        setup.facets.extend(mesh.facets().iter().filter(|facet| {
             (has_true_stress && has_pressure(conditions.of(facet)))
                 || inflows.contains_key(&facet.index)
                 || has_nodal_slip(mesh, conditions, facet)
-        };
-        let (mut discrete, tractions) = setup.finish(viscosity.largest(), has_terms)?;
+        }));
+        setup.add_state(0, viscosity.largest());
+        let (mut discrete, mut tractions) = setup.finish()?;
+        let tractions = tractions.remove(0);
+        domain.describe(&mut discrete);
         discrete.is_symmetric =
             !discrete.facets.iter().any(|it| has_pressure(tractions.conditions.of(it)));
-        discrete.notes.extend(domain.notes().chain(note).chain(notes));
+        discrete.notes.extend(note.into_iter().chain(notes));
         discrete.suspicion = domain.heads.warning(&domain.openings, |_, weight| weight > 0.0);
-        discrete.remedy = domain.remedy();
 
         Ok(Self {
             unit_mass: mass(
@@ -365,31 +355,24 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
         }
     }
 
-    fn add_convection(
-        &self,
-        on: &Cell,
-        Linearisation { wind, newton, .. }: Linearisation,
-        local: &mut LocalMatrix,
-    ) {
+    fn add_convection(&self, on: &Cell, about: Linearisation, local: &mut LocalMatrix) {
         let (velocity, coefficients) =
-            (element::<N>().tabulate(on, &self.finer_rule), self.velocity_on(wind, on));
+            (element::<N>().tabulate(on, &self.finer_rule), self.velocity_on(about.state, on));
         let (density, mut momentum) =
             (self.density.on(on.index), velocity.vectors(&coefficients[Self::VELOCITY]));
         momentum.iter_mut().zip(density).for_each(|(wind, density)| *wind *= density);
         let convection = velocity.against_values(|u, at| momentum[at].dot(&u.gradient)); // (2)
         for test in Self::VELOCITY {
             local.add(test, test, convection);
-            if !newton {
+            if !about.is_newton() {
                 continue;
             }
             let w = velocity.combine(coefficients[test]);
             for trial in Self::VELOCITY {
                 let block = velocity
                     .against_values(|u, at| u.value * (density[at] * w[at].gradient[trial])); // (4)
-                local.add(trial, test, block);
+                local.add_about(trial, test, block, coefficients[trial]);
             }
-            let carried = velocity.integrate(|v, at| momentum[at].dot(&w[at].gradient) * v.value); // (5)
-            local.add_load(test, carried);
         }
     }
 
@@ -404,16 +387,5 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
 
     fn space(&self) -> &Space<'_> {
         &self.discrete.assembler.space
-    }
-
-    /// Continuation scales the whole viscosity.
-    #[inline]
-    fn continued<const K: usize>(
-        &self,
-        viscosities: [f64; K],
-        about: Option<Linearisation>,
-    ) -> [f64; K] {
-        let factor = about.map_or(1.0, |about| about.viscosity / self.discrete.stiffness);
-        viscosities.map(|viscosity| viscosity * factor)
     }
 }

@@ -20,7 +20,7 @@ const WEAKEST_HOLD: f64 = 0.05;
 
 /// Gives each such pressure a row of the border, and says so if there are any.
 pub fn hold_pressures(setup: &mut Setup, parts: &Parts) -> Option<String> {
-    let unheld = extrapolations(&setup.space, setup.fields[1].first, setup.conditions(), parts);
+    let unheld = extrapolations(&setup.space, setup.fields[1].first, setup.conditions(0), parts);
     let (count, place) = (unheld.len(), setup.space.mesh.describe(unheld.first()?.0));
     setup.add_own_rows(1, unheld.into_iter().map(|it| it.1));
     Some(format!(

@@ -208,7 +208,7 @@ fn problem(
         choices: Vec::new(),
         coefficients: coefficients.into_iter().map(uniform).collect(),
         mean: None,
-        boundaries,
+        boundaries: vec![boundaries, Vec::new()],
         constraints: Vec::new(),
         exact: Vec::new(),
         picard: Picard::default(),

@@ -53,13 +53,12 @@ fn each_acceleration_reaches_the_same_flow_sooner() {
 
 #[test]
 fn continuation_rescues_an_iteration_that_stalls() {
-    let mesh = square(20);
-    let solved =
-        run(&mesh, cavity(TaylorHood, 5000.0, Picard { max_iterations: 200, ..Picard::default() }));
+    let mesh = square(32);
+    let solved = run(&mesh, cavity(TaylorHood, 7500.0, Picard::default()));
     let history = solved.picard.unwrap();
-    assert!(history.iter().any(|step| step.viscosity > 1.0 / 5000.0));
+    assert!(history.iter().any(|step| step.ramp.unwrap().value > 1.0 / 7500.0));
     let last = history.last().unwrap();
-    assert!(last.viscosity == 1.0 / 5000.0 && last.change <= 1e-8);
+    assert!(last.ramp.unwrap().value == 1.0 / 7500.0 && last.change <= 1e-8);
 }
 
 #[test]

@@ -87,12 +87,18 @@ fn phases(seconds: &Seconds) -> String {
     html::figure("Time by phase", &(bars(&phases) + &html::note(&note)))
 }
 
-/// One curve for each viscosity that continuation went through.
+/// One curve for each stage of continuation.
 fn picard(picard: &PicardReport) -> io::Result<String> {
     let mut steps = (1..).map(f64::from).zip(picard.history.iter().copied());
-    let stages = picard.viscosities.chunk_by(|a, b| a == b).zip(COLOURS.into_iter().cycle());
+    let values =
+        picard.ramp_values.values().next().cloned().unwrap_or(vec![0.0; picard.iterations]);
+    let label = |value| match picard.ramp {
+        "" => "change".to_owned(),
+        key => format!("{key} {}", short(value, 4)),
+    };
+    let stages = values.chunk_by(|a, b| a == b).zip(COLOURS.into_iter().cycle());
     let curves = stages.map(|(stage, colour)| Curve {
-        key: Key { label: format!("viscosity {}", short(stage[0], 4)), colour, dashed: false },
+        key: Key { label: label(stage[0]), colour, dashed: false },
         points: steps.by_ref().take(stage.len()).collect(),
         marked: true,
     });

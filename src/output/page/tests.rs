@@ -64,7 +64,8 @@ fn a_sliver_of_a_domain_at_rest_still_makes_a_page() {
         iterations: 1,
         converged: true,
         history: vec![0.0],
-        viscosities: vec![1.0],
+        ramp: "viscosity",
+        ramp_values: [("viscosities", vec![1.0])].into(),
     };
     let report = Report { picard: Some(picard), ..Report::default() };
     let page = run_page(&report, &mesh, &vertex_field(&mesh, "velocity", |_| [0.0; 2]));

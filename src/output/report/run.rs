@@ -165,14 +165,18 @@ pub struct PicardReport {
     pub coarse_iterations: usize,
     pub coarse_factorizations: usize,
     pub converged: bool,
-    /// The relative change of the velocity at each solve.
+    /// The relative change at each solve.
     pub history: Vec<f64>,
-    /// The viscosity of each solve, which varies under continuation.
-    pub viscosities: Vec<f64>,
+    /// The coefficient that continuation varies, and under its own key its value in each solve.
+    #[serde(skip)]
+    pub ramp: &'static str,
+    #[serde(flatten)]
+    pub ramp_values: IndexMap<&'static str, Vec<f64>>,
 }
 
 impl PicardReport {
     pub fn new(steps: &[PicardStep], converged: bool, coarse: Effort) -> Self {
+        let ramps = steps.iter().filter_map(|step| step.ramp);
         Self {
             iterations: steps.len(),
             factorizations: steps.iter().filter(|step| step.is_factored).count(),
@@ -180,7 +184,12 @@ impl PicardReport {
             coarse_factorizations: coarse.factorizations,
             converged,
             history: steps.iter().map(|step| step.change).collect(),
-            viscosities: steps.iter().map(|step| step.viscosity).collect(),
+            ramp: ramps.clone().next().map_or("", |it| it.key),
+            ramp_values: ramps
+                .clone()
+                .take(1)
+                .map(|it| (it.plural, ramps.clone().map(|it| it.value).collect()))
+                .collect(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::problems::{Moment, Time};
+use crate::problems::{Time, TimeState};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct TimeReport {
@@ -48,9 +48,9 @@ impl Extremes {
 }
 
 impl TimeReport {
-    pub fn new(time: Time, moment: &Moment, resumed_at: Option<f64>) -> Self {
-        let Moment { steps, rejected, solves, factorizations, .. } = *moment;
-        let (start, end, step_error) = (time.start, moment.time, moment.step_error());
+    pub fn new(time: Time, current: &TimeState, resumed_at: Option<f64>) -> Self {
+        let TimeState { steps, rejected, solves, factorizations, .. } = *current;
+        let (start, end, step_error) = (time.start, current.time, current.step_error()[0]);
         let extremes = IndexMap::new();
         Self {
             start,

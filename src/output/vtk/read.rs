@@ -1,4 +1,4 @@
-//! Reads one field back from a `.vtu` file.
+//! Reads fields back from a `.vtu` file.
 //!
 //! vtkio's reader trusts a file's counts, so here each is checked against the data.
 
@@ -18,12 +18,12 @@ const MAX_HEAD_BYTES: usize = 100_000;
 /// Each type of VTK cell that holds fields, with its dimension and its nodes.
 const SHAPES: [(f64, usize, usize); 4] = [(5.0, 2, 3), (22.0, 2, 6), (10.0, 3, 4), (24.0, 3, 10)];
 
-pub fn read_field(path: &Path, kind: FieldKind) -> Result<Fields> {
+pub fn read_fields(path: &Path, kinds: &[FieldKind]) -> Result<Fields> {
     let bytes = text::read_bytes(path, MAX_FILE_BYTES)?;
-    parse(bytes, kind).map_err(|error| error.in_file(path))
+    parse(bytes, kinds).map_err(|error| error.in_file(path))
 }
 
-pub(super) fn parse(bytes: Vec<u8>, kind: FieldKind) -> Result<Fields> {
+pub(super) fn parse(bytes: Vec<u8>, kinds: &[FieldKind]) -> Result<Fields> {
     let refuse = |cause: &str| Error::bad_input(format!("{cause}; give a .vtu file of a solution"));
     let raw = b"encoding=\"raw\"";
     if bytes[..bytes.len().min(MAX_HEAD_BYTES)].windows(raw.len()).any(|it| it == raw) {
@@ -80,39 +80,39 @@ pub(super) fn parse(bytes: Vec<u8>, kind: FieldKind) -> Result<Fields> {
         SHAPES.into_iter().find(|shape| !types.is_empty() && types.iter().all(|&it| it == shape.0));
     let (_, dimension, nodes_per_cell) =
         shape.ok_or_else(|| refuse("its cells are not all triangles or all tetrahedra"))?;
-    if dimension != kind.dimension {
+    if dimension != kinds[0].dimension {
         let cause = format!(
             "its mesh has {dimension} dimensions, but that of the case has {}",
-            kind.dimension
+            kinds[0].dimension
         );
         return Err(Error::bad_input(cause));
     }
-    let (coordinates, values) = (read("Points", "Points")?, read("PointData", kind.name)?);
+    let coordinates = read("Points", "Points")?;
     let points = Vec::from_iter(coordinates.as_chunks::<3>().0.iter().map(|&at| Vector::from(at)));
     let is_node = |node: &f64| node.fract() == 0.0 && (0.0..points.len() as f64).contains(node);
     if nodes.len() != types.len() * nodes_per_cell || !nodes.iter().all(is_node) {
         return Err(damaged("its cells do not fit its points"));
     }
-    let stored = if kind.components() == 1 || values.len() == dimension * points.len() {
-        kind.components()
-    } else {
-        3
+    let field = |&kind: &FieldKind| {
+        let values = read("PointData", kind.name)?;
+        let stored = if kind.components() == 1 || values.len() == dimension * points.len() {
+            kind.components()
+        } else {
+            3
+        };
+        if values.len() != stored * points.len() {
+            return Err(damaged(&format!(
+                "`{}` has {} values for {} points",
+                kind.name,
+                values.len(),
+                points.len()
+            )));
+        }
+        let values =
+            values.chunks(stored).flat_map(|all| &all[..kind.components()]).copied().collect();
+        Ok(Field { kind, values })
     };
-    if values.len() != stored * points.len() {
-        return Err(damaged(&format!(
-            "`{}` has {} values for {} points",
-            kind.name,
-            values.len(),
-            points.len()
-        )));
-    }
-    let values = values.chunks(stored).flat_map(|all| &all[..kind.components()]).copied().collect();
+    let fields = kinds.iter().map(field).collect::<Result<_>>()?;
     let cells = nodes.iter().map(|&node| node as u32).collect();
-    Ok(Fields {
-        points,
-        nodes_per_cell,
-        cells,
-        fields: vec![Field { kind, values }],
-        error_indicator: Vec::new(),
-    })
+    Ok(Fields { points, nodes_per_cell, cells, fields, error_indicator: Vec::new() })
 }

@@ -89,10 +89,6 @@ impl FileSet {
         place(&stagings[stagings.len() - 1])
     }
 
-    pub fn unstage(&self, target: &Path) {
-        lock(&self.staged).retain(|file| file.0 != target);
-    }
-
     /// Where the staged contents of `target` can be read.
     pub fn draft_of(&self, target: &Path) -> Option<PathBuf> {
         let real = lock(&self.staged).iter().find(|file| file.0 == target)?.1.clone();

@@ -65,7 +65,7 @@ impl<const P: usize, const S: usize, const Q: usize> DualMixed<'_, P, S, Q> {
     pub(super) fn mean_squared_speeds(&self, coefficients: &[f64]) -> Option<Vec<f64>> {
         let (mesh, enclosed) = (self.domain.mesh, &self.domain.enclosed);
         let mut means =
-            self.domain.problem.model.is_nonlinear.then(|| vec![0.0; enclosed.parts.count])?;
+            self.domain.problem.model.has_convection.then(|| vec![0.0; enclosed.parts.count])?;
         for triangle in 0..mesh.cell_count() {
             let part = enclosed.part_of(triangle);
             let on = mesh.cell(triangle);

@@ -22,14 +22,14 @@ use crate::fem::raviart_thomas::{RT0, RT1};
 use crate::fem::recovery::{Estimate, estimate};
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
-    Assembler, Barycentric, Cell, Element, Evaluator, Facet, Fields, Flux, LocalMatrix, Nodes,
-    OnFacet, Scalar, Space, Tensor, Ties, integrals, integrate, load,
+    Assembler, Barycentric, Cell, Element, Evaluator, Facet, Fields, Flux, Layout, LocalMatrix,
+    Nodes, OnFacet, Scalar, Space, Tensor, Ties, integrals, integrate, load,
 };
 use crate::mesh::Mesh;
-use crate::problems::given::Given;
+use crate::problems::dirichlet::DirichletValues;
 use crate::problems::{
-    Answers, BorderRow, Condition, Conditions, Discrete, Linearisation, Nonlinearity, Norm, Pde,
-    Problem, State,
+    Answers, BorderRow, Condition, Conditions, Discrete, Linearisation, Norm, Pde, Problem, State,
+    StateField,
 };
 use crate::support::memory::zeros;
 use crate::support::{Error, Result};
@@ -66,6 +66,10 @@ impl Order<3, 8, 6> {
 }
 
 impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
+    pub fn layouts(&self) -> Vec<Layout> {
+        [vec![self.discontinuous.layout; STRESS[0]], vec![self.stress.layout; 2]].concat()
+    }
+
     /// At a position on an opening, the functions whose moments with a row of S n are its
     /// given coefficients, each with that coefficient's number.
     fn duals(
@@ -93,7 +97,7 @@ impl<const P: usize, const S: usize, const Q: usize> Order<P, S, Q> {
         conditions: &Conditions,
         pressures: &[OnFacet<f64>],
     ) -> Ties {
-        let (mut given, mut ties) = (Given::default(), Ties::default());
+        let (mut given, mut ties) = (DirichletValues::default(), Ties::default());
         for facet in conditions.having(is_opening) {
             let loads = domain.hydrostatic.load_on(facet).into_iter().zip(pressures[facet.index]);
             for (point, (hydrostatic, pressure)) in facet.rule().iter().zip(loads) {
@@ -160,8 +164,8 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         &self.discrete
     }
 
-    fn on_cell(&self, on: &Cell, about: Option<Linearisation>, local: &mut LocalMatrix) {
-        let viscosity = about.map_or(self.viscosity, |about| about.viscosity);
+    fn on_cell(&self, on: &Cell, about: Linearisation, local: &mut LocalMatrix) -> Result<()> {
+        let viscosity = self.viscosity * about.ramp;
         let scalar = self.order.discontinuous.tabulate(on, &self.order.rule);
         let stress = self.order.stress.tabulate(on, &self.order.rule);
 
@@ -179,9 +183,11 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
             local.add_symmetric(STRESS[row], VELOCITY[row], balance); // (5)
         }
 
-        let Some(Linearisation { wind, newton, .. }) = about else { return };
+        if !self.domain.problem.model.has_convection {
+            return Ok(());
+        }
         let coefficients =
-            |field: usize| self.discrete.assembler.space.gather(wind, field, on.index);
+            |field: usize| self.discrete.assembler.space.gather(about.state, field, on.index);
         let w = scalar.vectors(&VELOCITY.map(coefficients));
         let half = 0.5 * self.density;
         let weighted = |weight: &dyn Fn(usize) -> f64| {
@@ -192,17 +198,14 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
             local.add(VELOCITY[row], field, weighted(&|at| -half * sign * w[at][column])); // (2)
             local.add(field, VELOCITY[row], weighted(&|at| half * sign * w[at][column])); // (4)
         }
-        if !newton {
-            return;
+        if !about.is_newton() {
+            return Ok(());
         }
         for (field, unit) in [0, 1, 2].map(|field| (field, unit_gradient(field))) {
             for (axis, trial) in VELOCITY.into_iter().enumerate() {
-                local.add(trial, field, weighted(&|at| -half * unit.tr_mul(&w[at])[axis])); // (6)
+                let block = weighted(&|at| -half * unit.tr_mul(&w[at])[axis]); // (6)
+                local.add_about(trial, field, block, coefficients(trial));
             }
-            local.add_load(
-                field,
-                scalar.integrate(|h, at| -half * w[at].dot(&(unit * w[at])) * h.value),
-            );
         }
         let entries = [0, 1, 2].map(|field| scalar.combine(coefficients(field)));
         let gradient: [Tensor; Q] = std::array::from_fn(|at| {
@@ -210,19 +213,11 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         });
         for (row, test) in VELOCITY.into_iter().enumerate() {
             for (axis, trial) in VELOCITY.into_iter().enumerate() {
-                local.add(trial, test, weighted(&|at| half * gradient[at][(row, axis)])); // (7)
+                let block = weighted(&|at| half * gradient[at][(row, axis)]); // (7)
+                local.add_about(trial, test, block, coefficients(trial));
             }
-            local.add_load(
-                test,
-                scalar.integrate(|v, at| half * (gradient[at] * w[at])[row] * v.value),
-            );
         }
-    }
-
-    fn nonlinearity(&self) -> Option<Nonlinearity> {
-        let nonlinearity =
-            Nonlinearity { pressure_fields: STRESS[0]..STRESS[1] + 1, viscosity: self.viscosity };
-        self.domain.problem.model.is_nonlinear.then_some(nonlinearity)
+        Ok(())
     }
 
     fn evaluator<'a>(&'a self, coefficients: &'a [f64]) -> Box<Evaluator<'a>> {
@@ -230,7 +225,7 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         Box::new(move |on, values| self.evaluate(coefficients, means.as_deref(), on, values))
     }
 
-    fn estimate_error(&self, coefficients: &[f64]) -> Estimate {
+    fn estimate_error(&self, _: usize, coefficients: &[f64]) -> Estimate {
         let space = &self.discrete.assembler.space;
         estimate::<3, P, 4>(space.mesh, &[], |on| {
             let own: [[f64; P]; 3] =
@@ -241,7 +236,7 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
         })
     }
 
-    fn negligible_gradient(&self, coefficients: &[f64]) -> f64 {
+    fn negligible_gradient(&self, _: usize, coefficients: &[f64]) -> f64 {
         self.domain.negligible_gradient(&self.discrete, coefficients, STRESS[0]..STRESS[1] + 1)
     }
 
@@ -253,15 +248,13 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
 
 impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> {
     pub fn new(order: Order<P, S, Q>, mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
-        let conditions = Conditions::new(mesh, &problem.boundaries)?;
+        let conditions = Conditions::new(mesh, &problem.boundaries[0])?;
         let (domain, source) =
             FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_side(), order.degree)?;
         check_openings(&domain, &conditions)?;
-        let mut layouts = [order.discontinuous.layout; 7];
-        layouts[STRESS[0]..].fill(order.stress.layout);
-        let space = Space::new(mesh, &layouts)?;
+        let space = Space::new(mesh, &order.layouts())?;
 
-        let (mut pressures, doubt) =
+        let (mut pressures, uncertainty) =
             integrals::fit_on_facets(conditions.facets, |facet| match conditions.of(facet)? {
                 Condition::Pressure(pressure) => Some(pressure),
                 _ => None,
@@ -279,8 +272,10 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
         let (constraints, multipliers) = rows.map(|row| (row.constraint, row.multiplier)).unzip();
 
         let mut warnings = [&conditions.warnings[..], &domain.warnings].concat();
-        warnings.extend(source.doubts.iter().filter_map(|doubt| doubt.warning("the source")));
-        warnings.extend(doubt.warning("the boundary load"));
+        warnings.extend(
+            source.uncertainties.iter().filter_map(|uncertainty| uncertainty.warning("the source")),
+        );
+        warnings.extend(uncertainty.warning("the boundary load"));
         warnings.extend(problem.unused_mean().filter(|_| domain.enclosed.modes.is_empty()));
         let rule = rule(2, 2 + 2 * order.degree);
         let norms = vec![
@@ -298,22 +293,17 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             problem.scalar(key, mesh).map(|it| it.constant().expect("it is declared not to vary"))
         };
         let (density, viscosity) = (uniform(DENSITY)?, uniform(VISCOSITY)?);
-        let discrete = Discrete {
-            assembler,
-            facets: Vec::new(),
-            is_symmetric: true,
-            first_field: VELOCITY[0]..STRESS[0],
-            nodes,
-            multipliers,
-            norms,
-            warnings,
-            notes: domain.notes().collect(),
-            remedy: domain.remedy(),
-            suspicion: None,
+        let velocity = StateField {
+            field: 0,
+            components: VELOCITY[0]..STRESS[0],
             stiffness: viscosity,
             data_range: None,
         };
-
+        let mut discrete = Discrete {
+            warnings,
+            ..Discrete::new(assembler, vec![velocity], nodes, multipliers, norms)
+        };
+        domain.describe(&mut discrete);
         Ok(Self { order, domain, conditions, density, viscosity, pressures, discrete })
     }
 }
@@ -321,7 +311,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
 fn check_openings(domain: &FlowDomain, conditions: &Conditions) -> Result<()> {
     let opening =
         conditions.having(is_opening).first().and_then(|facet| conditions.table_of(facet));
-    if let Some(table) = opening.filter(|_| domain.problem.model.is_nonlinear) {
+    if let Some(table) = opening.filter(|_| domain.problem.model.has_convection) {
         return Err(table.boundary.place.error(
             "dual-mixed-navier-stokes has no `outflow` or `pressure` condition, since its stress also carries \
              momentum; use kind = \"navier-stokes\", or give this boundary a `velocity`",

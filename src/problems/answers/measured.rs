@@ -1,0 +1,60 @@
+//! The answers of a solve.
+
+use crate::fem::FieldKind;
+
+/// Lists go by the name of a boundary, an integral or a constraint.
+pub struct Measured {
+    /// One entry for each field that has an exact solution.
+    pub errors: Vec<FieldError>,
+    pub probes: Vec<Sample>,
+    /// The samples of each line, less those that lie outside the mesh.
+    pub lines: Vec<Vec<Sample>>,
+    /// On each boundary that was asked for.
+    pub forces: Vec<BoundaryForce>,
+    pub walls: Vec<Vec<WallSample>>,
+    pub fluxes: Vec<(String, f64)>,
+    /// In time, the integrals of the fluxes of heat from the start.
+    pub accumulated_fluxes: Vec<(String, f64)>,
+    pub electrodes: Vec<(String, f64)>,
+    pub integrals: Vec<(String, f64)>,
+    /// The multiplier of each row of the border.
+    pub constraints: Vec<(String, f64)>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FieldError {
+    pub field: &'static str,
+    pub l2: f64,
+    /// The L2 norm of the error's gradient, where the discretisation has a gradient.
+    pub h1: Option<f64>,
+}
+
+/// The solution at one point.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sample {
+    pub at: Vec<f64>,
+    /// Fields with their components.
+    pub values: Vec<(FieldKind, Vec<f64>)>,
+}
+
+impl Sample {
+    /// Each component under its own name.
+    pub fn components(&self) -> impl Iterator<Item = (String, f64)> {
+        self.values
+            .iter()
+            .flat_map(|(kind, values)| kind.component_names().zip(values.iter().copied()))
+    }
+}
+
+/// What the material exerts on a boundary.
+#[derive(Clone)]
+pub struct BoundaryForce {
+    pub name: String,
+    pub force: Vec<f64>,
+    /// One number in the plane, and three in space.
+    pub torque: Vec<f64>,
+}
+
+/// A facet of a wall, and the mean load that the material exerts on it, under a file's headings.
+pub type WallSample = Vec<(&'static str, f64)>;

@@ -1,0 +1,8 @@
+//! What is measured on a solution.
+
+pub mod integrands;
+pub mod measure;
+pub mod measured;
+pub mod norms;
+pub mod resolution;
+pub mod samples;

@@ -1,0 +1,8 @@
+//! Time stepping.
+
+pub mod initial_answers;
+pub mod initial_heat;
+pub mod instability;
+pub mod stage;
+pub mod stepper;
+pub mod tr_bdf2;
