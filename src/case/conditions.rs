@@ -116,6 +116,11 @@ impl<'a> ModelReader<'a, '_> {
             declared.iter().find(|declared| declared.0 == key).expect("the key is declared").1;
         let companion = kind.companion().and_then(|key| table.get(key));
         let scalar = |item: &Item| self.scalar(item, Locus::Boundary, Allowed::Any);
+        // A scalar's loads may depend on it.
+        let own = &[field.kind.name][..usize::from(count == 1)];
+        let laws = |allowed| {
+            self.formulas(item, count, |it| self.scope.law(it, Locus::Boundary, allowed, own))
+        };
         Ok(Some(match kind {
             ConditionKind::Value | ConditionKind::ValueOrFree => {
                 Condition::Value(self.formulas(item, count, |entry| {
@@ -126,13 +131,11 @@ impl<'a> ModelReader<'a, '_> {
                         .transpose()
                 })?)
             }
-            ConditionKind::Load => {
-                Condition::Load(self.components(item, count, Locus::Boundary)?)
-            }
+            ConditionKind::Load => Condition::Load(laws(Allowed::Any)?),
             ConditionKind::Pressure => Condition::Pressure(scalar(item)?),
             ConditionKind::Open => Condition::Pressure(zero()),
             ConditionKind::Robin(_) => Condition::Robin {
-                transfer: self.scalar(item, Locus::Boundary, Allowed::NotNegative)?,
+                transfer: laws(Allowed::NotNegative)?.remove(0),
                 ambient: companion.map_or_else(|| Ok(zero()), scalar)?,
             },
             ConditionKind::Electrode => Condition::Electrode(self.scope.amount(item)?),

@@ -58,7 +58,11 @@ impl<'a> Scope<'a> {
                 names.push(key);
             }
         }
-        let mut scope = Self::new(definitions, names, regional)?;
+        let kinds = Vec::from_iter(MODELS.iter().map(|it| (it.kind, it.state_variables)));
+        let state =
+            problem.get("kind").and_then(|kind| kind.choice(&kinds).ok()).unwrap_or_default();
+        let state = state.iter().map(|it| it.name.to_owned()).collect();
+        let mut scope = Self::new(definitions, names, regional, state)?;
         scope.has_time = top.get("time").is_some();
         Ok(scope)
     }

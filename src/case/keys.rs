@@ -36,7 +36,8 @@ pub fn problem(model: &Model) -> Keys {
 }
 
 pub fn boundary(model: &Model) -> Keys {
-    model.conditions().flat_map(|(key, kind)| [Some(*key), kind.companion()]).flatten().collect()
+    let keys = model.conditions().flat_map(|(key, kind)| [Some(*key), kind.companion()]);
+    indexmap::IndexSet::<_>::from_iter(keys.flatten()).into_iter().collect()
 }
 
 pub fn exact(model: &Model) -> Keys {

@@ -35,7 +35,8 @@ impl<'a> ModelReader<'a, '_> {
                 self.components(item, self.count_of(field.rank), Locus::Interior)
             })
         });
-        let problem = Problem {
+        let mut problem = Problem {
+            has_laws: false,
             model,
             order,
             fields: model.fields_in(scope.dimension()),
@@ -51,12 +52,17 @@ impl<'a> ModelReader<'a, '_> {
             outputs,
             place: table.place.clone(),
         };
+        problem.has_laws = problem.uses_state();
         let series = self.top.table("output", &keys::of_any(keys::output))?.get("picard_series");
         if let Some(series) = series.filter(|_| problem.is_nonlinear() && time.is_some()) {
             self.warnings.push(series.error("does not apply in time, and is ignored").to_string());
         }
         if !problem.is_nonlinear() && time.is_none() {
-            let cause = format!("does not apply to kind = {:?}, and is ignored", model.kind);
+            let cause = format!(
+                "does not apply to kind = {:?}{}, and is ignored",
+                model.kind,
+                if model.state_variables.is_empty() { "" } else { " while the problem is linear" }
+            );
             let ignored = self.top.get("picard").into_iter().chain(series);
             self.warnings.extend(ignored.map(|item| item.error(&cause).to_string()));
         }
@@ -117,7 +123,9 @@ impl<'a> ModelReader<'a, '_> {
         declared: &CoefficientKey,
         is_regional: bool,
     ) -> Result<Vec<Data>> {
-        let read = |item: &Item| self.scope.function(item, Locus::Interior, declared.allowed);
+        let read = |item: &Item| {
+            self.scope.law(item, Locus::Interior, declared.allowed, declared.variables)
+        };
         let formulas = self.formulas(item, self.count_of(declared.rank), read)?;
         if !declared.may_vary && (is_regional || formulas.iter().any(|it| it.constant().is_none()))
         {

@@ -27,7 +27,7 @@ pub const EXAMPLES: &[Example] = embedded! { "configs", ".toml":
     "dual-mixed-navier-stokes-square" "dual-mixed-navier-stokes-ring"
     "dual-mixed-navier-stokes-irregular"
     "effective-conductivity" "permeability" "impedance" "torsion" "nafems-le1" "free-body" "flow-rate"
-    "toroidal-tank"
+    "toroidal-tank" "heated-cavity" "radiating-fin" "blood-flow"
     "poisson-box" "cavity-box" "free-beam" "cylinder-3d"
     "heated-plate" "file-square" "file-ring" "file-irregular"
 };

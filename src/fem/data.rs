@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Vector;
 use super::memo::Separated;
+use super::{STATE_VARIABLES, Vector};
 use crate::support::Result;
 
 /// A batch of points.
@@ -13,7 +13,7 @@ pub struct Points<'a> {
     pub coordinates: [&'a [f64]; 3],
     /// The outward unit normal at each, for points on a facet.
     pub normals: &'a [Vector],
-    /// For an integrand, the values of each variable of the solution that it uses.
+    /// For an integrand or a law, the values of each variable of the solution that it uses.
     pub variables: &'a [Vec<f64>],
 }
 
@@ -68,6 +68,14 @@ pub trait Function: Send + Sync {
 
     /// Fills the derivatives by x, y and z. Only exact solutions are asked for them.
     fn gradient(&self, at: Points<'_>, slopes: [&mut [f64]; 3]) -> Result<()>;
+
+    /// Whether it is a law: one that uses the state variables of its model, which come first in `at`.
+    fn uses_state(&self) -> bool {
+        false
+    }
+
+    /// Fills the derivatives of a law by each state variable, with zero where there is none.
+    fn state_slopes(&self, _at: Points<'_>, _slopes: [&mut [f64]; STATE_VARIABLES]) {}
 
     /// `None` unless `region` may hold a jump, a kink or a peak that samples would miss.
     fn roughness(&self, _region: &Neighbourhood) -> Option<Roughness> {

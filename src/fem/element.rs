@@ -83,6 +83,14 @@ impl<Shape: Copy + Default, const N: usize> Element<Shape, N> {
 }
 
 impl<Shape, const N: usize, const Q: usize> ShapeTable<Shape, N, Q> {
+    /// The table of `function(shape, point)`.
+    #[inline(always)]
+    pub fn map<T>(&self, function: impl Fn(&Shape, usize) -> T) -> ShapeTable<T, N, Q> {
+        let shapes =
+            std::array::from_fn(|at| self.shapes[at].each_ref().map(|shape| function(shape, at)));
+        ShapeTable { shapes, weights: self.weights }
+    }
+
     /// Integrates `integrand(shape, point)` for each shape function.
     #[inline(always)]
     pub fn integrate(&self, integrand: impl Fn(&Shape, usize) -> f64) -> [f64; N] {

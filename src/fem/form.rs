@@ -33,6 +33,13 @@ impl<'a> LocalMatrix<'a> {
         self.load.fill(0.0);
     }
 
+    /// Keeps room in the matrix for the blocks that join two fields.
+    #[inline(always)]
+    pub fn couple(&mut self, trial: usize, test: usize) {
+        self.couplings[trial] |= 1 << test;
+        self.couplings[test] |= 1 << trial;
+    }
+
     /// Adds the integrals of one field's trial functions against another's test functions.
     #[inline(always)]
     pub fn add<const TRIAL: usize, const TEST: usize>(
@@ -41,8 +48,7 @@ impl<'a> LocalMatrix<'a> {
         test: usize,
         block: Block<TRIAL, TEST>,
     ) {
-        self.couplings[trial] |= 1 << test;
-        self.couplings[test] |= 1 << trial;
+        self.couple(trial, test);
         let larger = |a: f64, b: f64| if b.abs() > a { b.abs() } else { a };
         let mut by_row = [0.0; TEST];
         for column in &block {

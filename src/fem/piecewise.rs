@@ -31,6 +31,17 @@ impl Piecewise {
         first.filter(|_| self.pieces.iter().all(|piece| piece.constant() == first))
     }
 
+    pub fn uses_state(&self) -> bool {
+        self.pieces.iter().any(|piece| piece.uses_state())
+    }
+
+    /// The pieces that are laws, or the others, with zero in place of the rest.
+    pub fn part(mut self, of_state: bool) -> Self {
+        let others = self.pieces.iter_mut().filter(|piece| piece.uses_state() != of_state);
+        others.for_each(|piece| *piece = std::sync::Arc::new(0.0));
+        self
+    }
+
     /// The values at the points of `rule`, cell by cell.
     pub fn values(&self, cells: &[Cell], rule: &[QuadraturePoint]) -> Result<Vec<f64>> {
         let mut values = Vec::with_capacity(cells.len() * rule.len());
@@ -40,7 +51,7 @@ impl Piecewise {
         Ok(values)
     }
 
-    /// Sampling in advance is quick, and leaves a weak form nothing that can fail.
+    /// Sampling in advance is quicker than in each assembly.
     pub fn sampled<const Q: usize>(&self, mesh: &Mesh, rule: &Rule<Q>) -> Result<Sampled<Q>> {
         if let Some(value) = self.constant() {
             return Ok(Sampled::Uniform(value));

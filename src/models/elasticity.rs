@@ -70,6 +70,7 @@ pub const MODEL: Model = Model {
         FieldKind::discontinuous("strain", Rank::Tensor, Shown::InFiles),
     ],
 
+    state_variables: &[],
     optional_fields: &[],
     takes_constraints: true,
     has_fluxes: false,

@@ -104,6 +104,21 @@ impl<'a> Discrete<'a> {
     }
 }
 
+impl Discrete<'_> {
+    /// The coefficients of the state in which each field has its value of rest.
+    pub fn rest(&self) -> Vec<f64> {
+        let (space, mut rest) =
+            (&self.assembler.space, vec![0.0; self.assembler.space.coefficients]);
+        for state in self.states.iter().filter(|it| it.rest != 0.0) {
+            space
+                .numbers_in(state.components.clone())
+                .iter()
+                .for_each(|&at| rest[at as usize] = state.rest);
+        }
+        rest
+    }
+}
+
 /// A solved field that has an initial value and a mass. The others only enforce constraints on these.
 pub struct StateField {
     pub field: usize,
@@ -111,6 +126,8 @@ pub struct StateField {
     pub components: Range<usize>,
     /// The largest coefficient of its second derivatives.
     pub stiffness: f64,
+    /// Its uniform value where no start is given.
+    pub rest: f64,
     /// The values towards which the data drive a scalar, if the maximum principle holds.
     pub data_range: Option<[f64; 2]>,
 }
@@ -163,6 +180,8 @@ pub struct Ramp {
 /// How much of the Jacobian a form has. Its residual is always whole.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
+    /// As `Picard`, with loads that depend on another field held fixed too.
+    Segregated,
     /// Coefficients and the convecting field are held fixed.
     Picard,
     Newton,
@@ -267,6 +286,8 @@ pub struct State<'a> {
 #[derive(Default)]
 pub struct Answers {
     pub fluxes: Vec<f64>,
+    /// Those of [`Pde::heat_fluxes`], where `fluxes` are of something else.
+    pub heat_fluxes: Vec<f64>,
     /// What the material exerts on the boundary.
     pub forces: Vec<NodalLoads>,
     /// The value on each electrode.

@@ -70,7 +70,7 @@ pub fn solve(
         let count = pde.discrete().assembler.space.coefficients;
         let current = current.get_or_insert_with(|| TimeState {
             time: time.start,
-            values: Coefficients(initial.unwrap_or_else(|| vec![0.0; count])),
+            values: Coefficients(initial.unwrap_or_else(|| pde.discrete().rest())),
             wanted: time.first_length(),
             data_warnings: pde.discrete().warnings.clone(),
             later_fields: vec![Default::default(); pde.discrete().states.len() - 1],
@@ -158,7 +158,7 @@ pub fn system(
                 _ => state,
             }
         }
-        _ => initial.unwrap_or_else(|| vec![0.0; pde.discrete().assembler.space.coefficients]),
+        _ => initial.unwrap_or_else(|| pde.discrete().rest()),
     };
     let stage = lead.map(|(_, lead)| Stage { rate: 1.0 / lead, base: &state });
     Linearised { pde: &*pde, about: Linearisation::new(&state, Method::Picard, stage) }
@@ -218,11 +218,11 @@ fn steady(
             fields: &|| fields_of(pde, problem, coefficients),
         })
     };
-    let rest = &vec![0.0; pde.discrete().assembler.space.coefficients];
+
     let outcome = steady::iterate(
         (pde, nonlinearity),
         &problem.picard,
-        (rest, initial),
+        initial,
         solves,
         &mut history,
         &mut listen,

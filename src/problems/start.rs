@@ -35,8 +35,7 @@ impl Start {
             return Ok(None);
         }
         let (space, earlier) = (&pde.discrete().assembler.space, self.earlier.take());
-        let (mut coefficients, donor) =
-            (vec![0.0; space.coefficients], earlier.as_ref().map(Donor::new));
+        let (mut coefficients, donor) = (pde.discrete().rest(), earlier.as_ref().map(Donor::new));
         for (index, state) in pde.discrete().states.iter().enumerate() {
             let (name, nodes) = (
                 problem.fields[state.field].name,

@@ -5,6 +5,8 @@ pub mod compare;
 mod converge;
 mod export;
 mod iterates;
+#[cfg(test)]
+mod jacobian_tests;
 mod library;
 mod matrix;
 mod matrix_files;

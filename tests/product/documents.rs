@@ -122,6 +122,13 @@ fn every_flag_and_every_key_is_documented() {
 }
 
 #[test]
+fn the_model_in_the_architecture_note_is_the_one_that_is_compiled() {
+    let note = read("docs/architecture.md");
+    let shown = blocks(&note, "rust").next().unwrap().trim();
+    assert!(shown.contains("impl Pde") && read("src/models/tests/soap_film.rs").contains(shown));
+}
+
+#[test]
 fn every_link_leads_to_a_file() {
     for page in pages() {
         let (text, file) = (read(&page), in_project(&page));

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::harness::{in_project, names_in};
+use crate::harness::{Folder, in_project, names_in};
 
 fn sources_in(path: &Path) -> Vec<PathBuf> {
     if path.is_file() {
@@ -57,25 +57,53 @@ fn the_files_of_case_and_problems_import_no_circle() {
     }
 }
 
+/// The keys that the models declare as coefficients, choices and fields, but for `u` and `source`.
+fn keys_of_models() -> Vec<String> {
+    let schema = Folder::new().run(&["schema"]).stdout;
+    let schema: serde_json::Value = serde_json::from_str(&schema).unwrap();
+    let keys = |table: &str| schema["properties"][table]["properties"].as_object().unwrap().keys();
+    let shared = ["kind", "order", "axisymmetric", "mean", "source", "u"];
+    keys("problem")
+        .chain(keys("exact"))
+        .filter(|key| !shared.contains(&key.as_str()))
+        .cloned()
+        .collect()
+}
+
 #[test]
-fn only_its_own_file_names_the_keys_and_fields_of_elasticity() {
+fn only_the_models_name_their_fields_and_coefficients() {
+    let derived = [
+        "von_mises",
+        "stress",
+        "strain",
+        "vorticity",
+        "stream_function",
+        "velocity_gradient",
+        "shear_rate",
+    ];
+    let keys = [keys_of_models(), derived.map(String::from).into()].concat();
+    assert!(["young", "viscosity", "temperature"].iter().all(|it| keys.contains(&it.to_string())));
+    // Shared code has these as ordinary words, so only their use as a key counts.
+    let ordinary = ["plane", "density", "pressure", "reaction", "capacity", "stress", "strain"];
+    // The paper's cases and the examples are case files, and a command's help quotes them.
+    let is_exempt = |path: &str| {
+        ["src/models/", "tests", "paper/catalogue.rs", "cli/examples.rs"]
+            .iter()
+            .any(|it| path.contains(it))
+    };
     for source in sources_in(in_project("src").as_ref()) {
         let (path, text) =
             (source.to_str().unwrap(), fs::read_to_string(&source).unwrap().to_lowercase());
-        let words = [
-            "young",
-            "poisson_ratio",
-            "displacement",
-            "von_mises",
-            "stress_zz",
-            "\"strain",
-            "\"plane",
-        ];
-        let named: Vec<_> = words.into_iter().filter(|word| text.contains(word)).collect();
-        assert!(
-            named.is_empty() || path.ends_with("elasticity.rs") || path.contains("tests"),
-            "{path}: {named:?}"
-        );
+        let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
+        let code = String::from_iter(code.filter(|line| !line.starts_with("  meanzero ")));
+        let is_named = |key: &&String| match ordinary.contains(&key.as_str()) {
+            true => {
+                code.contains(&format!("\"{key}\"")) || code.contains(&format!("problem.{key}"))
+            }
+            false => code.contains(key.as_str()),
+        };
+        let named = Vec::from_iter(keys.iter().filter(is_named));
+        assert!(named.is_empty() || is_exempt(&path[in_project("").len()..]), "{path}: {named:?}");
     }
 }
 

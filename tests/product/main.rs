@@ -12,6 +12,7 @@ mod cluster;
 mod commands;
 mod comparing;
 mod constraints;
+mod convection;
 mod curved;
 mod documents;
 mod drawn_mesh;
@@ -20,6 +21,7 @@ mod examples;
 mod flows;
 mod heat;
 mod indicator;
+mod laws;
 mod layers;
 #[cfg(target_os = "linux")]
 mod machine;

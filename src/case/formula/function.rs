@@ -7,7 +7,7 @@ use super::graph::{Graph, NodeId, Variable};
 use super::program::Program;
 use super::range::Range;
 use crate::fem::memo::{Memo, Separated};
-use crate::fem::{Data, Function, Neighbourhood, Points, Roughness};
+use crate::fem::{Data, Function, Neighbourhood, Points, Roughness, STATE_VARIABLES};
 use crate::problems::declaration::Allowed;
 use crate::support::{Error, Place, Result};
 
@@ -26,6 +26,14 @@ pub struct Formula {
     separated: Option<Separated>,
     /// Whether it used time, before that was fixed.
     is_moving: bool,
+    law: Option<StateDependence>,
+}
+
+/// What a formula in the state variables needs beside its values.
+struct StateDependence {
+    slopes: Program<STATE_VARIABLES>,
+    /// The formula as it was written, and the name of each variable.
+    wording: Arc<(String, Vec<String>)>,
 }
 
 /// A formula as the product of one in time alone and a shape.
@@ -66,7 +74,25 @@ impl Formula {
             factors: None,
             separated: None,
             is_moving: false,
+            law: None,
         }
+    }
+
+    /// The same as a law, if it uses any of the state variables that have these `names`.
+    pub fn with_state(
+        self,
+        graph: &mut Graph,
+        root: NodeId,
+        text: String,
+        names: &[String],
+    ) -> Self {
+        if !(0..names.len()).any(|index| self.uses(Variable::Solution(index))) {
+            return self;
+        }
+        let slopes =
+            std::array::from_fn(|index| derivative(graph, root, Variable::Solution(index)));
+        let (slopes, wording) = (Program::new(graph, slopes), Arc::new((text, names.to_vec())));
+        Self { law: Some(StateDependence { slopes, wording }), ..self }
     }
 
     /// The same, whose integrals are kept while its shape stays the same, unless its values must be checked.
@@ -100,13 +126,29 @@ impl Formula {
             factors: None,
             separated,
             is_moving: self.uses_time(),
+            law: self.law.as_ref().map(|it| StateDependence {
+                slopes: it.slopes.at(time),
+                wording: it.wording.clone(),
+            }),
         }
+    }
+
+    /// Names a point, and for a law the state there and the formula.
+    fn describe(&self, at: Points<'_>, index: usize) -> String {
+        let Some((text, names)) = self.law.as_ref().map(|law| &*law.wording) else {
+            return at.describe(index);
+        };
+        let used = names.iter().enumerate().filter(|it| self.uses(Variable::Solution(it.0)));
+        let state = Vec::from_iter(
+            used.map(|(variable, name)| format!("{name} = {:.6e}", at.variables[variable][index])),
+        );
+        format!("{}, where {}\n    {text}", at.describe(index), state.join(" and "))
     }
 
     /// The error for the first value that is not finite.
     fn check(&self, what: &str, at: Points<'_>, values: &[f64]) -> Result<()> {
         let failure = |index: usize| -> Error {
-            let place = at.describe(index);
+            let place = self.describe(at, index);
             self.place.error(format!("{what} gives {} at {place}", describe(values[index])))
         };
         values.iter().position(|value| !value.is_finite()).map(failure).map_or(Ok(()), Err)
@@ -121,8 +163,19 @@ impl Function for Formula {
         let Some(index) = values.iter().position(|&value| !self.allowed.contains(value)) else {
             return Ok(());
         };
-        let (rule, place) = (self.allowed.rule(), at.describe(index));
+        let (rule, place) = (self.allowed.rule(), self.describe(at, index));
         Err(self.place.error(format!("{rule}, but is {:.4e} at {place}", values[index])))
+    }
+
+    fn uses_state(&self) -> bool {
+        self.law.is_some()
+    }
+
+    fn state_slopes(&self, at: Points<'_>, mut slopes: [&mut [f64]; STATE_VARIABLES]) {
+        let outputs = slopes.each_mut().map(|slopes| &mut **slopes);
+        if self.law.as_ref().is_some_and(|law| !law.slopes.run(at, outputs)) {
+            slopes.into_iter().flatten().filter(|it| !it.is_finite()).for_each(|it| *it = 0.0);
+        }
     }
 
     fn uses_normal(&self) -> bool {

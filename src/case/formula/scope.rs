@@ -49,6 +49,8 @@ pub struct Scope<'a> {
     coefficients: Vec<&'a str>,
     /// The coefficients that would be among those, if regions did not change them.
     regional: Vec<&'a str>,
+    /// The model's state variables, which every constant may use.
+    state: Vec<String>,
     built: RefCell<Built<'a>>,
     /// Whether the mesh has turned out to have three dimensions.
     pub is_in_space: Cell<bool>,
@@ -62,7 +64,7 @@ struct Built<'a> {
     used: FxHashSet<&'a str>,
     /// The constants being built, outermost first.
     open: Vec<&'a str>,
-    /// The variables of the solution, while an integrand is built.
+    /// The state variables, and while an integrand is built the others of the solution.
     variables: Vec<String>,
 }
 
@@ -72,8 +74,10 @@ impl<'a> Scope<'a> {
         definitions: IndexMap<&'a str, &'a Item>,
         coefficients: Vec<&'a str>,
         regional: Vec<&'a str>,
+        state: Vec<String>,
     ) -> Result<Self> {
-        let scope = Self { definitions, coefficients, regional, ..Self::default() };
+        let built = Built { variables: state.clone(), ..Built::default() }.into();
+        let scope = Self { definitions, coefficients, regional, state, built, ..Self::default() };
         for (&name, item) in &scope.definitions {
             if !is_name(name) {
                 return Err(item.error("a constant's name must be letters, digits and _"));
@@ -108,7 +112,7 @@ impl<'a> Scope<'a> {
             return Ok(value);
         }
         let built = &mut *self.built.borrow_mut();
-        let root = self.build(built, item)?;
+        let root = self.build_with(built, item, &[])?;
         let rule = match Program::new(&built.graph, [root]).uses_only_time() {
             true => "must not depend on time",
             false => "must not depend on position or on a normal",
@@ -119,7 +123,7 @@ impl<'a> Scope<'a> {
     /// As [`Self::number`], where it may depend on time.
     pub fn amount(&self, item: &Item) -> Result<Amount> {
         let built = &mut *self.built.borrow_mut();
-        let root = self.build(built, item)?;
+        let root = self.build_with(built, item, &[])?;
         if !Program::new(&built.graph, [root]).uses_only_time() {
             return Err(item.error("must not depend on position or on a normal"));
         }
@@ -127,8 +131,19 @@ impl<'a> Scope<'a> {
     }
 
     pub fn function(&self, item: &Item, locus: Locus, allowed: Allowed) -> Result<Data> {
+        self.law(item, locus, allowed, &[])
+    }
+
+    /// A function that may use those of the state `variables` that the model has.
+    pub fn law(
+        &self,
+        item: &Item,
+        locus: Locus,
+        allowed: Allowed,
+        variables: &[&str],
+    ) -> Result<Data> {
         let built = &mut *self.built.borrow_mut();
-        let root = self.build(built, item)?;
+        let root = self.build_with(built, item, variables)?;
         let function = self.compile(&mut built.graph, root, item, allowed)?;
         if function.uses_normal() && locus == Locus::Interior {
             return Err(item.error("the normal exists only in boundary conditions"));
@@ -141,10 +156,25 @@ impl<'a> Scope<'a> {
         let built = &mut *self.built.borrow_mut();
         built.variables = variables.to_vec();
         let root = self.build(built, item);
-        built.variables.clear();
+        built.variables.clone_from(&self.state);
         let program = Program::new(&built.graph, [root.clone()?]);
         let used = (0..variables.len()).filter(|&index| program.uses(Variable::Solution(index)));
         Ok((self.compile(&mut built.graph, root?, item, Allowed::Any)?, used.collect()))
+    }
+
+    /// Refuses the state variables other than these.
+    fn build_with(&self, built: &mut Built<'a>, item: &Item, variables: &[&str]) -> Result<NodeId> {
+        let root = self.build(built, item)?;
+        let program = Program::new(&built.graph, [root]);
+        let mut used =
+            self.state.iter().enumerate().filter(|it| program.uses(Variable::Solution(it.0)));
+        match used.find(|it| !variables.contains(&&**it.1)) {
+            Some((_, name)) => {
+                Err(item
+                    .error(format!("must not depend on `{name}`, which is part of the solution")))
+            }
+            None => Ok(root),
+        }
     }
 
     fn build(&self, built: &mut Built<'a>, item: &Item) -> Result<NodeId> {
@@ -234,7 +264,7 @@ impl<'a> Scope<'a> {
             self.names()
                 .chain(built_in)
                 .map(|name| -> &str { name })
-                .chain(variables.iter().map(String::as_str)),
+                .chain(variables.iter().map(String::as_str).filter(|it| it.len() > 1)),
         );
         let advice = advice.as_deref().unwrap_or("define it under [constants]");
         format!("unknown name `{name}`; {advice}")
@@ -256,7 +286,13 @@ impl<'a> Scope<'a> {
             Some(value) => return Err(item.error(format!("{}, but is {value}", allowed.rule()))),
             None => {}
         }
-        let formula = Formula::new(graph, root, allowed, &item.place);
+        let text = item.text().unwrap_or_default();
+        let formula = Formula::new(graph, root, allowed, &item.place).with_state(
+            graph,
+            root,
+            text,
+            &self.state,
+        );
         if let Some((name, _)) =
             VARIABLES[4..6].iter().find(|it| formula.uses(it.1) && !self.is_in_space.get())
         {

@@ -64,15 +64,23 @@ fn faults_are_named_and_pointed_at() {
 #[test]
 fn constants_use_each_other_in_any_order_but_not_in_a_circle() {
     let (area, side, circular) = (item("side^2"), item("3"), item("area + 1"));
-    let scope =
-        Scope::new(IndexMap::from([("area", &area), ("side", &side)]), Vec::new(), Vec::new())
-            .unwrap();
+    let scope = Scope::new(
+        IndexMap::from([("area", &area), ("side", &side)]),
+        Vec::new(),
+        Vec::new(),
+        Vec::new(),
+    )
+    .unwrap();
     assert_eq!(scope.number(&item("2*area")).unwrap(), 18.0);
     assert!(scope.number(&item("area*x")).is_err());
-    let error =
-        Scope::new(IndexMap::from([("area", &area), ("side", &circular)]), Vec::new(), Vec::new())
-            .err()
-            .unwrap();
+    let error = Scope::new(
+        IndexMap::from([("area", &area), ("side", &circular)]),
+        Vec::new(),
+        Vec::new(),
+        Vec::new(),
+    )
+    .err()
+    .unwrap();
     assert!(error.to_string().contains("area -> side -> area"), "{error}");
 }
 

@@ -88,7 +88,7 @@ impl<'a> FlowDomain<'a> {
             .iter()
             .for_each(|facet| restraints.hold(facet.cell, |_| true));
         let enclosed = restraints.free_modes();
-        let source = problem.components_of(SOURCE, mesh)?;
+        let source = problem.fixed_source(0, mesh)?;
         let (velocities, uncertainties) =
             integrals::fit_vectors(conditions.facets, |facet, axis| {
                 dirichlet::data_of(conditions, facet, axis)
@@ -138,9 +138,11 @@ impl<'a> FlowDomain<'a> {
             value: discrete.states[0].stiffness,
             advice,
         };
-        let nonlinearity =
-            Nonlinearity { first_method: Method::Picard, is_convection: true, ramp: Some(ramp) };
-        discrete.nonlinearity = self.problem.model.has_convection.then_some(nonlinearity);
+        let Problem { model, has_laws, .. } = self.problem;
+        let (is_convection, ramp) =
+            (!has_laws && discrete.states.len() == 1, model.has_convection.then_some(ramp));
+        let nonlinearity = Nonlinearity { first_method: Method::Picard, is_convection, ramp };
+        discrete.nonlinearity = self.problem.is_nonlinear().then_some(nonlinearity);
         (discrete.remedy, discrete.constraining) = (self.remedy(), self.problem.fields[1].name);
         discrete.notes.extend(self.notes());
     }

@@ -21,9 +21,13 @@ use rustc_hash::FxHashMap;
 
 use super::domain::FlowDomain;
 use super::openings::Opening;
+use super::viscosity::Viscosity;
 use crate::fem::lagrange::{dimension_of, element};
-use crate::fem::{Cell, Facet, LocalMatrix, OnFacet, RowSums, Scalar, Terms, Vector, integrate};
-use crate::problems::declaration::SOURCE;
+use crate::fem::{
+    Cell, FACET_POINTS, Facet, LocalMatrix, OnFacet, RowSums, Scalar, Tensor, Terms, Vector,
+    integrate,
+};
+
 use crate::problems::{Condition, Linearisation, Setup, Stage};
 use crate::support::Result;
 
@@ -86,7 +90,7 @@ impl Inflow {
             return Ok(inflows);
         }
         let (source, mut sums) =
-            (problem.components_of(SOURCE, domain.mesh)?, RowSums::new(setup.space.coefficients));
+            (problem.fixed_source(0, domain.mesh)?, RowSums::new(setup.space.coefficients));
         let is_oblique = openings
             .iter()
             .any(|it| it.is_cross_section && it.facets[0].normal.abs().sum() > 1.0 + 1e-12);
@@ -172,6 +176,7 @@ impl Inflow {
         &self,
         (facet, on): (&Facet, &Cell),
         wind: &[[f64; N]],
+        mu: &Viscosity<N, FACET_POINTS>,
         about: Linearisation,
         local: &mut LocalMatrix,
     ) {
@@ -202,7 +207,7 @@ impl Inflow {
                     let mut sum = -penalty * n[at][trial] * n[at][test] * values;
                     if trial == test {
                         sum += (penalty + damping) * values + diffusion * slopes;
-                        sum += length * viscosity * (u.gradient.dot(&v.gradient) - slopes);
+                        sum += length * mu.values[at] * (u.gradient.dot(&v.gradient) - slopes);
                     }
                     for (factor, operand) in
                         factors[at].iter().zip(operands(v, at)).filter(|_| newton)
@@ -222,11 +227,14 @@ impl Inflow {
             });
             local.add_load(test, load);
         }
-        about
-            .stage
-            .filter(|_| length > 0.0)
-            .into_iter()
-            .for_each(|it| self.add_mass::<N>((facet, on), it, local));
+        if length > 0.0 {
+            let along = |w: &Tensor, test: usize, v: &Scalar, at: usize| {
+                let gradient = w.row(test).transpose();
+                length * (gradient.dot(&v.gradient) - gradient.dot(&n[at]) * across(v, at))
+            };
+            mu.add_derivative(&shapes, along, local);
+            about.stage.into_iter().for_each(|it| self.add_mass::<N>((facet, on), it, local));
+        }
     }
 
     /// The time derivative in (4).

@@ -11,21 +11,24 @@ mod pressure;
 mod stream_function;
 mod taylor_hood;
 mod unheld_pressures;
+mod viscosity;
 
 use crate::fem::{FieldKind, Rank, Shown};
 use crate::problems::declaration::{
     Allowed, CoefficientKey, ConditionKey, ConditionKind, InFormulas, PERIODIC, SLIP, SolvedField,
 };
-use crate::problems::{Model, Problem};
+use crate::problems::{Model, Problem, Setup};
 use dual_mixed::{DualMixed, Order};
-use taylor_hood::TaylorHood;
+pub use taylor_hood::TaylorHood;
+pub use viscosity::SHEAR_RATE;
 
-const VISCOSITY: CoefficientKey = CoefficientKey {
+pub const VISCOSITY: CoefficientKey = CoefficientKey {
     in_formulas: InFormulas::Always,
+    variables: &[SHEAR_RATE.name],
     ..CoefficientKey::scalar(domain::VISCOSITY, Some(1.0), Allowed::Positive)
 };
 
-const DENSITY: CoefficientKey = CoefficientKey {
+pub const DENSITY: CoefficientKey = CoefficientKey {
     in_formulas: InFormulas::IfStated,
     ..CoefficientKey::scalar(domain::DENSITY, Some(1.0), Allowed::Positive)
 };
@@ -41,7 +44,7 @@ const CONDITIONS: &[ConditionKey] = &[
     PERIODIC,
 ];
 
-const VELOCITY: SolvedField = SolvedField {
+pub const VELOCITY: SolvedField = SolvedField {
     degree: Some(2),
     is_walled: true,
     ..SolvedField::new(
@@ -50,7 +53,7 @@ const VELOCITY: SolvedField = SolvedField {
     )
 };
 
-const PRESSURE: SolvedField = SolvedField {
+pub const PRESSURE: SolvedField = SolvedField {
     degree: Some(1),
     ..SolvedField::new(FieldKind::continuous("pressure", Rank::Scalar, Shown::AlongLines), &[])
 };
@@ -62,6 +65,7 @@ pub const STOKES: Model = Model {
     orders: None,
     solved: &[VELOCITY, PRESSURE],
     derived: &[FieldKind::discontinuous("vorticity", Rank::Axial, Shown::InPictures)],
+    state_variables: &[SHEAR_RATE],
     optional_fields: &[stream_function::FIELD],
     takes_constraints: true,
     has_fluxes: true,
@@ -72,8 +76,8 @@ pub const STOKES: Model = Model {
     is_isoparametric: |_| true,
     layouts: Problem::lagrange_layouts,
     discretise: |mesh, problem| match mesh.dimension() {
-        2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(mesh, problem)?)),
-        _ => Ok(Box::new(TaylorHood::<10, 4, 14>::new(mesh, problem)?)),
+        2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(Setup::new(mesh, problem)?, problem)?)),
+        _ => Ok(Box::new(TaylorHood::<10, 4, 14>::new(Setup::new(mesh, problem)?, problem)?)),
     },
 };
 
@@ -101,6 +105,7 @@ pub const DUAL_MIXED_STOKES: Model = Model {
         FieldKind::discontinuous("stress", Rank::Tensor, Shown::InPictures),
         FieldKind::discontinuous("velocity_gradient", Rank::Tensor, Shown::InPictures),
     ],
+    state_variables: &[],
     takes_constraints: false,
     has_time: false,
     is_plane_only: true,

@@ -41,7 +41,7 @@ pub fn measure_from_hydrostatic(domain: &FlowDomain, setup: &mut Setup) {
         setup.conditions(0).flow_rates().iter().map(|rate| *rate.2[0]).collect();
     let first_stated = setup.rows.partition_point(|row| row.name.is_none());
     let (free, stated) = setup.rows.split_at_mut(first_stated);
-    free.iter_mut().for_each(|row| row.constraint.value = 0.0);
+    free.iter_mut().filter(|row| row.field == 1).for_each(|row| row.constraint.value = 0.0);
     let (at_rates, others) = stated.split_at_mut(rates.len());
     for (row, facet) in at_rates.iter_mut().zip(rates) {
         row.multiplier.offset = domain.hydrostatic.level(facet.cell);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::fem::{AssembledSystem, Data, Function, Points};
 use crate::mesh::{self, Mesh, Point};
-use crate::models::{flow, poisson};
+use crate::models::{flow, heat};
 use crate::nullspace::Options;
 use crate::problems::{
     BoundaryTable, Coefficient, Condition, EVERY_BOUNDARY, Model, Named, Outputs, Picard, Problem,
@@ -215,6 +215,7 @@ fn problem(
         time: None,
         initial: Vec::new(),
         outputs: Outputs::default(),
+        has_laws: false,
     }
 }
 
@@ -223,7 +224,7 @@ impl From<Poisson> for Problem {
         let coefficients = vec![vec![constant(1.0)], vec![constant(0.0)], vec![source]];
         Self {
             exact: vec![exact.map(|u| vec![u])],
-            ..problem(&poisson::POISSON, 1, coefficients, conditions)
+            ..problem(&heat::POISSON, 1, coefficients, conditions)
         }
     }
 }

@@ -78,7 +78,7 @@ fn more_iterations_are_not_advised_where_they_cannot_help() {
     let failure = |reynolds: f64, picard| {
         attempt(&mesh, cavity(TaylorHood, reynolds, picard)).err().unwrap().to_string()
     };
-    let stuck = failure(1e6, Picard::default());
+    let stuck = failure(1e5, Picard::default());
     assert!(stuck.contains("stuck at viscosity") && !stuck.contains("max_iterations"), "{stuck}");
     let at_rounding = failure(10.0, Picard { tolerance: 1e-30, ..Picard::default() });
     assert!(at_rounding.contains("tolerance,") && !at_rounding.contains("max_iterations"));

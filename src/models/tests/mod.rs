@@ -7,4 +7,5 @@ mod compatibility;
 mod invariance;
 mod iteration;
 mod robustness;
+mod soap_film;
 mod systems;

@@ -21,6 +21,8 @@ pub struct AnswersReport {
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub fluxes: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub heat_fluxes: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub electrodes: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub integrals: IndexMap<String, f64>,
@@ -28,6 +30,8 @@ pub struct AnswersReport {
     pub constraints: IndexMap<String, ConstraintReport>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub accumulated_fluxes: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub accumulated_heat_fluxes: IndexMap<String, f64>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -54,6 +58,8 @@ impl From<&Measured> for AnswersReport {
         let norms = |error: &FieldError| (error.field, Norms { l2: error.l2, h1: error.h1 });
         let constraint =
             |(name, multiplier): (String, f64)| (name, ConstraintReport { multiplier });
+        let accumulated =
+            |is_own: bool| measured.accumulated_fluxes.iter().filter(|_| is_own).cloned().collect();
         Self {
             errors: measured.errors.iter().map(norms).collect(),
             probes: measured.probes.clone(),
@@ -64,7 +70,9 @@ impl From<&Measured> for AnswersReport {
                 .map(|it| (it.name.clone(), Torque(it.torque.clone())))
                 .collect(),
             fluxes: measured.fluxes.iter().cloned().collect(),
-            accumulated_fluxes: measured.accumulated_fluxes.iter().cloned().collect(),
+            heat_fluxes: measured.heat_fluxes.iter().cloned().collect(),
+            accumulated_fluxes: accumulated(measured.heat_fluxes.is_empty()),
+            accumulated_heat_fluxes: accumulated(!measured.heat_fluxes.is_empty()),
             electrodes: measured.electrodes.iter().cloned().collect(),
             integrals: measured.integrals.iter().cloned().collect(),
             constraints: measured.constraints.iter().cloned().map(constraint).collect(),
@@ -95,11 +103,15 @@ impl AnswersReport {
                     .for_each(|(&value, axis)| add(group, &format!("{name}{axis}"), value));
             }
         }
+        self.heat_fluxes.iter().for_each(|(name, &value)| add("heat_fluxes", name, value));
         self.fluxes.iter().for_each(|(name, &value)| add("fluxes", name, value));
         self.constraints.iter().for_each(|(name, it)| add("constraints", name, it.multiplier));
         self.accumulated_fluxes
             .iter()
             .for_each(|(name, &value)| add("accumulated_fluxes", name, value));
+        self.accumulated_heat_fluxes
+            .iter()
+            .for_each(|(name, &value)| add("accumulated_heat_fluxes", name, value));
         numbers
     }
 
@@ -116,10 +128,8 @@ impl AnswersReport {
     /// For each named size, the largest among the answers that have its unit.
     pub fn scales<'a>(sizes: impl Iterator<Item = (&'a String, f64)>) -> Vec<f64> {
         let unit = |name: &'a String| match name.split_once('.') {
-            Some((
-                group @ ("forces" | "torques" | "fluxes" | "accumulated_fluxes" | "electrodes"),
-                _,
-            )) => group,
+            Some((group @ ("forces" | "torques" | "electrodes"), _)) => group,
+            Some((group, _)) if group.ends_with("fluxes") => group,
             Some(("probes", rest)) => {
                 rest.rsplit('.').next().unwrap_or(rest).trim_end_matches(['x', 'y', 'z'])
             }
@@ -133,9 +143,9 @@ impl AnswersReport {
         sizes.iter().map(|(unit, _)| largest[unit]).collect()
     }
 
-    /// Errors, integrals and forces are what most runs are for, so they are listed first.
+    /// Errors, integrals, forces and heat are what most runs are for, so they are listed first.
     pub fn is_secondary(name: &str) -> bool {
-        !["errors", "integrals", "forces"].iter().any(|group| name.starts_with(group))
+        !["errors", "integrals", "forces", "heat"].iter().any(|group| name.starts_with(group))
     }
 }
 

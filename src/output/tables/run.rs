@@ -226,10 +226,18 @@ pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Tabl
         ("Forces", numbers(force_header, forces)),
         ("Fluxes", numbers(&["flux through", "outward"], answers.fluxes.iter().map(single))),
         (
+            "Heat fluxes",
+            numbers(&["heat through", "entering"], answers.heat_fluxes.iter().map(single)),
+        ),
+        (
             "Accumulated fluxes",
             numbers(
                 &["since the start, through", "entered"],
-                answers.accumulated_fluxes.iter().map(single),
+                answers
+                    .accumulated_fluxes
+                    .iter()
+                    .chain(&answers.accumulated_heat_fluxes)
+                    .map(single),
             ),
         ),
         ("Electrodes", numbers(&["electrode", "value"], answers.electrodes.iter().map(single))),

@@ -37,19 +37,42 @@ impl Integrator<'_> {
         let coefficients: Vec<(usize, Piecewise)> =
             integral.variables.iter().filter_map(coefficient).collect::<Result<_>>()?;
         let width = self.problem.fields.iter().map(|kind| kind.components()).sum();
-        // Appends the solution's variables at some points of one cell.
-        let sample = |on: &Cell, points: &[Barycentric], values: &mut [Vec<f64>]| {
-            let mut own = vec![Polynomial::default(); width];
+        let laws = coefficients.iter().any(|it| it.1.uses_state());
+        let states = 0..usize::from(laws) * self.problem.model.state_variables.len();
+        let wanted = indexmap::IndexSet::<_>::from_iter(
+            states.clone().chain(integral.variables.iter().copied()),
+        );
+        // Appends the variables at some points of one cell.
+        let sample = |on: &Cell,
+                      points: &[Barycentric],
+                      samples: &dyn Fn() -> Samples,
+                      values: &mut [Vec<f64>]| {
+            let (mut own, first) = (
+                vec![Polynomial::default(); width],
+                values.iter().map(Vec::len).max().unwrap_or(0),
+            );
             (self.evaluate)(on, &mut own);
-            for &index in &integral.variables {
-                values[index].extend(points.iter().filter_map(|&at| match variables[index] {
-                    Variable::Component(component) => Some(own[component].value(at)),
-                    Variable::Derivative { component, axis } => {
-                        Some(own[component].gradient(on, at)[axis])
+            for &index in &wanted {
+                values[index].extend(points.iter().map(|&at| match variables[index] {
+                    Variable::State(index) => {
+                        (self.problem.model.state_variables[index].value)(&own, on, at)
                     }
-                    Variable::Coefficient(_) => None,
+                    Variable::Component(component) => own[component].value(at),
+                    Variable::Derivative { component, axis } => {
+                        own[component].gradient(on, at)[axis]
+                    }
+                    Variable::Coefficient(_) => 0.0,
                 }));
             }
+            for (index, coefficient) in &coefficients {
+                let (samples, state) = (
+                    samples(),
+                    Vec::from_iter(values[states.clone()].iter().map(|it| it[first..].to_vec())),
+                );
+                let at = Points { variables: &state, ..samples.points() };
+                coefficient.on(on.index).evaluate(at, &mut values[*index][first..])?;
+            }
+            Result::Ok(())
         };
         let sum = |samples: Samples, values: &[Vec<f64>], weights: Vec<f64>| {
             let mut found = vec![0.0; weights.len()];
@@ -61,9 +84,8 @@ impl Integrator<'_> {
             let cells: Vec<Cell> = listed.iter().map(|&at| self.mesh.cell(at as usize)).collect();
             let points: Vec<Barycentric> = rule.iter().map(|point| point.at).collect();
             let mut values = vec![Vec::new(); variables.len()];
-            cells.iter().for_each(|on| sample(on, &points, &mut values));
-            for (index, coefficient) in &coefficients {
-                values[*index] = coefficient.values(&cells, rule)?;
+            for on in &cells {
+                sample(on, &points, &|| Samples::new(std::slice::from_ref(on), rule), &mut values)?;
             }
             let weights =
                 cells.iter().flat_map(|on| rule.iter().map(|it| on.size_at(it.at) * it.weight));
@@ -73,13 +95,14 @@ impl Integrator<'_> {
             let rule = rule(facet.dimension - 1, 6);
             let points: Vec<Barycentric> =
                 rule.iter().map(|point| facet.in_cell(point.at)).collect();
-            let samples = facet.samples(rule.iter().map(|point| point.at));
+            let samples = || facet.samples(rule.iter().map(|point| point.at));
             let mut values = vec![Vec::new(); variables.len()];
-            sample(&self.mesh.cell(facet.cell), &points, &mut values);
-            for (index, coefficient) in &coefficients {
-                values[*index] = samples.values(coefficient.on(facet.cell))?;
-            }
-            sum(samples, &values, rule.iter().map(|it| facet.size_at(it.at) * it.weight).collect())
+            sample(&self.mesh.cell(facet.cell), &points, &samples, &mut values)?;
+            sum(
+                samples(),
+                &values,
+                rule.iter().map(|it| facet.size_at(it.at) * it.weight).collect(),
+            )
         };
         let terms: Vec<Result<f64>> = match Subset::of(integral.over.as_ref(), self.mesh)? {
             Subset::Cells(listed) => listed.par_chunks(CELLS_PER_BATCH).map(on_cells).collect(),

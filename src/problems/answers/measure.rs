@@ -45,9 +45,11 @@ fn reactions_of(pde: &dyn Pde, solve: &LinearSolve, stage: Option<Stage>) -> Res
     ])
 }
 
-fn by_boundary<'a>(mesh: &'a Mesh, fluxes: &'a [f64]) -> impl Iterator<Item = (&'a String, f64)> {
+fn by_boundary(mesh: &Mesh, fluxes: &[f64]) -> Vec<(String, f64)> {
     let boundaries = mesh.boundaries().iter().filter(|_| !fluxes.is_empty());
-    boundaries.map(|it| (&it.name, it.facets.iter().map(|&facet| fluxes[facet as usize]).sum()))
+    boundaries
+        .map(|it| (it.name.clone(), it.facets.iter().map(|&facet| fluxes[facet as usize]).sum()))
+        .collect()
 }
 
 /// The heat that enters through each boundary at one stage.
@@ -55,7 +57,7 @@ pub fn boundary_fluxes(pde: &dyn Pde, solve: &LinearSolve, stage: Stage) -> Resu
     let ([reactions, multipliers], coefficients) =
         (&reactions_of(pde, solve, Some(stage))?, &solve.coefficients);
     let fluxes = pde.heat_fluxes(State { coefficients, multipliers, reactions, wanted: &[] })?;
-    Ok(by_boundary(pde.discrete().assembler.space.mesh, &fluxes).map(|it| it.1).collect())
+    Ok(by_boundary(pde.discrete().assembler.space.mesh, &fluxes).iter().map(|it| it.1).collect())
 }
 
 /// The error is estimated if there are `sizes`: that of each state field so far, or else zero.
@@ -97,9 +99,8 @@ pub fn measure(
         lines: places.lines(&fields),
         forces: samples::forces(mesh, &problem.outputs, &answers.forces)?,
         walls: samples::walls(mesh, &problem.outputs, &answers.forces)?,
-        fluxes: by_boundary(mesh, &answers.fluxes)
-            .map(|(name, flux)| (name.clone(), flux))
-            .collect(),
+        fluxes: by_boundary(mesh, &answers.fluxes),
+        heat_fluxes: by_boundary(mesh, &answers.heat_fluxes),
         accumulated_fluxes: Vec::new(),
         integrals: integrals.collect::<Result<_>>()?,
         constraints: constraints.map(|(it, value)| (it.name.clone(), it.offset + value)).collect(),

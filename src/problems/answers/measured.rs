@@ -13,6 +13,8 @@ pub struct Measured {
     pub forces: Vec<BoundaryForce>,
     pub walls: Vec<Vec<WallSample>>,
     pub fluxes: Vec<(String, f64)>,
+    /// Empty where `fluxes` are those of heat.
+    pub heat_fluxes: Vec<(String, f64)>,
     /// In time, the integrals of the fluxes of heat from the start.
     pub accumulated_fluxes: Vec<(String, f64)>,
     pub electrodes: Vec<(String, f64)>,
@@ -20,6 +22,13 @@ pub struct Measured {
     /// The multiplier of each row of the border.
     pub constraints: Vec<(String, f64)>,
     pub warnings: Vec<String>,
+}
+
+impl Measured {
+    /// The fluxes of heat, in a model that has any.
+    pub fn conducted(&mut self) -> &mut Vec<(String, f64)> {
+        if self.heat_fluxes.is_empty() { &mut self.fluxes } else { &mut self.heat_fluxes }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

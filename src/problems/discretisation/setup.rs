@@ -1,5 +1,7 @@
 //! Discretises a problem with Lagrange elements: its ties, its loads and its border.
 
+use std::collections::BTreeMap;
+
 use super::balance::{Balance, Imbalance};
 use super::conditions::Conditions;
 use super::constraints::{BorderRow, RowMaker, check_independent};
@@ -34,6 +36,8 @@ pub struct Setup<'a> {
     pub tractions: Vec<Tractions<'a>>,
     /// The values towards which the loads and the conditions drive a scalar.
     pub data_ranges: Vec<DataRange>,
+    /// The mean of a scalar, wherever nothing else fixes it.
+    pub means: Vec<f64>,
     pub states: Vec<StateField>,
     pub load: Vec<f64>,
     pub rows: Vec<BorderRow>,
@@ -44,7 +48,7 @@ pub struct Setup<'a> {
     /// How far the integrals of each load may be off.
     uncertainties: Vec<f64>,
     /// The modes that have rows of their own.
-    free: Vec<FreeModes>,
+    free: BTreeMap<usize, FreeModes>,
 }
 
 impl<'a> Setup<'a> {
@@ -73,6 +77,7 @@ impl<'a> Setup<'a> {
             space,
             data_ranges: vec![DataRange::EMPTY; fields.len()],
             uncertainties: vec![0.0; fields.len()],
+            means: vec![problem.mean_or_zero(); fields.len()],
             fields,
             tractions,
             states: Vec::new(),
@@ -80,7 +85,7 @@ impl<'a> Setup<'a> {
             facets: Vec::new(),
             warnings,
             ties: Ties::default(),
-            free: Vec::new(),
+            free: BTreeMap::new(),
         };
         problem.model.states().try_for_each(|(field, _)| setup.add_stated_loads(field))?;
         Ok(setup)
@@ -90,29 +95,34 @@ impl<'a> Setup<'a> {
         &self.tractions[field].conditions
     }
 
-    /// Comes once for each state field, in order. See [`StateField::stiffness`].
+    /// Comes once for each state field. See [`StateField::stiffness`].
     pub fn add_state(&mut self, field: usize, stiffness: f64) -> &mut StateField {
         let LagrangeField { first, components, .. } = self.fields[field];
         let components = first..first + components;
-        self.states.push(StateField { field, components, stiffness, data_range: None });
-        self.states.last_mut().expect("one was added")
+        let place = self.states.partition_point(|it| it.field < field);
+        self.states.insert(
+            place,
+            StateField { field, components, stiffness, rest: 0.0, data_range: None },
+        );
+        &mut self.states[place]
     }
 
     fn add_stated_loads(&mut self, field: usize) -> Result<()> {
         let conditions = self.conditions(field);
-        let facets = conditions.facets;
+        let (facets, fixed) =
+            (conditions.facets, |it: &Facet| conditions.of(it).filter(|it| !it.is_law()));
         let (mut densities, mut uncertainties) =
-            integrals::fit_vectors(facets, |facet, axis| match conditions.of(facet)? {
+            integrals::fit_vectors(facets, |facet, axis| match fixed(facet)? {
                 Condition::Load(load) => load.get(axis),
                 _ => None,
             })?;
         let (scalars, uncertainty) =
-            integrals::fit_on_facets(facets, |facet| match conditions.of(facet)? {
+            integrals::fit_on_facets(facets, |facet| match fixed(facet)? {
                 Condition::Pressure(data) | Condition::Robin { ambient: data, .. } => Some(data),
                 _ => None,
             })?;
         let (transfers, transfer_uncertainty) =
-            integrals::fit_on_facets(facets, |facet| match conditions.of(facet)? {
+            integrals::fit_on_facets(facets, |facet| match fixed(facet)? {
                 Condition::Robin { transfer, .. } => Some(transfer),
                 _ => None,
             })?;
@@ -174,9 +184,8 @@ impl<'a> Setup<'a> {
 
     /// Adds the integrals of a field's source to its load.
     pub fn add_source(&mut self, field: usize) -> Result<()> {
-        let (mesh, own, key) =
-            (self.space.mesh, self.fields[field], self.problem.model.solved[field].source);
-        for (component, source) in (own.first..).zip(&self.problem.components_of(key, mesh)?) {
+        let (mesh, own) = (self.space.mesh, self.fields[field]);
+        for (component, source) in (own.first..).zip(&self.problem.fixed_source(field, mesh)?) {
             if source.constant() == Some(0.0) {
                 continue;
             }
@@ -191,8 +200,8 @@ impl<'a> Setup<'a> {
         Ok(())
     }
 
-    /// As [`Self::tie_with`], for the stated values at the nodes.
-    pub fn tie(&mut self, field: usize) -> Result<()> {
+    /// As [`Self::tie_with`], for the stated values at the nodes. Gives their mean, if there are any.
+    pub fn tie(&mut self, field: usize) -> Result<Option<f64>> {
         let is_value = |kind| matches!(kind, ConditionKind::Value | ConditionKind::ValueOrFree);
         let mut keys = self.problem.model.solved[field].conditions.iter();
         let key = keys.find(|key| is_value(key.1)).map_or("", |key| key.0);
@@ -200,7 +209,8 @@ impl<'a> Setup<'a> {
             dirichlet::at_nodes(&self.space, self.fields[field], self.conditions(field), key)?;
         self.warnings.extend(warnings);
         given.values().for_each(|&value| self.data_ranges[field].add_value(value));
-        self.tie_with(field, given)
+        let mean = (!given.is_empty()).then(|| given.values().sum::<f64>() / given.len() as f64);
+        self.tie_with(field, given).map(|()| mean)
     }
 
     /// Imposes each of a field's conditions that ties coefficients.
@@ -237,7 +247,8 @@ impl<'a> Setup<'a> {
         if self.problem.time.is_some() {
             // The mass holds every mode.
             let whole = Parts { count: 1, of_cell: vec![0; mesh.cell_count()] };
-            self.free.push(FreeModes::new(whole.into(), [Body::default()].into(), Vec::new()));
+            self.free
+                .insert(field, FreeModes::new(whole.into(), [Body::default()].into(), Vec::new()));
             return Ok(());
         }
         let parts = || match (mesh.parts_by_vertex(), candidates.iter().any(Candidate::is_rotation))
@@ -265,8 +276,7 @@ impl<'a> Setup<'a> {
             };
             let solved = unloaded.resultants(&sites, (0..).zip(self.load.iter().copied()));
             let balance = Balance::new(mesh, &unloaded, self.uncertainties[field], density);
-            let source =
-                self.problem.components_of(self.problem.model.solved[field].source, mesh)?;
+            let source = self.problem.fixed_source(field, mesh)?;
             balance.warnings_with(&source, solved, describe)
         };
         let free = free.less_held_by(&sites, self.stated_rows(field));
@@ -303,25 +313,33 @@ impl<'a> Setup<'a> {
 
     /// They go before the stated rows.
     fn add_rows(&mut self, field: usize, free: FreeModes, moments: Vec<Terms>) {
-        let mean =
-            if self.fields[field].components == 1 { self.problem.mean_or_zero() } else { 0.0 };
-        let first = self.rows.partition_point(|row| row.name.is_none());
+        let mean = if self.fields[field].components == 1 { self.means[field] } else { 0.0 };
+        let suffix = match self.fields[..field]
+            .iter()
+            .any(|it| it.components == self.fields[field].components)
+        {
+            true => format!("_{}", self.problem.fields[field].name),
+            false => String::new(),
+        };
+        let first = self.rows.partition_point(|row| row.name.is_none() && row.field <= field);
         let rows = free.modes.iter().zip(moments).map(|(mode, row)| {
-            let is_taken = self.rows[first..].iter().any(|row| row.multiplier.name == mode.name);
-            let name = format!("{}{}", if is_taken { "free_" } else { "" }, mode.name);
+            let name = format!("{}{suffix}", mode.name);
+            let is_taken = self.rows[first..].iter().any(|row| row.multiplier.name == name);
+            let name = format!("{}{name}", if is_taken { "free_" } else { "" });
             BorderRow::for_mode(&name, field, row, mean * mode.squared_norm)
         });
         let rows: Vec<_> = rows.collect();
         self.rows.splice(first..first, rows);
-        self.free.push(free);
+        self.free.insert(field, free);
     }
 
     pub fn finish(self) -> Result<(Discrete<'a>, Vec<Tractions<'a>>)> {
         let Self { problem, space, fields, mut tractions, rows, mut facets, mut warnings, .. } =
             self;
-        let has_mean = rows.iter().any(|row| {
-            row.name.is_none() && row.multiplier.is_answer && fields[row.field].components == 1
-        });
+        let scalar = fields.iter().position(|it| it.components == 1);
+        let has_mean = rows
+            .iter()
+            .any(|row| row.name.is_none() && row.multiplier.is_answer && Some(row.field) == scalar);
         warnings.extend(problem.unused_mean().filter(|_| !has_mean));
         let (mut constraints, mut multipliers, mut names) = (Vec::new(), Vec::new(), Vec::new());
         for row in rows {
@@ -347,7 +365,12 @@ impl<'a> Setup<'a> {
             let gradient_rule = solved.is_state().then(|| rule(field.degree));
             Norm { rule: rule(field.degree + 1), gradient_rule, gradient_field: None, free }
         };
-        let norms = fields.iter().zip(problem.model.solved).zip(self.free).map(norm).collect();
+        let norms = fields
+            .iter()
+            .zip(problem.model.solved)
+            .zip(self.free.into_values())
+            .map(norm)
+            .collect();
         let nodes = Nodes { degree: fields[0].degree, are_shared: true, materials };
         let discrete = Discrete::new(assembler, self.states, nodes, multipliers, norms);
         Ok((Discrete { facets, warnings, ..discrete }, tractions))

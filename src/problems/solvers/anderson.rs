@@ -31,6 +31,10 @@ impl Anderson {
         Self { depth, last: None, differences: VecDeque::new(), gram: DMatrix::zeros(0, 0) }
     }
 
+    pub fn restart(&mut self) {
+        *self = Self::new(self.depth);
+    }
+
     /// The next x: the combination of recent images whose combined residual is least.
     pub fn next(&mut self, image: Vec<f64>, residual: Vec<f64>) -> Vec<f64> {
         if self.depth == 0 {

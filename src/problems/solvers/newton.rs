@@ -39,6 +39,8 @@ pub struct Iteration<'a> {
     anderson: Anderson,
     /// What the fields are divided by in the acceleration.
     scales: Vec<f64>,
+    /// The last Picard step's length, while each has been longer than the one before.
+    growing: Option<f64>,
     newton_reach: f64,
     /// Where Newton's method took over.
     fallback: Vec<f64>,
@@ -81,6 +83,7 @@ impl<'a> Iteration<'a> {
             },
             anderson: Anderson::new(if acceleration == Acceleration::None { 0 } else { DEPTH }),
             scales: Vec::new(),
+            growing: Some(0.0),
             newton_reach: if has_newton { NEWTON_REACH } else { 0.0 },
             fallback: start.clone(),
             state: start,
@@ -148,7 +151,13 @@ impl<'a> Iteration<'a> {
         if self.scales.is_empty() {
             self.scales = scales;
         }
-        let mixed = self.anderson.next(solve.coefficients, norm.scaled(&step, &self.scales));
+        // Steps that grow from the start lead away from an unstable solution, which mixing would return to.
+        let step = norm.scaled(&step, &self.scales);
+        self.growing = self.growing.filter(|&last| length(&step) > last).map(|_| length(&step));
+        if self.growing.is_some() {
+            self.anderson.restart();
+        }
+        let mixed = self.anderson.next(solve.coefficients, step);
         self.aim_at(mixed, 1.0, None);
         if change < self.newton_reach {
             (self.method, self.newton_reach, self.fallback) =

@@ -25,17 +25,18 @@ pub struct PicardStep {
     pub is_factored: bool,
 }
 
-/// Starts from `start` or from `rest`. Each solve joins the `history`, and is then told to `listen`.
+/// Starts from `start` or from rest. Each solve joins the `history`, and is then told to `listen`.
 pub fn iterate(
     (pde, nonlinearity): (&dyn Pde, Nonlinearity),
     settings: &Picard,
-    (rest, start): (&[f64], Option<Vec<f64>>),
+    mut start: Option<Vec<f64>>,
     solves: &mut Solves,
     history: &mut Vec<PicardStep>,
     listen: &mut dyn FnMut(&[PicardStep], &[f64]) -> Result<()>,
 ) -> Result<LinearSolve> {
-    let begin = |start: Option<Vec<f64>>, ramp: f64| {
-        let method = if start.is_some() { Method::Newton } else { nonlinearity.first_method };
+    let rest = &pde.discrete().rest();
+    let begin = |start: Option<Vec<f64>>, ramp: f64, is_near: bool| {
+        let method = if is_near { Method::Newton } else { nonlinearity.first_method };
         let form = Linearised {
             pde,
             about: Linearisation { ramp, ..Linearisation::new(rest, method, None) },
@@ -43,7 +44,9 @@ pub fn iterate(
         Iteration::new(form, start.unwrap_or_else(|| rest.to_vec()), settings.acceleration)
     };
     let (mut stages, mut solved) = (Continuation { factor: 1.0, solved: None }, None);
-    let mut iteration = begin(start.map(|it| pde.discrete().assembler.unknowns.tied(&it)), 1.0);
+    let is_near = start.as_mut().map_or(Ok(false), |start| complete(pde, start, rest, solves))?;
+    let mut iteration =
+        begin(start.map(|it| pde.discrete().assembler.unknowns.tied(&it)), 1.0, is_near);
     while history.len() < settings.max_iterations
         && history.last().is_none_or(|it| it.change.is_finite())
     {
@@ -63,7 +66,7 @@ pub fn iterate(
             // Where the branch folds back no stage is short enough, but Picard steps may cross to another.
             if solved.is_some() && !stages.is_stuck() {
                 stages.retreat();
-                iteration = begin(solved.clone(), stages.factor);
+                iteration = begin(solved.clone(), stages.factor, solved.is_some());
             }
             continue;
         };
@@ -90,10 +93,26 @@ pub fn iterate(
             iteration.advance(iterate, solves);
             continue;
         }
-        iteration = begin(solved.clone(), stages.factor);
+        iteration = begin(solved.clone(), stages.factor, solved.is_some());
     }
     let has_stalled = iteration.has_stalled() || history.iter().any(|it| it.change < 1e-11);
     Err(not_converged(history, nonlinearity.ramp, settings, &stages, has_stalled))
+}
+
+/// Says whether a `start` has all the state fields. If it has some, those at rest take what the others
+/// drive, since a coupled step would forget the start.
+fn complete(pde: &dyn Pde, start: &mut [f64], rest: &[f64], solves: &mut Solves) -> Result<bool> {
+    let norm = &solves.norms(pde)[0];
+    let is_at_rest =
+        |own: &&Vec<u32>| own.iter().all(|&at| start[at as usize] == rest[at as usize]);
+    let missing = Vec::from_iter(norm.0.iter().filter(is_at_rest));
+    if (1..norm.0.len()).contains(&missing.len()) {
+        let form = Linearised { pde, about: Linearisation::new(start, Method::Segregated, None) };
+        solves.assemble(form)?;
+        let driven = solves.solve(form, None)?.coefficients;
+        missing.iter().copied().flatten().for_each(|&at| start[at as usize] = driven[at as usize]);
+    }
+    Ok(missing.is_empty())
 }
 
 fn not_converged(

@@ -1,6 +1,7 @@
 //! The words in which a model declares its keys. The case file is checked against them.
 
-use crate::fem::{FieldKind, Rank};
+use crate::fem::lagrange::Polynomial;
+use crate::fem::{Barycentric, Cell, FieldKind, Rank};
 
 /// The values that a formula may take.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,6 +45,15 @@ pub struct CoefficientKey {
     /// Whether it may be a formula of position, and differ between regions.
     pub may_vary: bool,
     pub in_formulas: InFormulas,
+    /// The state variables that it may use, in a model that has them.
+    pub variables: &'static [&'static str],
+}
+
+/// A quantity of the solution on which coefficients may depend.
+pub struct StateVariable {
+    pub name: &'static str,
+    /// At a point of a cell, from each component of the model's fields.
+    pub value: fn(&[Polynomial], &Cell, Barycentric) -> f64,
 }
 
 /// Whether every formula knows a coefficient's value under `[problem]` by its key.
@@ -64,7 +74,12 @@ impl CoefficientKey {
             allowed,
             may_vary: true,
             in_formulas: InFormulas::Never,
+            variables: &[],
         }
+    }
+
+    pub const fn using(self, variables: &'static [&'static str]) -> Self {
+        Self { variables, ..self }
     }
 
     /// The load on each unit of area or volume, for a field of this `rank`.
@@ -145,6 +160,7 @@ impl ConditionKind {
 /// A name that an integrand may use.
 #[derive(Clone, Copy)]
 pub enum Variable {
+    State(usize),
     /// Counted through all the fields.
     Component(usize),
     Derivative {

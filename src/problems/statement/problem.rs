@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::clock::Time;
-use super::declaration::{ChoiceKey, CoefficientKey, ConditionKey, SolvedField, Variable};
+use super::declaration::{
+    ChoiceKey, CoefficientKey, ConditionKey, SolvedField, StateVariable, Variable,
+};
 use super::tables::{
     BoundaryTable, Coefficient, Condition, Named, Outputs, Picard, StatedConstraint, Subset, Target,
 };
@@ -26,6 +28,8 @@ pub struct Model {
     pub solved: &'static [SolvedField],
     /// The fields that follow from those.
     pub derived: &'static [FieldKind],
+    /// At most [`crate::fem::STATE_VARIABLES`].
+    pub state_variables: &'static [StateVariable],
     /// Each is made only on request, by a flag of its name under `[output]`.
     pub optional_fields: &'static [FieldKind],
     pub takes_constraints: bool,
@@ -75,9 +79,11 @@ impl Model {
         self.solved.iter().any(|field| field.source == key)
     }
 
-    /// The names that an integrand may use.
+    /// The names that an integrand may use, beginning with the state variables.
     pub fn variables(&self, dimension: usize) -> Vec<(String, Variable)> {
-        let mut variables = Vec::new();
+        let states = self.state_variables.iter().enumerate();
+        let mut variables =
+            Vec::from_iter(states.map(|(index, it)| (it.name.to_owned(), Variable::State(index))));
         for (component, name) in
             self.fields_in(dimension).iter().flat_map(FieldKind::component_names).enumerate()
         {
@@ -116,6 +122,8 @@ pub struct Problem {
     /// The same as `exact`.
     pub initial: Vec<Option<Vec<Data>>>,
     pub outputs: Outputs,
+    /// Whether any of its data depend on the solution.
+    pub has_laws: bool,
 }
 
 /// Where a formula enters.
@@ -133,7 +141,11 @@ impl Problem {
     }
 
     pub fn is_nonlinear(&self) -> bool {
-        self.model.has_convection
+        self.model.has_convection || self.has_laws
+    }
+
+    pub fn uses_state(&mut self) -> bool {
+        self.data().iter().any(|(role, data)| *role != Role::Aside && data.uses_state())
     }
 
     /// Each solved field, with Lagrange elements.
@@ -258,6 +270,12 @@ impl Problem {
             of_cell: of_cell.clone(),
         };
         Ok((0..pieces[0].len()).map(component).collect())
+    }
+
+    /// Each component of a field's source, where that does not depend on the solution.
+    pub fn fixed_source(&self, field: usize, mesh: &Mesh) -> Result<Vec<Piecewise>> {
+        let components = self.components_of(self.model.solved[field].source, mesh)?;
+        Ok(components.into_iter().map(|it| it.part(false)).collect())
     }
 
     pub fn scalar(&self, key: &str, mesh: &Mesh) -> Result<Piecewise> {

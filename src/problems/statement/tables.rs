@@ -123,6 +123,15 @@ pub enum Condition {
 }
 
 impl Condition {
+    /// Whether it is a load that depends on the solution by a formula. The weak form integrates those.
+    pub fn is_law(&self) -> bool {
+        match self {
+            Self::Load(load) => load.iter().any(|it| it.uses_state()),
+            Self::Robin { transfer, .. } => transfer.uses_state(),
+            _ => false,
+        }
+    }
+
     /// Whether it holds on the axis of an axisymmetric body by symmetry.
     pub fn is_symmetry(&self) -> bool {
         let is_zero = |data: &Data| data.constant() == Some(0.0);

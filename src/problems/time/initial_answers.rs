@@ -78,7 +78,7 @@ pub fn measure_start(
         .any(|it| it.abs() > 1e-6 * past.scale())
     {
         let length: f64 = step.stages.iter().map(|stage| stage.weight).sum();
-        for ((_, flux), [last, total]) in answers.fluxes.iter_mut().zip(&past.audit.fluxes) {
+        for ((_, flux), [last, total]) in answers.conducted().iter_mut().zip(&past.audit.fluxes) {
             *flux = 2.0 * total / length - last;
         }
     }

@@ -224,14 +224,15 @@ impl Stepper<'_, '_, '_> {
             || inner.map(flux).collect::<Result<Vec<_>>>(),
         );
         let (mut measured, mut fluxes) = (measured?, fluxes?);
-        fluxes.push((last.weight, measured.answers.fluxes.iter().map(|it| it.1).collect()));
+        let conducted = measured.answers.conducted().clone();
+        fluxes.push((last.weight, conducted.iter().map(|it| it.1).collect()));
         for (state, FieldHistory { audit, .. }) in current.fields_mut().enumerate() {
             audit.add_fluxes(trial.first_weight, &fluxes);
             pdes.iter()
                 .for_each(|pde| audit.widen_bounds(pde.1.discrete().states[state].data_range));
             audit.indicators.extend(time, measured.indicators.get(state).copied());
             audit.check_bounds(time, shown_values(&measured, pde.discrete().states[state].field));
-            let totals = measured.answers.fluxes.iter().zip(&audit.fluxes);
+            let totals = conducted.iter().zip(&audit.fluxes);
             measured
                 .answers
                 .accumulated_fluxes
@@ -268,7 +269,12 @@ impl Stepper<'_, '_, '_> {
                         .zip(current.fields())
                         .map(|(it, past)| it / (tolerance * past.scale())),
                 ),
-                Err(error) if error.kind() == ErrorKind::NotConverged && can_shrink => {
+                // A law that has no value at the end of a long step may have one after a short one.
+                Err(error)
+                    if can_shrink
+                        && (error.kind() == ErrorKind::NotConverged
+                            || (error.kind() == ErrorKind::BadInput && self.problem.has_laws)) =>
+                {
                     f64::INFINITY
                 }
                 Err(error) => return Err(error.clone()),

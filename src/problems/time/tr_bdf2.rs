@@ -122,6 +122,11 @@ impl Attempt<'_> {
         if errors.iter().zip(least_errors).any(|(error, least)| error > least) {
             errors =
                 stages.largest(&stages.damped(pde, [&last.coefficients, &estimate], solves)?.0);
+            // One field may be nothing but the rounding error of another's load.
+            if errors.len() > 1 {
+                let noises = solves.rounding_errors(pde, last)?;
+                errors.iter_mut().zip(noises).filter(|it| *it.0 < it.1).for_each(|it| *it.0 = 0.0);
+            }
         }
         let gap = (1.0 - 2.0 * GAMMA) * h;
         Ok(Trial {

@@ -297,6 +297,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             field: 0,
             components: VELOCITY[0]..STRESS[0],
             stiffness: viscosity,
+            rest: 0.0,
             data_range: None,
         };
         let mut discrete = Discrete {

@@ -16,12 +16,12 @@ const OWN_STEPS: usize = 8;
 /// Steps between arrowheads.
 const ARROW_STEPS: usize = 130;
 
-type Velocity<'a> = dyn Fn(&Spot) -> [f64; 2] + 'a;
+type VectorField<'a> = dyn Fn(&Spot) -> [f64; 2] + 'a;
 
 /// The lines and their arrowheads, in the pixels of the view.
-pub fn svg(cover: &Cover, velocity: &Velocity) -> String {
+pub fn svg(cover: &Cover, field: &VectorField) -> String {
     let (mut strokes, mut arrows) = (String::new(), String::new());
-    for line in trace_all(cover, velocity) {
+    for line in trace_all(cover, field) {
         let corners = line.iter().step_by(2).chain(line.last());
         strokes.push('M');
         // In tenths of a pixel, since whole numbers are shorter and much quicker to print.
@@ -45,8 +45,8 @@ fn arrowhead(step: &[Point]) -> String {
 }
 
 /// Each line's points run with the flow.
-fn trace_all(cover: &Cover, velocity: &Velocity) -> Vec<Vec<Point>> {
-    let flow = Flow { cover, velocity };
+fn trace_all(cover: &Cover, field: &VectorField) -> Vec<Vec<Point>> {
+    let flow = Flow { cover, field };
     let mut taken = Taken::new(cover.view.width, cover.view.height);
     let grid = |count| (SEED_STRIDE / 2..count).step_by(SEED_STRIDE).map(|at| at as f64 + 0.5);
     let seeds = grid(cover.view.height).flat_map(|y| grid(cover.view.width).map(move |x| [x, y]));
@@ -77,7 +77,7 @@ fn trace_all(cover: &Cover, velocity: &Velocity) -> Vec<Vec<Point>> {
 
 struct Flow<'a> {
     cover: &'a Cover<'a>,
-    velocity: &'a Velocity<'a>,
+    field: &'a VectorField<'a>,
 }
 
 impl Flow<'_> {
@@ -87,7 +87,7 @@ impl Flow<'_> {
         if !(0.0..view.width as f64).contains(&x) || !(0.0..view.height as f64).contains(&y) {
             return None;
         }
-        let [u, v] = (self.velocity)(&self.cover.spot(x as usize, y as usize)?);
+        let [u, v] = (self.field)(&self.cover.spot(x as usize, y as usize)?);
         let [u, v] = [u * view.scale[0], v * view.scale[1]];
         let speed = (u * u + v * v).sqrt();
         speed.is_normal().then(|| ([u / speed, v / speed], speed))
