@@ -30,6 +30,7 @@ pub struct AssembledSystem {
     pub rhs: Vec<f64>,
     /// Only those of a plane mesh help to order it.
     pub cells: Option<Arc<Cells>>,
+    equations: Arc<Vec<u8>>,
     pub border_rows: usize,
     pub symmetric: bool,
     /// Those for which the pattern was made.
@@ -39,7 +40,12 @@ pub struct AssembledSystem {
 impl AssembledSystem {
     pub fn structure(&self) -> Structure {
         let Self { border_rows, symmetric, .. } = *self;
-        Structure::Assembled { cells: self.cells.clone(), border_rows, symmetric }
+        Structure::Assembled {
+            cells: self.cells.clone(),
+            equations: self.equations.clone(),
+            border_rows,
+            symmetric,
+        }
     }
 }
 
@@ -68,6 +74,8 @@ pub struct Assembler<'mesh> {
     pub space: Space<'mesh>,
     pub unknowns: Unknowns,
     pub border: BorderBlocks,
+    /// For a model that couples equations with units of their own, the number of each unknown's.
+    pub equations: Arc<Vec<u8>>,
     /// An integral for every coefficient.
     load: Vec<f64>,
     /// Each constraint's column over the coefficients, if there are ties to have reactions.
@@ -104,7 +112,17 @@ impl<'mesh> Assembler<'mesh> {
             rayon::join(lay_out, || BorderBlocks::new(&constraints, &unknowns));
         let columns = constraints.into_iter().filter(|_| unknowns.has_ties());
         let columns = columns.map(|it| it.column.unwrap_or(it.row)).collect();
-        Self { space, unknowns, border, load, columns, slabs, cells, has_ties }
+        Self {
+            space,
+            unknowns,
+            border,
+            equations: Arc::default(),
+            load,
+            columns,
+            slabs,
+            cells,
+            has_ties,
+        }
     }
 
     /// That of M.
@@ -298,7 +316,15 @@ impl<'mesh> Assembler<'mesh> {
         let matrix = SparseMatrix::from_parts(rhs.len(), pattern.starts, pattern.rows, values);
         let (cells, border_rows) =
             ((self.space.mesh.dimension() == 2).then(|| self.cells.clone()), self.border.count());
-        AssembledSystem { matrix: Arc::new(matrix), rhs, cells, border_rows, symmetric, couplings }
+        AssembledSystem {
+            matrix: Arc::new(matrix),
+            rhs,
+            cells,
+            equations: self.equations.clone(),
+            border_rows,
+            symmetric,
+            couplings,
+        }
     }
 
     /// The values of M, in the memory of `values` if it has any, and the right-hand side without the fixed load.

@@ -45,7 +45,7 @@ impl Projection {
 
         let gram = SquareMatrix::symmetric(Arc::new(gram(entries, &normalisers, &weighted)));
         let no_lines = DenseLines::default();
-        let scaling = Scaling::by_diagonal(&gram, &no_lines);
+        let scaling = Scaling::by_diagonal(&gram, &no_lines, &[]);
         let mut direct = Direct::frontal(
             &gram,
             Ordering::new(&gram, &no_lines, scaling.stages(), None),

@@ -24,8 +24,14 @@ pub enum Structure {
     Unknown,
     /// The last `border_rows` rows and columns are the border, however sparse they are.
     Bordered { border_rows: usize },
-    /// The same, for a matrix of finite elements, with its `cells` if they are triangles.
-    Assembled { cells: Option<Arc<Cells>>, border_rows: usize, symmetric: bool },
+    /// The same, for a matrix of finite elements, with its `cells` if they are triangles. Where it couples
+    /// equations that have units of their own, `equations` has the number of each unknown's.
+    Assembled {
+        cells: Option<Arc<Cells>>,
+        equations: Arc<Vec<u8>>,
+        border_rows: usize,
+        symmetric: bool,
+    },
 }
 
 /// What the direct method can make of the pattern of a matrix from another code.
@@ -122,9 +128,11 @@ impl System {
             }
             None => Shape::General,
         };
-        let scaling = match shape {
-            _ if is_assembled => Scaling::by_diagonal(&matrix, &dense),
-            Shape::Banded(_) => Scaling::by_sums(&matrix),
+        let scaling = match (&structure, &shape) {
+            (Structure::Assembled { equations, .. }, _) => {
+                Scaling::by_diagonal(&matrix, &dense, equations)
+            }
+            (_, Shape::Banded(_)) => Scaling::by_sums(&matrix),
             _ => Scaling::equilibrated(&matrix, &dense),
         };
         let [norm, scaled_norm] = norms(matrix.rows(), &scaling);

@@ -1,6 +1,7 @@
 //! Discretises a problem with Lagrange elements: its ties, its loads and its border.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::balance::{Balance, Imbalance};
 use super::conditions::Conditions;
@@ -350,7 +351,16 @@ impl<'a> Setup<'a> {
             names.push(row.name);
         }
         let materials = problem.materials(space.mesh)?;
-        let assembler = Assembler::new(space, &self.ties, self.load, constraints);
+        let mut assembler = Assembler::new(space, &self.ties, self.load, constraints);
+        for (equation, state) in (0..).zip(&self.states).skip(1) {
+            let equations = Arc::make_mut(&mut assembler.equations);
+            equations.resize(assembler.unknowns.count, 0);
+            let numbers = assembler.space.numbers_in(state.components.clone());
+            numbers
+                .iter()
+                .filter_map(|&it| assembler.unknowns.of(it).ok())
+                .for_each(|unknown| equations[unknown as usize] = equation);
+        }
         if assembler.unknowns.count == 0 {
             return Err(Error::bad_input(
                 "every node has a given value, so nothing is unknown; use a finer mesh",

@@ -27,6 +27,9 @@ const SHORTEST_STEP: f64 = 1e-3;
 /// An iteration has stalled if this many steps have not halved its least change.
 const PATIENCE: usize = 8;
 
+/// Picard steps are slow to recover from one that is this many times as long as its result.
+const OVERSHOOT: f64 = 5.0;
+
 pub struct Iteration<'a> {
     /// Its state is the one to fall back on.
     form: Linearised<'a>,
@@ -169,7 +172,9 @@ impl<'a> Iteration<'a> {
     pub fn has_stalled(&self) -> bool {
         let least = |changes: &[f64]| changes.iter().copied().fold(f64::INFINITY, f64::min);
         let (earlier, recent) = self.changes.split_at(self.changes.len().saturating_sub(PATIENCE));
-        least(recent) > least(earlier) / 2.0
+        let has_overshot = self.method == Method::Picard
+            && matches!(self.changes[..], [_, .., last] if last > OVERSHOOT);
+        has_overshot || least(recent) > least(earlier) / 2.0
     }
 
     fn aim_at(&mut self, to: Vec<f64>, length: f64, merit: Option<(Vec<f64>, f64)>) {

@@ -33,11 +33,13 @@ pub fn write_subject(out: &mut dyn Write, subject: &Subject, options: &Options) 
     let outline = match subject.structure {
         Structure::Unknown => BareStructure::Unknown,
         Structure::Bordered { border_rows } => BareStructure::Bordered { border_rows },
-        Structure::Assembled { ref cells, border_rows, symmetric } => BareStructure::Assembled {
-            per_cell: cells.as_ref().map(|it| it.per_cell),
-            border_rows,
-            symmetric,
-        },
+        Structure::Assembled { ref cells, border_rows, symmetric, .. } => {
+            BareStructure::Assembled {
+                per_cell: cells.as_ref().map(|it| it.per_cell),
+                border_rows,
+                symmetric,
+            }
+        }
     };
     let options = (method, basis, factorization, eliminate, dense_factor, ranks, out_of_core);
     write_json(out, &Header { options, column_count: subject.columns.len(), outline })?;
@@ -45,6 +47,9 @@ pub fn write_subject(out: &mut dyn Write, subject: &Subject, options: &Options) 
     write_numbers(out, subject.matrix.rows())?;
     write_numbers(out, subject.matrix.values())?;
     subject.columns.iter().try_for_each(|column| write_numbers(out, column))?;
+    if let Structure::Assembled { equations, .. } = &subject.structure {
+        write_numbers(out, equations)?;
+    }
     if let Structure::Assembled { cells: Some(cells), .. } = &subject.structure {
         write_numbers(out, &cells.points)?;
         write_numbers(out, &cells.corners)?;
@@ -73,11 +78,17 @@ pub fn read_subject(input: &mut dyn Read) -> io::Result<Subject> {
         BareStructure::Unknown => Structure::Unknown,
         BareStructure::Bordered { border_rows } => Structure::Bordered { border_rows },
         BareStructure::Assembled { per_cell, border_rows, symmetric } => {
+            let equations = Arc::new(read_numbers(input)?);
             let cells = |per_cell| -> io::Result<_> {
                 let (points, corners) = (read_numbers(input)?, read_numbers(input)?);
                 Ok(Arc::new(Cells { points, corners, unknowns: read_numbers(input)?, per_cell }))
             };
-            Structure::Assembled { cells: per_cell.map(cells).transpose()?, border_rows, symmetric }
+            Structure::Assembled {
+                cells: per_cell.map(cells).transpose()?,
+                equations,
+                border_rows,
+                symmetric,
+            }
         }
     };
     Ok(Subject { matrix, columns, structure, options })

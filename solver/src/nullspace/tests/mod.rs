@@ -116,6 +116,7 @@ fn bordered_grid(side: u32, rows: &[&dyn Fn(f64, f64) -> f64]) -> (Arc<SparseMat
     let size = size as usize + rows.len();
     let structure = Structure::Assembled {
         cells: Some(Arc::new(cells)),
+        equations: Arc::default(),
         border_rows: rows.len(),
         symmetric: true,
     };

@@ -8,6 +8,9 @@ use crate::sparse::{GRAIN, SparseMatrix, SquareMatrix};
 /// Further sweeps only smooth the scales over longer distances, to which pivoting is blind.
 const MOST_SUM_SWEEPS: usize = 12;
 
+/// A coupling this weak delays no pivot, so it is not made weaker for the sake of balance.
+const WEAK_COUPLING: f64 = 1e-3;
+
 /// Sinkhorn and Knopp's iteration on the scales of the rows and of the columns. Unlike the largest
 /// entries, the sums settle on the same scaled matrix whatever scales the user has applied.
 pub fn balance_sums(matrix: &SquareMatrix, [rows, columns]: &mut [Vec<f64>; 2]) {
@@ -44,4 +47,30 @@ pub fn balanced_maxima(lines: &SparseMatrix, scales: &[f64], across: &[f64]) -> 
         }
     };
     scales.par_iter().with_min_len(GRAIN).enumerate().map(rebalance).collect()
+}
+
+/// One step of Osborne's balancing, for a whole block. Its rows gain the factor that its columns lose, so
+/// the block stays as it is, and its couplings to the rest become alike whatever its units.
+pub fn balance_coupling(
+    matrix: &SquareMatrix,
+    [rows, columns]: [&mut [f64]; 2],
+    is_inside: impl Fn(usize) -> bool + Sync,
+) {
+    let coupling = |lines: &SparseMatrix, scales: &[f64], across: &[f64]| {
+        let of_line = |line: usize| {
+            let outside = lines.entries(line).filter(|entry| !is_inside(entry.0));
+            scales[line]
+                * outside.fold(0.0, |most: f64, (at, value)| most.max(value.abs() * across[at]))
+        };
+        let inside =
+            (0..scales.len()).into_par_iter().with_min_len(GRAIN).filter(|&line| is_inside(line));
+        inside.map(of_line).reduce(|| 0.0, f64::max)
+    };
+    let (in_rows, in_columns) =
+        (coupling(matrix.rows(), rows, columns), coupling(matrix.columns(), columns, rows));
+    let balanced = (in_rows * in_columns).sqrt().max(WEAK_COUPLING);
+    let factor = power_of_two((in_columns / balanced).max(1.0).min(balanced / in_rows));
+    for line in (0..rows.len()).filter(|&line| is_inside(line)) {
+        (rows[line], columns[line]) = (rows[line] * factor, columns[line] / factor);
+    }
 }

@@ -9,7 +9,7 @@ mod diagonal;
 use rayon::prelude::*;
 
 pub(super) use self::balance::balance_sums;
-use self::balance::balanced_maxima;
+use self::balance::{balance_coupling, balanced_maxima};
 use self::diagonal::{diagonal_size, effective_diagonal, has_suspect_diagonal, largest_in_column};
 use super::matching::Matching;
 use super::{DenseLines, GRAIN, SparseMatrix, SquareMatrix};
@@ -32,9 +32,15 @@ pub struct Scaling {
 impl Scaling {
     /// For saddle point systems: unknowns with a diagonal entry make it 1, and the others make
     /// their strongest link to those 1, stage by stage. Unlike equilibration, this gives the same
-    /// scaled matrix at any viscosity and any size of domain.
-    pub fn by_diagonal(matrix: &SquareMatrix, dense: &DenseLines) -> Self {
+    /// scaled matrix at any viscosity and any size of domain. Coupled `equations` are then balanced.
+    pub fn by_diagonal(matrix: &SquareMatrix, dense: &DenseLines, equations: &[u8]) -> Self {
         let mut scaling = Self::spread_from_diagonal(matrix, dense, |at| diagonal_size(matrix, at));
+        for equation in 1..=equations.iter().copied().max().unwrap_or(0) {
+            let columns = scaling.columns.get_or_insert_with(|| scaling.rows.clone());
+            balance_coupling(matrix, [&mut scaling.rows, columns], |at| {
+                equations.get(at) == Some(&equation)
+            });
+        }
         scaling.scale_dense_lines(matrix, dense);
         scaling
     }
