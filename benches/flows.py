@@ -33,6 +33,12 @@ NGSOLVE = {
 }
 """The last two are the quickest that were found to meet the tolerances."""
 
+NUSSELT = 8.8252
+"""Le Quéré (1991), for the heated cavity at Rayleigh number 1e6."""
+CAVITIES = {"0.3%": (8, {2: 16, 3: 6}), "0.03%": (16, {2: 24, 3: 10})}
+"""For each accuracy our cells across the core, and NGSolve's cells by order: the fewest found to
+meet it. Orders 4 and 5 are slower than 3."""
+
 Rows = Iterator[list[str]]
 
 
@@ -118,6 +124,9 @@ def cylinder(product: Product, options: argparse.Namespace) -> Rows:
         f"NGSolve, {name}": partial(ask, [*script, *flags, f"--threads={product.threads}"])
         for name, flags in NGSOLVE.items()
     }
+    if options.baseline:
+        baseline = replace(product, binary=options.baseline.resolve())
+        programs = {"the baseline": partial(our_cylinder, baseline, options), **programs}
     programs = {"meanzero": partial(our_cylinder, product, options), **programs}
     rounds = [[answered(run()) for run in programs.values()] for _ in range(options.repeats)]
     for name, runs in zip(programs, zip(*rounds, strict=True), strict=True):
@@ -128,17 +137,50 @@ def cylinder(product: Product, options: argparse.Namespace) -> Rows:
         yield [name, f"{runs[0]['unknowns']:,}", *shown, f"{seconds:.1f}"]
 
 
+def our_cavity(product: Product, cells: int, out: Path) -> Json:
+    walls = [f"side / {factor * cells}" for factor in (2, 4, 2, 4)]
+    settings = [f"mesh.size=side / {cells}", f"mesh.outline.sizes={walls}"]
+    settings += ["output={ vtk = false, page = false }"]
+    case = [str(PROJECT / "configs" / "heated-cavity.toml"), *(f"--set={it}" for it in settings)]
+    report = answered(product.ask("run", case, out))
+    conductivity = 1.85e-5 * 1005 / 0.71
+    difference = 1e6 * 1.85e-5 * conductivity * 300 / (1.177**2 * 1005 * 9.81 * 0.1**3)
+    heat = (report["heat_fluxes"]["warm"] - report["heat_fluxes"]["cold"]) / 2
+    effort = {"unknowns": report["system"]["unknowns"], "seconds": report["seconds"]["total"]}
+    return {"nusselt": heat / (conductivity * difference), **effort}
+
+
+def convection(product: Product, options: argparse.Namespace) -> Rows:
+    yield ["Accuracy", "Program", "Unknowns", "Error", "Seconds", "Over ours"]
+    script = [sys.executable, str(Path(__file__).with_name("ngsolve_cavity.py"))]
+    for accuracy, (our_cells, theirs) in CAVITIES.items():
+        programs: dict[str, Callable[[], Json | str]] = {
+            "meanzero": partial(our_cavity, product, our_cells, options.work / "run")
+        }
+        for order, cells in theirs.items():
+            flags = [f"--cells={cells}", f"--order={order}", f"--threads={product.threads}"]
+            programs[f"NGSolve, order {order}"] = partial(ask, [*script, *flags])
+        rounds = [[answered(run()) for run in programs.values()] for _ in range(options.repeats)]
+        medians = [
+            statistics.median(it["seconds"] for it in runs) for runs in zip(*rounds, strict=True)
+        ]
+        for name, run, seconds in zip(programs, rounds[0], medians, strict=True):
+            shown = [f"{run['unknowns']:,}", f"{run['nusselt'] / NUSSELT - 1:+.3%}"]
+            yield [accuracy, name, *shown, f"{seconds:#.3g}", times(seconds / medians[0])]
+
+
 TABLES = {
     "steady": ("Steady flows, the whole run", steady),
     "sweep": ("The cavity at ten Reynolds numbers", sweep),
     "cylinder": ("The cylinder 2D-3, with errors against John's values", cylinder),
+    "convection": ("The heated cavity, with errors in the Nusselt number", convection),
 }
 
 
 def main() -> None:
     parser = shared_parser(__doc__, STEADY)
     add_subset(parser, "--tables", TABLES)
-    parser.add_argument("--baseline", type=Path, help="an earlier meanzero, for the steady flows")
+    parser.add_argument("--baseline", type=Path, help="an earlier meanzero, to measure too")
     options = parser.parse_args()
     print_tables(TABLES, options)
 

@@ -19,7 +19,7 @@ const MAX_CELLS: usize = 1_000_000;
 const MAX_REFINE: usize = 13;
 
 /// A flow on fewer cells is no guide to that on a finer mesh.
-const FEWEST_CELLS: f64 = 500.0;
+const FEWEST_CELLS: f64 = 125.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
