@@ -18,7 +18,7 @@ const MAX_CELLS: usize = 1_000_000;
 /// One triangle refined more often than this passes the limit on a mesh's size.
 const MAX_REFINE: usize = 13;
 
-/// A flow on fewer cells is no guide to that on a finer mesh.
+/// A solution on fewer cells is no guide to that on a finer mesh.
 const FEWEST_CELLS: f64 = 125.0;
 
 #[derive(Clone, Copy)]

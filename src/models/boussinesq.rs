@@ -6,26 +6,32 @@
 //! (2) (b, v)                   on the right of that of momentum, for b = -ρ expansion (T - reference) gravity
 //! ```
 //!
+//! The discrete velocity's divergence is orthogonal only to linear functions. So (1) conserves heat only
+//! with (3) `(capacity div u (T - I T), s)`, for the linear interpolant I T, which the exact flow makes zero.
+//!
 //! A `source` that depends on T joins b. Continuation raises the conductivity with the viscosity, which
 //! lowers the Rayleigh, Reynolds and Péclet numbers together.
 
 use std::array::from_fn;
 
-use super::flow::{self, DENSITY, PRESSURE, SHEAR_RATE, TaylorHood, VELOCITY, VISCOSITY};
+use super::flow::{
+    self, DENSITY, PRESSURE, SHEAR_RATE, TaylorHood, VELOCITY, VISCOSITY, per_radius,
+};
 use super::heat::{CAPACITY, CONDUCTIVITY, Conduction};
-use crate::fem::lagrange::element;
+use crate::fem::lagrange::{dimension_of, element};
 use crate::fem::quadrature::fixed_rule;
 use crate::fem::recovery::Estimate;
 use crate::fem::{
-    Cell, Evaluator, Facet, FieldKind, Fields, Law, LocalMatrix, Rank, STATE_VARIABLES, Scalar,
-    ShapeTable, Shown, Vector,
+    Block, Cell, Evaluator, Facet, FieldKind, Fields, Law, LocalMatrix, Rank, STATE_VARIABLES,
+    Scalar, ShapeTable, Shown, Vector,
 };
-use crate::mesh::Mesh;
+use crate::mesh::simplex::ends_of;
+use crate::mesh::{Boundary, Mesh};
 use crate::problems::declaration::{
     Allowed, CoefficientKey, ConditionKind, PERIODIC, SOURCE, SolvedField, StateVariable,
 };
 use crate::problems::{
-    Answers, Discrete, Linearisation, Method, Model, Pde, Problem, Setup, Stage, State,
+    Answers, Condition, Discrete, Linearisation, Method, Model, Pde, Problem, Setup, Stage, State,
 };
 use crate::support::{Result, vectors};
 
@@ -163,6 +169,29 @@ impl<'a, const N: usize, const P: usize, const Q: usize> Boussinesq<'a, N, P, Q>
         (own, shapes.combine(own))
     }
 
+    /// Fluid that enters through an insulated boundary has whatever temperature it meets inside.
+    fn inlet_without_temperature(&self, coefficients: &[f64], fluxes: &[f64]) -> Option<String> {
+        let (mesh, conditions) =
+            (self.discrete().assembler.space.mesh, &self.flow.tractions[SOLVED].conditions);
+        let (gross, [low, high]) = (fluxes.iter().map(|it| it.abs()).sum::<f64>(), mesh.bounds());
+        let is_open = |facet: &&Facet| {
+            !matches!(self.flow.tractions[0].conditions.of(facet), Some(Condition::Slip))
+        };
+        let is_inlet = |boundary: &&Boundary| {
+            let facets = boundary.facets.iter().map(|&at| &mesh.facets()[at as usize]);
+            let insulated = facets.filter(|it| conditions.of(it).is_none()).filter(is_open);
+            let [inflow, area] = insulated.fold([0.0; 2], |[inflow, area], it| {
+                [inflow - fluxes[it.index], area + it.measure()]
+            });
+            inflow > 0.05 * gross
+                && inflow > area * (high - low).norm() * self.negligible_gradient(0, coefficients)
+        };
+        let name = &mesh.boundaries().iter().find(is_inlet)?.name;
+        Some(format!(
+            "fluid enters through `{name}` at no given temperature, so it takes the one that it meets inside; give that boundary a `{TEMPERATURE}`"
+        ))
+    }
+
     /// A linear pressure cannot balance the weight of a stratified fluid. What is left, of the size
     /// h² |∇b|, stirs a fluid that should be at rest.
     fn spurious_gradient(&self, coefficients: &[f64]) -> f64 {
@@ -191,6 +220,24 @@ impl<'a, const N: usize, const P: usize, const Q: usize> Boussinesq<'a, N, P, Q>
     }
 }
 
+/// The coefficients of T - I T.
+fn less_interpolant<const N: usize>(own: [f64; N]) -> [f64; N] {
+    from_fn(|node| {
+        own[node] - ends_of(dimension_of(N), node).iter().map(|&end| own[end] / 2.0).sum::<f64>()
+    })
+}
+
+/// The block that does to T what this one does to T - I T.
+fn on_excess<const N: usize>(block: Block<N, N>) -> Block<N, N> {
+    let mut found = block;
+    for (node, column) in block.iter().enumerate() {
+        for end in ends_of(dimension_of(N), node) {
+            found[end].iter_mut().zip(column).for_each(|(entry, own)| *entry -= own / 2.0);
+        }
+    }
+    found
+}
+
 impl<const N: usize, const P: usize, const Q: usize> Pde for Boussinesq<'_, N, P, Q> {
     fn discrete(&self) -> &Discrete<'_> {
         &self.flow.discrete
@@ -204,14 +251,26 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for Boussinesq<'_, N, P
             (self.temperature_on(on, &shapes, about.state), self.flow.velocity_on(about.state, on));
         let (w, capacity) =
             (shapes.vectors(&velocity[axes.clone()]), self.heat.capacity_on(on, &temperature)?);
+        let hoop = self.heat.rule.map(|it| per_radius(on, it.at));
+        let spreading = |u: &Scalar, axis: usize, at: usize| {
+            u.gradient[axis] + if axis == 0 { hoop[at] * u.value } else { 0.0 }
+        };
+        let components = velocity.map(|it| shapes.combine(it));
+        let divergence: [f64; Q] =
+            from_fn(|at| axes.clone().map(|axis| spreading(&components[axis][at], axis, at)).sum());
+        let excess = shapes.combine(less_interpolant(own));
         local.add(
             P,
             P,
             shapes.against_values(|t, at| capacity.values[at] * w[at].dot(&t.gradient)),
         ); // (1)
+        let spread = shapes.against_values(|t, at| capacity.values[at] * divergence[at] * t.value);
+        local.add(P, P, on_excess(spread)); // (3)
         if about.is_newton() && capacity.slopes.is_some() {
-            let carried: [f64; Q] =
-                from_fn(|at| capacity.slope(VARIABLE, at) * w[at].dot(&temperature[at].gradient));
+            let carried: [f64; Q] = from_fn(|at| {
+                capacity.slope(VARIABLE, at)
+                    * (w[at].dot(&temperature[at].gradient) + divergence[at] * excess[at].value)
+            });
             local.add_about(P, P, shapes.against_values(|t, at| carried[at] * t.value), own);
         }
         let [forces, slopes] = self.buoyancy(on, &temperature)?;
@@ -229,7 +288,9 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for Boussinesq<'_, N, P
             }
             if about.is_newton() {
                 let carried = |u: &Scalar, at: usize| {
-                    capacity.values[at] * temperature[at].gradient[axis] * u.value
+                    capacity.values[at]
+                        * (temperature[at].gradient[axis] * u.value
+                            + spreading(u, axis, at) * excess[at].value)
                 };
                 local.add_about(axis, P, shapes.against_values(carried), velocity[axis]);
             }
@@ -300,6 +361,9 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for Boussinesq<'_, N, P
         let (mut answers, space) =
             (self.flow.answers(state, fields)?, &self.discrete().assembler.space);
         answers.heat_fluxes = self.heat_fluxes(state)?;
+        answers
+            .warnings
+            .extend(self.inlet_without_temperature(state.coefficients, &answers.fluxes));
         answers.warnings.extend(self.heat.flux_lost_in_rounding(
             space,
             &self.flow.tractions[SOLVED],

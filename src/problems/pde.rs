@@ -130,6 +130,8 @@ pub struct StateField {
     pub rest: f64,
     /// The values towards which the data drive a scalar, if the maximum principle holds.
     pub data_range: Option<[f64; 2]>,
+    /// The key of the coefficient of its mass, if that depends on the field.
+    pub nonlinear_mass: Option<&'static str>,
 }
 
 pub struct Multiplier {
@@ -162,7 +164,14 @@ pub struct Nonlinearity {
     pub first_method: Method,
     /// Whether its only nonlinear terms are convection by the first field.
     pub is_convection: bool,
+    /// Whether its laws are the gradient of an energy, whose slope can guide a line search.
+    pub has_energy: bool,
     pub ramp: Option<Ramp>,
+}
+
+impl Nonlinearity {
+    pub const NEWTON: Self =
+        Self { first_method: Method::Newton, is_convection: false, has_energy: false, ramp: None };
 }
 
 /// The coefficient that continuation raises, to make a problem easier.

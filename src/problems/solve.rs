@@ -14,6 +14,7 @@ use super::start::Start;
 use super::statement::problem::Problem;
 use super::statement::tables::Acceleration;
 use super::time::stepper::Stepper;
+use super::time::storage;
 use super::time::tr_bdf2::GAMMA;
 use crate::fem::{AssembledSystem, Fields};
 use crate::mesh::Mesh;
@@ -83,6 +84,7 @@ pub fn solve(
             .run(current)
             .map_err(suspecting)?;
         warnings.extend(current.data_warnings.iter().chain(&current.step_warning).cloned());
+        warnings.extend(storage::warning(pde, current));
         last
     } else {
         let last;
@@ -235,5 +237,7 @@ fn steady(
             fields: &|| fields_of(pde, problem, &last),
         })?;
     }
-    Ok((outcome?, Some(history)))
+    let start = (history.is_empty() && problem.has_laws)
+        .then(|| "this is at the start of the iteration; check the signs of the laws, or give another start under [initial]".to_string());
+    Ok((outcome.map_err(|error| error.with_notes(start.as_slice()))?, Some(history)))
 }

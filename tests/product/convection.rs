@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{Folder, assert_near, config, example, number, solved};
+use crate::harness::{Folder, assert_near, config, example, number, only_warning, solved};
 use crate::laws::orders;
 
 #[test]
@@ -18,8 +18,34 @@ fn the_heated_cavity_has_the_published_nusselt_numbers_with_no_help() {
                 / (conductivity * difference);
             assert_near(nusselt / published, 1.0, 3e-3);
         }
+        let [warm, cold] = ["/heat_fluxes/warm", "/heat_fluxes/cold"].map(|it| number(&report, it));
+        assert_near(warm / cold, -1.0, 1e-8);
         assert_eq!(report["warnings"], json!([]), "{rayleigh}");
     }
+}
+
+/// Unless the two equations are balanced, their units delay most pivots.
+#[test]
+fn the_unit_of_temperature_does_not_change_the_size_of_the_factor() {
+    let sizes = ["1e-9", "1", "1e9"].map(|unit| {
+        let settings = [
+            format!("boundary={{ left.temperature = {unit}, right.temperature = 0 }}"),
+            format!("problem.expansion=2e4 / {unit}"),
+        ];
+        number(
+            &solved(BOX, &[&settings[0], &settings[1], "problem.reference_temperature=0"]),
+            "/system/factor_nonzeros",
+        )
+    });
+    sizes.iter().for_each(|size| assert_near(size / sizes[1], 1.0, 0.02));
+}
+
+#[test]
+fn an_inlet_needs_a_temperature() {
+    let channel = "boundary={ left.velocity = ['y * (1 - y)', 0], right.outflow = true, top.temperature = 1 }";
+    let settings = [channel, "problem.expansion=0", "boundary.left.temperature=1"];
+    assert!(only_warning(&solved(BOX, &settings[..2])).contains("fluid enters through `left`"));
+    assert_eq!(solved(BOX, &settings)["warnings"], json!([]));
 }
 
 /// Inertia is as good as none at a Prandtl number of 1e8.

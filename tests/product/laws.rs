@@ -116,6 +116,48 @@ fn a_power_law_fluid_has_its_flow_rate_in_a_pipe() {
     }
 }
 
+/// Buckingham and Reiner's flow rate, with a plug of 0.8 of the radius.
+#[test]
+fn a_yield_stress_fluid_converges_from_rest() {
+    let law = "problem.viscosity=1 + 1.6 * (1 - exp(-1e4 * shear_rate)) / shear_rate";
+    let rate = PI / 2.0 * (1.0 - 4.0 / 3.0 * 0.8 + 0.8f64.powi(4) / 3.0);
+    for kind in ["problem.kind=stokes", "problem.kind=navier-stokes"] {
+        let report = solved(PIPE, &[law, kind, "mesh.cells=[20, 1]"]);
+        assert_near(number(&report, "/fluxes/top") / rate, 1.0, 5e-3);
+    }
+}
+
+#[test]
+fn the_start_is_in_balance_and_inside_the_range_of_the_laws() {
+    let (heated, balanced) =
+        ("boundary.left={ flux = 5000 }", (5000.0 / (0.98 * 5.67e-8) + 300f64.powi(4)).powf(0.25));
+    let report = solved(BAR, &[heated, "problem.conductivity=100 * (570 - u)", "mesh.cells=4"]);
+    assert_near(number(&report, "/probes/0/u"), balanced, 1e-2);
+    let free = "boundary.right={ transfer = '50 * (u - 300)^0.25', ambient = 300 }";
+    assert_near(
+        number(&solved(BAR, &[heated, free]), "/probes/0/u"),
+        300.0 + 100f64.powf(0.8),
+        1e-6,
+    );
+}
+
+#[test]
+fn latent_heat_is_stored_or_its_loss_is_reported() {
+    let case = r#"
+        mesh = { kind = "square", cells = [20, 1] }
+        problem = { kind = "poisson", capacity = "1 + 2 / (w * cosh((u - 0.5) / w)^2)" }
+        boundary.left.flux = 1
+        time = { end = 6, step = 0.05 }
+        constants.w = 0.2
+        output.integrals.heat.of = "u + 2 * (tanh((u - 0.5) / w) + tanh(0.5 / w))""#;
+    let report = solved(case, &[]);
+    assert_near(number(&report, "/integrals/heat"), 6.0, 1e-2);
+    assert_eq!(report["warnings"], json!([]));
+    let report = solved(case, &["constants.w=0.002"]);
+    assert!((number(&report, "/integrals/heat") - 6.0).abs() > 0.2);
+    assert!(report["warnings"].to_string().contains("pass over a peak or a jump of `capacity`"));
+}
+
 /// Weissenberg and Rabinowitsch: the flow rate is π R³ / τ³ ∫ τ² γ dτ, up to the wall's stress τ.
 #[test]
 fn blood_has_the_flow_rate_of_its_law_and_a_given_rate_has_the_same_drop() {
@@ -157,7 +199,10 @@ fn a_law_that_fails_is_named_with_the_place_and_the_state() {
     );
     fails("problem.source=sqrt(500 - u)", &["gives NaN at (", "u = 1.000000e3", "sqrt(500 - u)"]);
     fails("boundary.left.value=u", &["boundary.left.value", "must not depend on `u`"]);
-    fails("problem.conductivity=shear_rate", &["unknown name `shear_rate`"]);
+    fails(
+        "problem.conductivity=shear_rate",
+        &["unknown name `shear_rate`", "for the solution write `u`"],
+    );
 }
 
 #[test]

@@ -266,7 +266,15 @@ impl<'a> Scope<'a> {
                 .map(|name| -> &str { name })
                 .chain(variables.iter().map(String::as_str).filter(|it| it.len() > 1)),
         );
-        let advice = advice.as_deref().unwrap_or("define it under [constants]");
+        let advice = advice.unwrap_or_else(|| {
+            let state = Vec::from_iter(self.state.iter().map(|it| format!("`{it}`"))).join(" or ");
+            let of_solution = if state.is_empty() {
+                state
+            } else {
+                format!(", or for the solution write {state}")
+            };
+            format!("define it under [constants]{of_solution}")
+        });
         format!("unknown name `{name}`; {advice}")
     }
 

@@ -139,9 +139,13 @@ impl<'a> FlowDomain<'a> {
             advice,
         };
         let Problem { model, has_laws, .. } = self.problem;
-        let (is_convection, ramp) =
-            (!has_laws && discrete.states.len() == 1, model.has_convection.then_some(ramp));
-        let nonlinearity = Nonlinearity { first_method: Method::Picard, is_convection, ramp };
+        let is_alone = discrete.states.len() == 1;
+        let nonlinearity = Nonlinearity {
+            first_method: Method::Picard,
+            is_convection: is_alone && !has_laws,
+            has_energy: is_alone && *has_laws,
+            ramp: model.has_convection.then_some(ramp),
+        };
         discrete.nonlinearity = self.problem.is_nonlinear().then_some(nonlinearity);
         (discrete.remedy, discrete.constraining) = (self.remedy(), self.problem.fields[1].name);
         discrete.notes.extend(self.notes());

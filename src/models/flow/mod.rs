@@ -20,7 +20,7 @@ use crate::problems::declaration::{
 use crate::problems::{Model, Problem, Setup};
 use dual_mixed::{DualMixed, Order};
 pub use taylor_hood::TaylorHood;
-pub use viscosity::SHEAR_RATE;
+pub use viscosity::{SHEAR_RATE, per_radius};
 
 pub const VISCOSITY: CoefficientKey = CoefficientKey {
     in_formulas: InFormulas::Always,

@@ -125,6 +125,7 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
         );
         let state = setup.add_state(field, own.conductivity.typical(mesh, [rest; STATE_VARIABLES]));
         (state.rest, state.data_range) = (rest, reactions.map(|_| range.0));
+        state.nonlinear_mass = own.capacity.fixed().is_none().then_some(CAPACITY.key);
         Ok(own)
     }
 

@@ -10,8 +10,8 @@ use crate::problems::declaration::{
     Allowed, CoefficientKey, ConditionKind, PERIODIC, SolvedField, StateVariable,
 };
 use crate::problems::{
-    Answers, Discrete, Linearisation, Method, Model, Nonlinearity, Pde, Problem, Setup, Stage,
-    State, Tractions,
+    Answers, Discrete, Linearisation, Model, Nonlinearity, Pde, Problem, Setup, Stage, State,
+    Tractions,
 };
 use crate::support::Result;
 
@@ -70,9 +70,7 @@ impl<'a, const N: usize, const Q: usize> Poisson<'a, N, Q> {
         let heat = Conduction::new(&mut setup, problem, 0, rule, Some(REACTION))?;
         let (mut discrete, mut tractions) = setup.finish()?;
         discrete.instability = Some("a negative `reaction`");
-        let nonlinearity =
-            Nonlinearity { first_method: Method::Newton, is_convection: false, ramp: None };
-        discrete.nonlinearity = problem.has_laws.then_some(nonlinearity);
+        discrete.nonlinearity = problem.has_laws.then_some(Nonlinearity::NEWTON);
         Ok(Self { heat, discrete, tractions: tractions.remove(0) })
     }
 }

@@ -33,7 +33,8 @@ fn net_supply<const N: usize, const Q: usize>(
     level: f64,
 ) -> Result<f64> {
     let (mesh, tractions) = (setup.space.mesh, &setup.tractions[field]);
-    let mut sum: f64 = setup.space.values_in(&setup.load, heat.field..heat.field + 1).sum();
+    let own = setup.space.numbers_in(heat.field..heat.field + 1);
+    let mut sum: f64 = own.iter().map(|&at| setup.load[at as usize]).sum();
     for facet in mesh.facets() {
         let [supply, _] =
             heat.supply_through(tractions, facet, [level; FACET_POINTS])?.unwrap_or_default();
@@ -59,19 +60,21 @@ fn net_supply<const N: usize, const Q: usize>(
 /// Roughly, a point where `function` falls through zero, which is a stable balance. The least
 /// positive one comes first, since a law of absolute temperature means nothing below zero.
 fn falling_root(function: impl Fn(f64) -> Option<f64>) -> Option<f64> {
-    let bracket = |sign: f64| {
-        let places = [0.0].into_iter().chain((-2..=REACH).map(|power| sign * 2f64.powi(power)));
-        let mut found = places.filter_map(|at| Some((at, sign * function(at)?)));
-        let near = found.find(|it| it.1 > 0.0)?.0;
-        found
-            .try_fold(near, |near, (at, value)| if value > 0.0 { Ok(at) } else { Err([near, at]) })
-            .err()
-            .map(|ends| (ends, sign))
+    let search = |sign: f64| {
+        // Whether the root lies beyond a place. A law may have no value on either side of it.
+        let probe = |at: f64| (at, function(at).map(|value| sign * value > 0.0));
+        let mut ends = [probe(0.0); 2];
+        (-2..=REACH).find_map(|power| {
+            ends = [ends[1], probe(sign * 2f64.powi(power))];
+            let mut bracket = Some(ends).filter(|[near, far]| {
+                near.1 != far.1 && near.1 != Some(false) && far.1 != Some(true)
+            })?;
+            for _ in 0..12 {
+                let middle = probe((bracket[0].0 + bracket[1].0) / 2.0);
+                bracket[usize::from(middle.1 != bracket[0].1 && middle.1 != Some(true))] = middle;
+            }
+            bracket[0].1.and(bracket[1].1).map(|_| bracket[0].0)
+        })
     };
-    let ([mut near, mut far], sign) = bracket(1.0).or_else(|| bracket(-1.0))?;
-    for _ in 0..12 {
-        let middle = (near + far) / 2.0;
-        *if sign * function(middle)? > 0.0 { &mut near } else { &mut far } = middle;
-    }
-    Some((near + far) / 2.0)
+    search(1.0).or_else(|| search(-1.0))
 }

@@ -10,8 +10,8 @@ use crate::mesh::Mesh;
 use crate::models::heat::POISSON;
 use crate::problems::declaration::{CoefficientKey, ConditionKind, SolvedField};
 use crate::problems::{
-    Answers, Condition, Discrete, EVERY_BOUNDARY, Linearisation, Method, Model, Nonlinearity, Pde,
-    Problem, Setup, State,
+    Answers, Condition, Discrete, EVERY_BOUNDARY, Linearisation, Model, Nonlinearity, Pde, Problem,
+    Setup, State,
 };
 use crate::support::Result;
 
@@ -42,8 +42,7 @@ fn discretise<'a>(mesh: &'a Mesh, problem: &'a Problem) -> Result<Box<dyn Pde + 
     setup.constrain_free_modes(0, CONSTANT, |_, _| {}, |it| format!("a net load of {}", it.net))?;
     setup.add_state(0, 1.0);
     let (height, mut discrete) = (setup.fields[0], setup.finish()?.0);
-    discrete.nonlinearity =
-        Some(Nonlinearity { first_method: Method::Picard, is_convection: false, ramp: None });
+    discrete.nonlinearity = Some(Nonlinearity { has_energy: true, ..Nonlinearity::NEWTON });
     Ok(Box::new(SoapFilm(discrete, height)))
 }
 

@@ -103,7 +103,14 @@ impl<'a> Setup<'a> {
         let place = self.states.partition_point(|it| it.field < field);
         self.states.insert(
             place,
-            StateField { field, components, stiffness, rest: 0.0, data_range: None },
+            StateField {
+                field,
+                components,
+                stiffness,
+                rest: 0.0,
+                data_range: None,
+                nonlinear_mass: None,
+            },
         );
         &mut self.states[place]
     }

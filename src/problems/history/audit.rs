@@ -18,6 +18,9 @@ pub struct Audit {
     pub bounds: Option<[f64; 2]>,
     overshoot: Option<Overshoot>,
     pub indicators: IndicatorHistory,
+    /// Under a nonlinear mass: the heat that the steps have missed, and all that has been stored or released.
+    #[serde(default)]
+    pub storage: [f64; 2],
 }
 
 impl Audit {

@@ -10,7 +10,7 @@ use crate::fem::AssembledSystem;
 use crate::nullspace::{Options, Solution};
 use crate::problems::pde::{Discrete, Linearised, Pde, StateField};
 use crate::support::Result;
-use crate::support::vectors::combined;
+use crate::support::vectors::{combined, dot};
 
 pub struct LinearSolve {
     pub coefficients: Vec<f64>,
@@ -88,6 +88,16 @@ impl<'a> Solves<'a> {
         self.first_pass = None;
         self.assembled = Some(timed(&mut self.effort.assembly, || form.assemble(earlier))?);
         Ok(())
+    }
+
+    /// The work of the assembled form's residual, at the form's state, along a change of the coefficients.
+    pub fn work(&self, Linearised { pde, about }: Linearised, change: &[f64]) -> f64 {
+        let unknowns = &pde.discrete().assembler.unknowns;
+        let AssembledSystem { matrix, rhs, .. } =
+            self.assembled.as_ref().expect("it was assembled");
+        let mut x = unknowns.picked_from(about.state);
+        x.resize(rhs.len(), 0.0);
+        dot(&unknowns.picked_from(change), &matrix.residual(rhs, &x)[..unknowns.count])
     }
 
     /// The change of the state by one pass of the kept factor over the assembled form, if one fits.

@@ -2,7 +2,8 @@
 //!
 //! The line search is Deuflhard's natural monotonicity test: the correction that the kept factor makes
 //! must shrink. Unlike the residual, that does not depend on the units of the equations, and it is the
-//! first pass of the next solve anyway.
+//! first pass of the next solve anyway. A model that has an energy seeks its least value along the step
+//! instead, since under a yield stress the corrections need not shrink for any step of a useful length.
 
 use super::anderson::Anderson;
 use super::factor::Goal;
@@ -27,8 +28,11 @@ const SHORTEST_STEP: f64 = 1e-3;
 /// An iteration has stalled if this many steps have not halved its least change.
 const PATIENCE: usize = 8;
 
-/// Picard steps are slow to recover from one that is this many times as long as its result.
-const OVERSHOOT: f64 = 5.0;
+/// The search for the least energy ends where its slope has fallen to this share.
+const FLAT: f64 = 0.1;
+
+/// Along a smaller change, that slope is lost in the error of the linear solve.
+const LEAST_ENERGY_STEP: f64 = 1e-6;
 
 pub struct Iteration<'a> {
     /// Its state is the one to fall back on.
@@ -54,8 +58,15 @@ struct Step {
     from: Vec<f64>,
     to: Vec<f64>,
     length: f64,
-    /// For a Newton step, the size of each field, and the relative correction at `from`.
-    merit: Option<(Vec<f64>, f64)>,
+    merit: Option<Merit>,
+}
+
+/// What judges a Newton step, with its value at the start of that.
+enum Merit {
+    /// The size of each field, and the relative correction.
+    Correction(Vec<f64>, f64),
+    /// The step, and the rate at which the energy falls along it.
+    Energy(Vec<f64>, f64),
 }
 
 pub struct Iterate {
@@ -143,12 +154,20 @@ impl<'a> Iteration<'a> {
         let Iterate { solve, step, change, scales, correction } = iterate;
         let norm = &solves.norms(self.form.pde)[0];
         if self.method == Method::Newton {
+            // The state of rest does not meet the conditions, so its energy means nothing.
+            let has_energy = self.form.pde.discrete().nonlinearity.is_some_and(|it| it.has_energy);
+            if has_energy && change > LEAST_ENERGY_STEP && self.state != self.form.about.state {
+                let work = solves.work(self.linearised(), &step);
+                if work > 0.0 {
+                    return self.aim_at(solve.coefficients, 1.0, Some(Merit::Energy(step, work)));
+                }
+            }
             let merit = length(&norm.scaled(&correction.unwrap_or(step), &scales));
             let length = (4.0 * self.step.length).min(1.0);
             return self.aim_at(
                 solve.coefficients,
                 length,
-                (merit > 0.0).then_some((scales, merit)),
+                (merit > 0.0).then_some(Merit::Correction(scales, merit)),
             );
         }
         if self.scales.is_empty() {
@@ -171,13 +190,14 @@ impl<'a> Iteration<'a> {
 
     pub fn has_stalled(&self) -> bool {
         let least = |changes: &[f64]| changes.iter().copied().fold(f64::INFINITY, f64::min);
-        let (earlier, recent) = self.changes.split_at(self.changes.len().saturating_sub(PATIENCE));
-        let has_overshot = self.method == Method::Picard
-            && matches!(self.changes[..], [_, .., last] if last > OVERSHOOT);
-        has_overshot || least(recent) > least(earlier) / 2.0
+        // A falling energy is progress, however slowly the changes show it.
+        let patience =
+            PATIENCE * if matches!(self.step.merit, Some(Merit::Energy(..))) { 3 } else { 1 };
+        let (earlier, recent) = self.changes.split_at(self.changes.len().saturating_sub(patience));
+        least(recent) > least(earlier) / 2.0
     }
 
-    fn aim_at(&mut self, to: Vec<f64>, length: f64, merit: Option<(Vec<f64>, f64)>) {
+    fn aim_at(&mut self, to: Vec<f64>, length: f64, merit: Option<Merit>) {
         self.step = Step { from: std::mem::take(&mut self.state), to, length, merit };
         self.place();
     }
@@ -197,11 +217,21 @@ impl<'a> Iteration<'a> {
         if self.method == Method::Newton && self.has_stalled() {
             return Ok(false);
         }
+        let (mut short, mut long) = (0.0, 1.0);
         loop {
             let (form, share) = (self.linearised(), self.step.length);
             self.step.length *= match (solves.assemble(form), &self.step.merit) {
                 (Ok(()), None) => return Ok(true),
-                (Ok(()), Some((scales, before))) => {
+                (Ok(()), Some(Merit::Energy(step, before))) => {
+                    let slope = solves.work(form, step) / before;
+                    *if slope > 0.0 { &mut short } else { &mut long } = share;
+                    if slope.abs() < FLAT || long - short < SHORTEST_STEP * long.max(SHORTEST_STEP)
+                    {
+                        return Ok(true);
+                    }
+                    (short + long) / (2.0 * share)
+                }
+                (Ok(()), Some(Merit::Correction(scales, before))) => {
                     let correction =
                         solves.correction(form)?.expect("the last solve left a factor");
                     let ratio =
@@ -220,7 +250,10 @@ impl<'a> Iteration<'a> {
                 (Err(error), _) if error.kind() != ErrorKind::BadInput || share < SHORTEST_STEP => {
                     return Err(error);
                 }
-                (Err(_), _) => 0.5,
+                (Err(_), _) => {
+                    (short, long) = (0.0, share);
+                    0.5
+                }
             };
             self.place();
         }

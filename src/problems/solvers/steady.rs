@@ -14,6 +14,9 @@ const FORCING_TERM: f64 = 0.2;
 /// An error this small is near enough for the next stage, and a stall below it is no matter of the start.
 const STAGE_TOLERANCE: f64 = 1e-2;
 
+/// Picard steps are slow to recover from one that is this many times as long as its result.
+const OVERSHOOT: f64 = 5.0;
+
 /// The record of one linear solve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PicardStep {
@@ -47,6 +50,8 @@ pub fn iterate(
     let is_near = start.as_mut().map_or(Ok(false), |start| complete(pde, start, rest, solves))?;
     let mut iteration =
         begin(start.map(|it| pde.discrete().assembler.unknowns.tied(&it)), 1.0, is_near);
+    // An overshoot calls for a retreat only while retreating lessens it.
+    let mut overshoots = OVERSHOOT..f64::INFINITY;
     while history.len() < settings.max_iterations
         && history.last().is_none_or(|it| it.change.is_finite())
     {
@@ -87,6 +92,13 @@ pub fn iterate(
         {
             stages.advance();
             solved = Some(iterate.solve.coefficients);
+        } else if may_ramp
+            && !is_newton
+            && iteration.changes.len() > 1
+            && overshoots.contains(&change)
+        {
+            overshoots.end = change / 2.0;
+            stages.retreat();
         } else if may_ramp && !is_newton && change > STAGE_TOLERANCE && iteration.has_stalled() {
             stages.retreat();
         } else {

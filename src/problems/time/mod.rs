@@ -5,4 +5,5 @@ pub mod initial_heat;
 pub mod instability;
 pub mod stage;
 pub mod stepper;
+pub mod storage;
 pub mod tr_bdf2;

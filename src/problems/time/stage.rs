@@ -168,8 +168,13 @@ impl Stages {
         }
         let cause = format!(
             "the iteration of a step did not converge in {} linear solves: the solution blows up, or needs \
-             a shorter time.step or a finer mesh",
-            self.settings.max_iterations
+             a shorter time.step or a finer mesh{}",
+            self.settings.max_iterations,
+            if pde.discrete().nonlinearity.is_some_and(|it| !it.is_convection) {
+                ". If a law has a jump or a narrow peak, smooth it, and give time.tolerance in place of time.step"
+            } else {
+                ""
+            }
         );
         Err(Error::new(ErrorKind::NotConverged, cause))
     }

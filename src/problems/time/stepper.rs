@@ -5,9 +5,9 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::initial_answers::measure_start;
-use super::instability;
 use super::stage::Stages;
 use super::tr_bdf2::{Attempt, GAMMA, SolvedStage, Trial};
+use super::{instability, storage};
 use crate::mesh::Vector;
 use crate::problems::answers::measure::{Measurement, boundary_fluxes, fields_of, measure};
 use crate::problems::answers::resolution::Indicator;
@@ -224,6 +224,7 @@ impl Stepper<'_, '_, '_> {
             || inner.map(flux).collect::<Result<Vec<_>>>(),
         );
         let (mut measured, mut fluxes) = (measured?, fluxes?);
+        storage::audit(pde, current, trial)?;
         let conducted = measured.answers.conducted().clone();
         fluxes.push((last.weight, conducted.iter().map(|it| it.1).collect()));
         for (state, FieldHistory { audit, .. }) in current.fields_mut().enumerate() {

@@ -56,7 +56,7 @@ impl SolvedStage {
         Stage { rate: self.rate, base: &self.base }
     }
 
-    fn slope(&self) -> Vec<f64> {
+    pub fn slope(&self) -> Vec<f64> {
         let pairs = self.solve.coefficients.iter().zip(&self.base);
         pairs.map(|(new, old)| (new - old) * self.rate).collect()
     }

@@ -299,6 +299,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             stiffness: viscosity,
             rest: 0.0,
             data_range: None,
+            nonlinear_mass: None,
         };
         let mut discrete = Discrete {
             warnings,
