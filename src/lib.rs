@@ -15,6 +15,7 @@
 
 mod case;
 mod cli;
+mod data;
 #[doc(hidden)]
 pub mod embedding;
 mod fem;

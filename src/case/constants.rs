@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use indexmap::IndexMap;
 
-use super::formula::Scope;
+use super::formula::{Datum, Scope};
 use super::item::{Item, Value};
 use super::table::CaseTable;
 use super::{keys, suggest};
@@ -29,6 +29,7 @@ impl<'a> Scope<'a> {
     pub fn of_case(
         top: &CaseTable<'a>,
         coefficients: &'a IndexMap<&'static str, Item>,
+        data: Vec<Datum>,
     ) -> Result<Self> {
         let constants = top.read(keys::CONSTANTS, Item::entries)?.into_iter().flatten();
         let mut definitions: IndexMap<_, _> =
@@ -62,7 +63,7 @@ impl<'a> Scope<'a> {
         let state =
             problem.get("kind").and_then(|kind| kind.choice(&kinds).ok()).unwrap_or_default();
         let state = state.iter().map(|it| it.name.to_owned()).collect();
-        let mut scope = Self::new(definitions, names, regional, state)?;
+        let mut scope = Self::new(definitions, names, regional, state, data.into())?;
         scope.has_time = top.get("time").is_some();
         Ok(scope)
     }

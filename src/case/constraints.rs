@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::formula::Locus;
 use super::keys;
-use super::reader::{ModelReader, named};
+use super::reader::{ModelReader, named, named_tables};
 use super::table::CaseTable;
 use crate::fem::Data;
 use crate::problems::{StatedConstraint, Target};
@@ -14,7 +14,7 @@ impl ModelReader<'_, '_> {
     pub fn constraints(&self) -> Result<Vec<StatedConstraint>> {
         let fields: Vec<(&str, usize)> = keys::exact(self.model).into_iter().zip(0..).collect();
         let mut constraints = Vec::new();
-        for (name, item) in self.named_tables(self.top, "constraints")? {
+        for (name, item) in named_tables(self.top, "constraints")? {
             if !self.model.takes_constraints {
                 return Err(
                     item.error(format!("constraints do not apply to kind = {:?}", self.model.kind))

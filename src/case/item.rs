@@ -12,6 +12,8 @@ use crate::support::{Error, Place, Result};
 pub struct Item {
     pub value: Value,
     pub place: Place,
+    /// Whether a `--set` gave it, where the file has no such key.
+    pub is_added: bool,
     /// Set once a `--set` has made it void.
     is_ignored: OnceLock<()>,
 }
@@ -28,7 +30,7 @@ pub enum Value {
 
 impl Item {
     pub fn new(value: Value, place: Place) -> Self {
-        Self { value, place, is_ignored: OnceLock::new() }
+        Self { value, place, is_added: false, is_ignored: OnceLock::new() }
     }
 
     pub fn ignore(&self) {

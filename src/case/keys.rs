@@ -20,6 +20,7 @@ pub const PICARD: &[&str] = &["tolerance", "max_iterations", "acceleration", "co
 pub const TIME: &[&str] = &["start", "end", "step", "tolerance", "max_step"];
 pub const LINE: &[&str] = &["from", "to", "points"];
 pub const INTEGRAL: &[&str] = &["of", "over"];
+pub const DATA: &[&str] = &["from", "field", "table", "columns", "decimal"];
 pub const CONSTRAINT: &[&str] = &["field", "weight", "over", "mean", "integral", "acts_on"];
 
 pub fn coefficients(model: &Model) -> Keys {
@@ -38,6 +39,11 @@ pub fn problem(model: &Model) -> Keys {
 pub fn boundary(model: &Model) -> Keys {
     let keys = model.conditions().flat_map(|(key, kind)| [Some(*key), kind.companion()]);
     indexmap::IndexSet::<_>::from_iter(keys.flatten()).into_iter().collect()
+}
+
+pub fn point(model: &Model) -> Keys {
+    let keys = model.solved.iter().flat_map(|field| field.at_points).map(|key| key.0);
+    ["at"].into_iter().chain(keys).collect()
 }
 
 pub fn exact(model: &Model) -> Keys {
@@ -64,13 +70,15 @@ pub fn of_any(table: fn(&Model) -> Keys) -> Keys {
 
 /// The tables at the top of a case file, as the manual heads them, with their keys where those say
 /// where a stray one belongs.
-pub fn tables() -> [(&'static str, Keys); 12] {
+pub fn tables() -> [(&'static str, Keys); 14] {
     [
         ("mesh", MESH.to_vec()),
         ("problem", of_any(problem)),
         ("region.NAME", Vec::new()),
         (CONSTANTS, Vec::new()),
+        ("data.NAME", Vec::new()),
         ("boundary.NAME", of_any(boundary)),
+        ("point.NAME", Vec::new()),
         ("constraints.NAME", CONSTRAINT.to_vec()),
         // Whoever writes a field's name elsewhere wants to set it, not to state the solution.
         ("exact", Vec::new()),

@@ -20,6 +20,8 @@ const MAX_REFINE: usize = 13;
 
 /// A solution on fewer cells is no guide to that on a finer mesh.
 const FEWEST_CELLS: f64 = 125.0;
+/// One on so many is a good start even for a mesh that is three times as fine.
+const AMPLE_CELLS: f64 = 2000.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -221,6 +223,10 @@ impl MeshPlan {
         if let MeshSource::File { path, .. } = &self.source { Some(path) } else { None }
     }
 
+    pub(super) fn mesh_of_file(&self) -> Option<Arc<Mesh>> {
+        if let MeshSource::File { mesh, .. } = &self.source { Some(mesh.clone()) } else { None }
+    }
+
     /// The time that went into reading its file.
     pub fn seconds_spent(&self) -> f64 {
         if let MeshSource::File { seconds, .. } = self.source { seconds } else { 0.0 }
@@ -231,7 +237,7 @@ impl MeshPlan {
         let dimension =
             if matches!(&self.source, MeshSource::Grid(axes) if axes.len() == 3) { 3 } else { 2 };
         let leaves = |factor: f64| cells as f64 / factor.powi(dimension);
-        let factor = if leaves(3.0) >= 4.0 * FEWEST_CELLS { 3.0 } else { 2.0 };
+        let factor = if leaves(3.0) >= AMPLE_CELLS { 3.0 } else { 2.0 };
         let mut plan = Some(self.clone()).filter(|_| leaves(2.0) >= FEWEST_CELLS)?;
         match &mut plan.source {
             _ if self.refine > 0 => plan.refine -= 1,

@@ -3,6 +3,7 @@
 mod conditions;
 mod constants;
 mod constraints;
+mod data_tables;
 mod document;
 mod formula;
 mod item;
@@ -11,6 +12,7 @@ mod mesh_plan;
 mod outline;
 mod output_plan;
 mod overrides;
+mod points;
 mod problem;
 mod reader;
 mod reading;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::item::{Item, Value};
 use super::keys;
-use super::reader::{ModelReader, named};
+use super::reader::{ModelReader, named, named_tables};
 use super::spelling::portable_path;
 use super::table::CaseTable;
 use crate::problems::{Integral, Line, Named, Outputs};
@@ -30,7 +30,7 @@ impl ModelReader<'_, '_> {
         let probes = table.get("probes").map_or(&[][..], points).iter();
         let probes = probes.map(|item| Ok((scope.position(item)?, item.place.clone())));
         let (lines, integrals) =
-            (self.named_tables(&table, "lines")?, self.named_tables(&table, "integrals")?);
+            (named_tables(&table, "lines")?, named_tables(&table, "integrals")?);
         let mut outputs = Outputs {
             probes: probes.collect::<Result<_>>()?,
             lines: lines

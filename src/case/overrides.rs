@@ -23,7 +23,11 @@ pub fn apply(document: &mut Item, setting: &str) -> Result<()> {
     let place = Place::of_override(key);
     let mut target = document;
     for name in &names {
-        let empty = || Item::new(Value::Table(IndexMap::new()), place.clone());
+        let empty = || {
+            let mut table = Item::new(Value::Table(IndexMap::new()), place.clone());
+            table.is_added = true;
+            table
+        };
         target = match &mut target.value {
             Value::Table(entries) => entries.entry((*name).to_owned()).or_insert_with(empty),
             Value::List(items) => {
@@ -36,12 +40,14 @@ pub fn apply(document: &mut Item, setting: &str) -> Result<()> {
             _ => return Err(place.error(format!("what comes before `{name}` is not a table"))),
         };
     }
+    let is_added = target.is_added;
     *target = match names.last() {
         Some(name) if spelling::PATH_KEYS.contains(name) || key == "initial.from" => {
             Item::new(Value::Text(unquoted(text).to_owned()), place)
         }
         _ => value(text, &place, 0)?,
     };
+    target.is_added = is_added;
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::formula::Locus;
 use super::item::Item;
-use super::reader::ModelReader;
+use super::reader::{ModelReader, named_tables};
 use super::table::CaseTable;
 use super::{keys, settings};
 use crate::fem::Data;
@@ -13,7 +13,7 @@ use crate::problems::{Coefficient, Outputs, Problem};
 use crate::support::{Place, Result};
 
 impl<'a> ModelReader<'a, '_> {
-    pub fn problem(&mut self, outputs: Outputs) -> Result<Problem> {
+    pub fn problem(&mut self, mut outputs: Outputs) -> Result<Problem> {
         let (model, scope) = (self.model, self.scope);
         let time = self.time()?;
         let (table, exact) =
@@ -30,6 +30,9 @@ impl<'a> ModelReader<'a, '_> {
             Ok(table.read(choice.key, |item| item.choice(&words))?.unwrap_or(choice.words[0]))
         });
         let (coefficients, boundaries) = (self.coefficients(&table)?, self.boundaries()?);
+        let points = self.points()?;
+        // These are always reported.
+        outputs.forces.retain(|it| points.iter().all(|own| own.name.name != it.name));
         let exact = model.solved.iter().map(|SolvedField { kind: field, .. }| {
             exact.read(field.name, |item| {
                 self.components(item, self.count_of(field.rank), Locus::Interior)
@@ -44,6 +47,7 @@ impl<'a> ModelReader<'a, '_> {
             coefficients,
             mean: table.read("mean", |item| Ok((scope.number(item)?, item.place.clone())))?,
             boundaries,
+            points,
             constraints: self.constraints()?,
             exact: exact.collect::<Result<_>>()?,
             picard: settings::picard(self.top, scope)?,
@@ -89,7 +93,7 @@ impl<'a> ModelReader<'a, '_> {
 
     fn coefficients(&mut self, problem: &CaseTable<'a>) -> Result<Vec<Coefficient>> {
         let mut regions = Vec::new();
-        for (name, item) in self.named_tables(self.top, "region")? {
+        for (name, item) in named_tables(self.top, "region")? {
             if item.entries()?.is_empty() {
                 return Err(item
                     .error(format!("give some of {}", keys::coefficients(self.model).join(", "))));
@@ -123,6 +127,9 @@ impl<'a> ModelReader<'a, '_> {
         declared: &CoefficientKey,
         is_regional: bool,
     ) -> Result<Vec<Data>> {
+        if declared.may_be_tensor && item.items().len() > 1 {
+            return self.scope.tensor(item, declared.variables);
+        }
         let read = |item: &Item| {
             self.scope.law(item, Locus::Interior, declared.allowed, declared.variables)
         };

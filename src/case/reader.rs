@@ -1,10 +1,13 @@
 //! Reads the tables whose keys depend on the model.
 
+use std::sync::Arc;
+
 use super::formula::{Locus, Scope};
 use super::item::{Item, Value};
 use super::keys::{self, Keys};
 use super::table::CaseTable;
 use crate::fem::{Data, Rank};
+use crate::mesh::Mesh;
 use crate::models::MODELS;
 use crate::problems::declaration::Allowed;
 use crate::problems::{Model, Named};
@@ -16,6 +19,8 @@ pub struct ModelReader<'a, 'b> {
     pub model: &'static Model,
     /// `problem.kind`
     pub kind: &'a Item,
+    /// The mesh, if it is from a file, and so may have curves.
+    pub mesh: Option<Arc<Mesh>>,
     pub warnings: &'a mut Vec<String>,
 }
 
@@ -23,6 +28,7 @@ impl<'a, 'b> ModelReader<'a, 'b> {
     pub fn new(
         top: &'a CaseTable<'a>,
         scope: &'a Scope<'b>,
+        mesh: Option<Arc<Mesh>>,
         warnings: &'a mut Vec<String>,
     ) -> Result<Self> {
         let problem = top.table("problem", &keys::of_any(keys::problem))?;
@@ -44,7 +50,7 @@ impl<'a, 'b> ModelReader<'a, 'b> {
                 advice.unwrap_or_default()
             )));
         }
-        Ok(Self { top, scope, model, kind, warnings })
+        Ok(Self { top, scope, model, kind, mesh, warnings })
     }
 
     pub fn count_of(&self, rank: Rank) -> usize {
@@ -80,22 +86,6 @@ impl<'a, 'b> ModelReader<'a, 'b> {
         Ok(table)
     }
 
-    /// The tables `[name.NAME]`, each with its name.
-    pub fn named_tables(
-        &self,
-        within: &CaseTable<'a>,
-        name: &str,
-    ) -> Result<Vec<(Named, &'a Item)>> {
-        let entries = within.read(name, Item::entries)?.into_iter().flatten();
-        let named = |(key, item): (&String, &'a Item)| match item.value {
-            Value::Table(_) => Ok((Named { name: key.clone(), place: item.place.clone() }, item)),
-            _ => {
-                Err(item.error(format!("this belongs in a table with a name, as in [{name}.NAME]")))
-            }
-        };
-        entries.map(named).collect()
-    }
-
     pub fn scalar(&self, item: &Item, locus: Locus, allowed: Allowed) -> Result<Data> {
         Ok(self.formulas(item, 1, |item| self.scope.function(item, locus, allowed))?.swap_remove(0))
     }
@@ -122,4 +112,14 @@ impl<'a, 'b> ModelReader<'a, 'b> {
 
 pub fn named(item: &Item) -> Result<Named> {
     Ok(Named { name: item.text()?, place: item.place.clone() })
+}
+
+/// The tables `[name.NAME]`, each with its name.
+pub fn named_tables<'a>(within: &CaseTable<'a>, name: &str) -> Result<Vec<(Named, &'a Item)>> {
+    let entries = within.read(name, Item::entries)?.into_iter().flatten();
+    let named = |(key, item): (&String, &'a Item)| match item.value {
+        Value::Table(_) => Ok((Named { name: key.clone(), place: item.place.clone() }, item)),
+        _ => Err(item.error(format!("this belongs in a table with a name, as in [{name}.NAME]"))),
+    };
+    entries.map(named).collect()
 }

@@ -12,7 +12,7 @@ use super::output_plan::OutputPlan;
 use super::reader::ModelReader;
 use super::table::CaseTable;
 use super::time::InitialFile;
-use super::{document, overrides, settings};
+use super::{data_tables, document, overrides, settings};
 use crate::mesh::{Geometry, MeshSize};
 use crate::nullspace::{Factorization, Options};
 use crate::problems::{EVERY_BOUNDARY, Problem};
@@ -27,6 +27,8 @@ pub struct Case {
     pub mesh: MeshPlan,
     pub problem: Problem,
     pub initial_file: Option<InitialFile>,
+    /// The name and the file of each of the data that has one.
+    pub data_files: Vec<(String, PathBuf)>,
     pub options: Options,
     pub output: OutputPlan,
     pub warnings: Vec<String>,
@@ -42,10 +44,11 @@ impl Case {
     }
 
     pub fn parse(path: &Path, text: &str, settings: &[String]) -> Result<Self> {
-        with_scope(document::parse(path, text)?, settings, |top, scope| {
+        with_scope(path, document::parse(path, text)?, settings, |top, scope| {
             let mut warnings = Vec::new();
             let mut mesh = MeshPlan::read(top, scope, folder_of(path), &mut warnings)?;
-            let mut reader = ModelReader::new(top, scope, &mut warnings)?;
+            data_tables::check_dimensions(scope)?;
+            let mut reader = ModelReader::new(top, scope, mesh.mesh_of_file(), &mut warnings)?;
             let (output, outputs) = reader.outputs()?;
             let mut problem = reader.problem(outputs)?;
             let initial_file = reader.initial(&mut problem, folder_of(path))?;
@@ -68,6 +71,11 @@ impl Case {
                 mesh,
                 problem,
                 initial_file,
+                data_files: scope
+                    .data
+                    .iter()
+                    .filter_map(|it| Some((it.name.clone(), it.file.clone()?)))
+                    .collect(),
                 options,
                 output,
                 warnings,
@@ -107,9 +115,9 @@ pub fn mesh_plan(path: &Path, settings: &[String]) -> Result<(MeshPlan, Vec<Stri
     };
     if is_case_file(path) {
         let document = document::parse(path, &text::read(path, MAX_FILE_BYTES)?)?;
-        return with_scope(document, settings, read);
+        return with_scope(path, document, settings, read);
     }
-    with_scope(empty_document(path), settings, |top, scope| {
+    with_scope(path, empty_document(path), settings, |top, scope| {
         top.only(&["mesh"], "a mesh file")?;
         Ok((MeshPlan::of_file(path, top, scope)?, Vec::new()))
     })
@@ -117,20 +125,28 @@ pub fn mesh_plan(path: &Path, settings: &[String]) -> Result<(MeshPlan, Vec<Stri
 
 /// The options for a bare matrix, which come from `settings` alone.
 pub fn solver_options(matrix: &Path, settings: &[String]) -> Result<Options> {
-    with_scope(empty_document(matrix), settings, |top, scope| {
+    with_scope(matrix, empty_document(matrix), settings, |top, scope| {
         top.only(&["solver"], "a matrix")?;
         settings::solver(top, scope)
     })
 }
 
 fn with_scope<T>(
+    path: &Path,
     mut document: Item,
     settings: &[String],
     read: impl FnOnce(&CaseTable<'_>, &Scope<'_>) -> Result<T>,
 ) -> Result<T> {
     settings.iter().try_for_each(|setting| overrides::apply(&mut document, setting))?;
     let top = CaseTable::top(&document)?;
-    read(&top, &Scope::of_case(&top, &named_coefficients(&document.place))?)
+    read(
+        &top,
+        &Scope::of_case(
+            &top,
+            &named_coefficients(&document.place),
+            data_tables::read(&top, folder_of(path))?,
+        )?,
+    )
 }
 
 fn empty_document(path: &Path) -> Item {

@@ -22,6 +22,11 @@ pub fn schema() -> Value {
         "boundary" => {
             (named(offered(keys::boundary, boundary)), "Conditions by name of boundary, or `all`")
         }
+        "point" => (named(offered(keys::point, point)), "Loads and supports at points, by name"),
+        "data" => (
+            named(table(keys::DATA, data)),
+            "Tables and earlier fields, by their names in formulas",
+        ),
         "constraints" => {
             (named(table(keys::CONSTRAINT, constraint)), "Integrals of the solution to fix")
         }
@@ -51,6 +56,7 @@ fn of_model(model: &Model) -> Value {
         "problem": only(&keys::problem(model)),
         "region": { "additionalProperties": only(&keys::coefficients(model)) },
         "boundary": { "additionalProperties": only(&keys::boundary(model)) },
+        "point": { "additionalProperties": only(&keys::point(model)) },
         "exact": only(&keys::exact(model)),
         "initial": only(&keys::initial(model)),
         "output": only(&keys::output(model)),
@@ -152,7 +158,8 @@ fn problem(key: &str) -> Entry {
     if let Some(declared) =
         MODELS.iter().flat_map(|model| model.coefficients).find(|it| it.key == key)
     {
-        let mut schema = one_or_list(formula());
+        let entry = if declared.may_be_tensor { one_or_list(formula()) } else { formula() };
+        let mut schema = one_or_list(entry);
         let rule =
             (declared.allowed != Allowed::Any).then(|| format!("It {}", declared.allowed.rule()));
         let default = declared.default.map(|value| format!("The default is {value}"));
@@ -187,13 +194,17 @@ fn boundary(key: &str) -> Entry {
             (formulas, "The field's value; a component may be \"free\"")
         }
         (ConditionKind::Load, _) => (formulas, "The load on each unit of the boundary"),
+        (ConditionKind::Total, _) => (formulas, "The whole load on the boundary"),
+        (ConditionKind::Rigid, true) => (flag(), "Whether the boundary moves as a rigid body"),
+        (ConditionKind::Rigid, false) => (formulas, "The outside torque about the centroid"),
         (ConditionKind::Pressure, _) => (formulas, "The pressure from outside"),
         (ConditionKind::Open, _) => (flag(), "A pressure of zero"),
         (ConditionKind::Robin(_), true) => {
             (formulas, "The flux for each unit of difference from outside")
         }
         (ConditionKind::Robin(_), false) => (formulas, "The value outside"),
-        (ConditionKind::Electrode, _) => {
+        (ConditionKind::Electrode, false) => (formula(), "The drop in value for each unit of flux"),
+        (ConditionKind::Electrode, true) => {
             (formula(), "The whole flux of a boundary with one unknown value")
         }
         (ConditionKind::FlowRate, _) => {
@@ -201,11 +212,38 @@ fn boundary(key: &str) -> Entry {
         }
         (ConditionKind::Slip, _) => (flag(), "No normal motion and no shear stress"),
         (ConditionKind::Periodic, true) => {
-            (formula(), "The boundary that this one is a translation of")
+            (formula(), "The boundary that this one is a translation or a rotation of")
         }
-        (ConditionKind::Periodic, false) => {
-            (formulas, "What is added to the field across a periodic pair")
+        (ConditionKind::Periodic, false) => (
+            formulas,
+            "What is added to the field across a periodic pair; a component may be \"free\"",
+        ),
+    }
+}
+
+fn point(key: &str) -> Entry {
+    let mut declared = MODELS.iter().flat_map(|model| model.solved).flat_map(|it| it.at_points);
+    match declared.find(|it| it.0 == key) {
+        None => {
+            (list(formula()), "The position; by default those of the mesh's group of this name")
         }
+        Some((_, ConditionKind::Total)) => (one_or_list(formula()), "The load on each point"),
+        Some(_) => (one_or_list(formula()), "The field's value there"),
+    }
+}
+
+fn data(key: &str) -> Entry {
+    match key {
+        "from" => (formula(), "An earlier solution.vtu, on any mesh"),
+        "field" => (formula(), "A scalar of that file, or a component"),
+        "table" => (one_or_list(one_or_list(formula())), "A list of pairs, or a CSV file"),
+        "columns" => {
+            (list(formula()), "Those of the arguments and of the values, by number or heading")
+        }
+        "decimal" => {
+            (json!({ "enum": [".", ","] }), "The decimal mark, where the file leaves a doubt")
+        }
+        _ => unreachable!("data's {key} has no schema"),
     }
 }
 

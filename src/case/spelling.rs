@@ -85,8 +85,10 @@ fn standard_number(word: &str) -> Option<String> {
 
 fn awaits_path(before: &str) -> bool {
     let key = before.trim_end().strip_suffix('=').map(str::trim_end);
-    // A `from` in quotes is that of `[initial]`.
-    key.is_some_and(|key| PATH_KEYS.iter().chain(&["from"]).any(|path_key| key.ends_with(path_key)))
+    // In quotes, `from` and `table` name files.
+    key.is_some_and(|key| {
+        PATH_KEYS.iter().chain(&["from", "table"]).any(|path_key| key.ends_with(path_key))
+    })
 }
 
 /// In `"meshes\ring.msh"`, nobody means a carriage return. Only `\\` and `\u00e9` stay escapes.

@@ -51,6 +51,10 @@ impl<'a> CaseTable<'a> {
         self.entries.iter().find(|entry| entry.0 == key).map(|entry| entry.1)
     }
 
+    pub fn entries(&self) -> impl Iterator<Item = (&'a str, &'a Item)> {
+        self.entries.iter().copied()
+    }
+
     /// Reads `key` if it is there.
     pub fn read<T>(
         &self,

@@ -89,13 +89,12 @@ fn a_key_that_looks_like_a_number_stays_as_it_is() {
 #[test]
 fn a_boundary_is_offered_only_the_conditions_of_its_problem() {
     assert!(
-        refusal(CAVITY, &["boundary.top.speed=1"]).ends_with("flow_rate, slip, periodic, jump")
+        refusal(CAVITY, &["boundary.top.speed=1"]).ends_with("rigid, torque, slip, periodic, jump")
     );
     let poisson = ["problem.kind=poisson", "boundary.left.u=1"];
-    assert!(
-        refusal(CAVITY, &poisson)
-            .ends_with("are value, flux, transfer, ambient, total_flux, periodic, jump")
-    );
+    assert!(refusal(CAVITY, &poisson).ends_with(
+        "are value, flux, transfer, ambient, total_flux, contact_impedance, periodic, jump"
+    ));
     assert!(refusal(CAVITY, &["problem.velocity=1"]).ends_with("under [boundary.NAME]"));
 }
 

@@ -28,6 +28,7 @@ pub const EXAMPLES: &[Example] = embedded! { "configs", ".toml":
     "dual-mixed-navier-stokes-irregular"
     "effective-conductivity" "permeability" "impedance" "torsion" "nafems-le1" "free-body" "flow-rate"
     "toroidal-tank" "heated-cavity" "radiating-fin" "blood-flow"
+    "resistivity-survey" "composite-cell" "sedimenting-particle" "brake-disc-heat" "brake-disc-stress"
     "poisson-box" "cavity-box" "free-beam" "cylinder-3d"
     "heated-plate" "file-square" "file-ring" "file-irregular"
 };
@@ -49,14 +50,24 @@ impl Example {
         self.text.lines().next().unwrap_or_default().trim_start_matches(['#', ' '])
     }
 
-    /// The name and contents of the case, and then of its mesh or drawing, to stand together in one folder.
+    /// The name and contents of the case, and then of its mesh, its drawing or the case whose results it
+    /// reads, to stand together in one folder.
     pub fn files(&self) -> Vec<(String, String)> {
         let beside = |text: &str| {
-            text.replace("configs/", "").replace("../meshes/", "").replace("meshes/", "")
+            text.replace("configs/", "")
+                .replace("../meshes/", "")
+                .replace("meshes/", "")
+                .replace("../output/", "output/")
         };
         let needed =
             MESHES.iter().filter(|mesh| self.text.contains(&format!("meshes/{}", mesh.name)));
         let needed = needed.map(|mesh| (mesh.name.to_owned(), beside(mesh.text)));
-        [(format!("{}.toml", self.name), beside(self.text))].into_iter().chain(needed).collect()
+        let earlier =
+            EXAMPLES.iter().filter(|it| self.text.contains(&format!("../output/{}/", it.name)));
+        let cases = [self]
+            .into_iter()
+            .chain(earlier)
+            .map(|it| (format!("{}.toml", it.name), beside(it.text)));
+        cases.chain(needed).collect()
     }
 }

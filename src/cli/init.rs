@@ -42,8 +42,9 @@ impl Arguments {
         set.commit()?;
         let drawings = paths.iter().filter(|path| path.ends_with(".geo"));
         let meshing: String = drawings.map(|path| format!("  gmsh -3 {path}\n")).collect();
-        let text =
-            format!("Wrote {}. Next:\n{meshing}  meanzero run {}\n", paths.join(" and "), paths[0]);
+        let cases = paths.iter().rev().filter(|path| path.ends_with(".toml"));
+        let running: String = cases.map(|path| format!("  meanzero run {path}\n")).collect();
+        let text = format!("Wrote {}. Next:\n{meshing}{running}", paths.join(" and "));
         console.show(&json!({ "files": paths }), &text, &[])
     }
 }

@@ -23,6 +23,9 @@ use crate::sparse::{Cells, NONE, SparseMatrix};
 use crate::support::Result;
 use crate::support::memory::{blank, zeros};
 
+/// In a longer column, as that of an electrode, a cell's entries are searched for.
+const LONG_COLUMN: usize = 500;
+
 /// M x = rhs, with the border in the last `border_rows` rows and columns.
 #[derive(Clone, Debug)]
 pub struct AssembledSystem {
@@ -82,6 +85,8 @@ pub struct Assembler<'mesh> {
     columns: Vec<Terms>,
     slabs: Vec<Slab>,
     cells: Arc<Cells>,
+    /// The field of each of a cell's slots.
+    slot_fields: Vec<u8>,
     /// For each cell.
     has_ties: Vec<bool>,
 }
@@ -92,13 +97,16 @@ impl<'mesh> Assembler<'mesh> {
         ties: &Ties,
         load: Vec<f64>,
         constraints: Vec<Constraint>,
-    ) -> Self {
+    ) -> Result<Self> {
         let (mesh, unknowns) = (space.mesh, Unknowns::new(ties, space.coefficients));
+        let slot_fields = pattern::slot_fields(&space, &unknowns)?;
         let lay_out = || {
-            let mut slots = blank(space.per_cell() * mesh.cell_count());
-            let fill = |(cell, slots)| unknowns.of_cell(space.of_cell(cell), slots);
-            let has_ties = slots.par_chunks_mut(space.per_cell()).enumerate().map(fill).collect();
-            let mut cells = Cells::new(slots, space.per_cell());
+            let mut slots = blank(slot_fields.len() * mesh.cell_count());
+            let fill = |(cell, slots)| {
+                unknowns.of_cell(space.of_cell(cell), &slot_fields, slots) == Ok(true)
+            };
+            let has_ties = slots.par_chunks_mut(slot_fields.len()).enumerate().map(fill).collect();
+            let mut cells = Cells::new(slots, slot_fields.len());
             if mesh.dimension() == 2 {
                 cells.place(
                     |vertex| mesh.point(vertex),
@@ -112,7 +120,7 @@ impl<'mesh> Assembler<'mesh> {
             rayon::join(lay_out, || BorderBlocks::new(&constraints, &unknowns));
         let columns = constraints.into_iter().filter(|_| unknowns.has_ties());
         let columns = columns.map(|it| it.column.unwrap_or(it.row)).collect();
-        Self {
+        Ok(Self {
             space,
             unknowns,
             border,
@@ -121,8 +129,13 @@ impl<'mesh> Assembler<'mesh> {
             columns,
             slabs,
             cells,
+            slot_fields,
             has_ties,
-        }
+        })
+    }
+
+    fn local(&self) -> LocalMatrix<'_> {
+        LocalMatrix::new(&self.space, self.slot_fields.len())
     }
 
     /// That of M.
@@ -174,7 +187,7 @@ impl<'mesh> Assembler<'mesh> {
         let mut rhs = zeros(self.order());
         let shares = split(&mut rhs, self.slabs.iter().map(|slab| slab.columns.len()));
         self.slabs.par_iter().zip(shares).try_for_each(|(slab, rhs)| -> Result<()> {
-            let mut local = LocalMatrix::new(&self.space);
+            let mut local = self.local();
             for &cell in &slab.cells {
                 let slots = self.integrate_tied(form, cell as usize, &mut local)?.iter();
                 for (&unknown, load) in slots.zip(local.load()) {
@@ -196,9 +209,10 @@ impl<'mesh> Assembler<'mesh> {
             .enumerate()
             .with_min_len(256)
             .try_for_each_init(
-                || LocalMatrix::new(&self.space),
+                || self.local(),
                 |local, (cell, loads)| {
-                    self.integrate(form, cell, local).map(|()| loads.copy_from_slice(local.load()))
+                    self.integrate(form, cell, local)
+                        .map(|()| loads.copy_from_slice(&local.load()[..loads.len()]))
                 },
             )?;
         Ok(loads)
@@ -236,8 +250,7 @@ impl<'mesh> Assembler<'mesh> {
         for (column, multiplier) in self.columns.iter().zip(&*multipliers) {
             column.iter().for_each(|term| reactions[term.0 as usize] += term.1 * multiplier);
         }
-        let (mut is_involved, mut local) =
-            (self.unknowns.involved(), LocalMatrix::new(&self.space));
+        let (mut is_involved, mut local) = (self.unknowns.involved(), self.local());
         let untied = |&row: &usize| {
             Terms::from_iter(
                 self.columns[row].iter().copied().filter(|it| !is_involved[it.0 as usize]),
@@ -295,13 +308,13 @@ impl<'mesh> Assembler<'mesh> {
 
     /// For each field, a bit for every field that `form` couples it to.
     fn couplings(&self, form: &dyn WeakForm) -> Result<Vec<u32>> {
-        let mut local = LocalMatrix::new(&self.space);
+        let mut local = self.local();
         self.integrate(form, form.facets().first().map_or(0, |facet| facet.cell), &mut local)?;
         Ok(local.couplings)
     }
 
     fn pattern(&self, couplings: &[u32]) -> Result<Pattern> {
-        Pattern::new(&self.space, &self.cells, &self.slabs, couplings, &self.border)
+        Pattern::new(&self.slot_fields, &self.cells, &self.slabs, couplings, &self.border)
     }
 
     fn system(
@@ -314,8 +327,10 @@ impl<'mesh> Assembler<'mesh> {
     ) -> AssembledSystem {
         self.add_load(&mut rhs);
         let matrix = SparseMatrix::from_parts(rhs.len(), pattern.starts, pattern.rows, values);
-        let (cells, border_rows) =
-            ((self.space.mesh.dimension() == 2).then(|| self.cells.clone()), self.border.count());
+        let (cells, border_rows) = (
+            (self.space.mesh.dimension() == 2).then(|| self.cells.clone()),
+            self.border.constraint_count(),
+        );
         AssembledSystem {
             matrix: Arc::new(matrix),
             rhs,
@@ -346,7 +361,7 @@ impl<'mesh> Assembler<'mesh> {
             .map(|(slab, values, rhs)| self.fill_slab(slab, pattern, form, values, rhs));
         // Collecting first makes the error that is reported the same on every run.
         filled.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
-        values[starts[unknowns] as usize..].copy_from_slice(self.border.columns().values());
+        values[starts[unknowns] as usize..].copy_from_slice(self.border.last_columns().values());
         Ok((values, rhs))
     }
 
@@ -362,7 +377,7 @@ impl<'mesh> Assembler<'mesh> {
         let rows = &rows[first_entry..][..values.len()];
         // Writing first spares each fresh page a second fault.
         values.fill(0.0);
-        let mut local = LocalMatrix::new(&self.space);
+        let mut local = self.local();
         // One more than each row's slot in the present cell, or zero. Every entry of a column
         // then takes its integral, or a zero, with no search and no branch.
         let mut places = vec![0u8; self.order()];
@@ -374,9 +389,18 @@ impl<'mesh> Assembler<'mesh> {
             for (slot, unknown) in listed.clone().filter(|slot| slab.columns.contains(&slot.1)) {
                 let span = starts[unknown] as usize - first_entry
                     ..starts[unknown + 1] as usize - first_entry;
-                let integrals = local.padded_column(slot);
-                for (value, &row) in values[span.clone()].iter_mut().zip(&rows[span]) {
-                    *value += integrals[usize::from(places[row as usize])];
+                let (integrals, values, rows) =
+                    (local.padded_column(slot), &mut values[span.clone()], &rows[span]);
+                if rows.len() > LONG_COLUMN {
+                    for (slot, row) in listed.clone() {
+                        rows.binary_search(&(row as u32))
+                            .into_iter()
+                            .for_each(|at| values[at] += integrals[slot + 1]);
+                    }
+                } else {
+                    for (value, &row) in values.iter_mut().zip(rows) {
+                        *value += integrals[usize::from(places[row as usize])];
+                    }
                 }
                 rhs[unknown - slab.columns.start] += local.load()[slot];
             }

@@ -1,17 +1,27 @@
 //! The border of M: a row and a column for each constraint.
 
+use std::borrow::Cow;
+
 use super::ties::{Terms, Unknowns};
 use crate::sparse::SparseMatrix;
 
 /// A weight this small beside the terms that were summed into it is only their rounding error.
 const CANCELLED: f64 = 1e-11;
 
-/// `row · coefficients = value`, with a multiplier that enters the equations by `column`.
+/// `row · coefficients + diagonal · multiplier = value`, with a multiplier that enters the equations by `column`.
 pub struct Constraint {
     pub row: Terms,
     /// `None` where it is the row.
     pub column: Option<Terms>,
     pub value: f64,
+    /// Where it is not zero, the multiplier is an unknown like any other. Such rows come first.
+    pub diagonal: f64,
+}
+
+impl Constraint {
+    pub fn new(row: Terms, value: f64) -> Self {
+        Self { row, column: None, value, diagonal: 0.0 }
+    }
 }
 
 /// Sums terms into sparse vectors, one after another.
@@ -72,6 +82,8 @@ pub struct BorderBlocks {
     /// B2, whose columns end those of M.
     pub by_unknown: SparseMatrix,
     pub values: Vec<f64>,
+    /// Those that are not zero.
+    diagonals: Vec<f64>,
 }
 
 impl BorderBlocks {
@@ -99,11 +111,35 @@ impl BorderBlocks {
             }
             rows.push_column(&mut row);
         }
-        Self { by_unknown: rows.transposed(), rows, columns, values }
+        let diagonals =
+            constraints.iter().map(|it| it.diagonal).take_while(|&it| it != 0.0).collect();
+        Self { by_unknown: rows.transposed(), rows, columns, values, diagonals }
     }
 
     pub fn count(&self) -> usize {
         self.values.len()
+    }
+
+    /// The number of rows that have a zero on the diagonal, which the solver removes.
+    pub fn constraint_count(&self) -> usize {
+        self.count() - self.diagonals.len()
+    }
+
+    /// Those that end M.
+    pub fn last_columns(&self) -> Cow<'_, SparseMatrix> {
+        if self.diagonals.is_empty() {
+            return Cow::Borrowed(self.columns());
+        }
+        let unknowns = self.rows.row_count();
+        let mut all = SparseMatrix::with_no_columns(unknowns + self.count());
+        for line in 0..self.count() {
+            let entries = self
+                .columns()
+                .entries(line)
+                .chain(self.diagonals.get(line).map(|&it| (unknowns + line, it)));
+            all.push_column(&mut Vec::from_iter(entries.map(|it| (it.0 as u32, it.1))));
+        }
+        Cow::Owned(all)
     }
 
     /// B2', with a column for each constraint.

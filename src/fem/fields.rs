@@ -7,6 +7,7 @@ use super::recovery::separate_materials;
 use super::{Barycentric, Cell, Space, Vector};
 use crate::mesh::Mesh;
 use crate::support::memory::{blank, copy_of, zeros};
+use crate::support::vectors;
 
 /// What a field holds at each node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +18,8 @@ pub enum Rank {
     Axial,
     /// Row by row. Row i of the gradient of a vector is that of component i.
     Tensor,
+    /// The three principal values of a symmetric tensor, the largest first, in the plane too.
+    Principal,
 }
 
 impl Rank {
@@ -25,6 +28,7 @@ impl Rank {
         match (self, dimension) {
             (Self::Scalar, _) | (Self::Axial, 2) => &[""],
             (Self::Vector | Self::Axial, _) => &["_x", "_y", "_z"][..dimension],
+            (Self::Principal, _) => &["_1", "_2", "_3"],
             (Self::Tensor, 2) => &["_xx", "_xy", "_yx", "_yy"],
             (Self::Tensor, _) => &["_xx", "_xy", "_xz", "_yx", "_yy", "_yz", "_zx", "_zy", "_zz"],
         }
@@ -93,6 +97,24 @@ pub struct Field {
     pub kind: FieldKind,
     /// The components of node 0, then those of node 1, and so on.
     pub values: Vec<f64>,
+}
+
+impl Field {
+    /// The least and the largest of its values, of its principal values, or else of its magnitude,
+    /// each with its node.
+    pub fn extremes(&self) -> [(f64, usize); 2] {
+        let mut found = [(f64::MAX, 0), (f64::MIN, 0)];
+        for (node, own) in self.values.chunks_exact(self.kind.components()).enumerate() {
+            let [low, high] = match own {
+                [only] => [*only; 2],
+                [first, .., last] if self.kind.rank == Rank::Principal => [*last, *first],
+                _ => [vectors::length(own); 2],
+            };
+            found[0] = if low < found[0].0 { (low, node) } else { found[0] };
+            found[1] = if high > found[1].0 { (high, node) } else { found[1] };
+        }
+        found
+    }
 }
 
 /// Fills every component of every field on a cell, in the order of their declaration.

@@ -20,9 +20,9 @@ pub struct LocalMatrix<'a> {
 }
 
 impl<'a> LocalMatrix<'a> {
-    pub(super) fn new(space: &'a Space<'a>) -> Self {
-        let size = space.per_cell();
-        assert!(size < usize::from(u8::MAX) && space.field_count() <= u32::BITS as usize);
+    /// It has `size` rows: those of a cell's coefficients, and then those that only ties fill.
+    pub(super) fn new(space: &'a Space<'a>, size: usize) -> Self {
+        assert!(space.field_count() <= u32::BITS as usize);
         let (entries, load) = (vec![0.0; size * (size + 1)], vec![0.0; size]);
         Self { space, size, entries, load, couplings: vec![0; space.field_count()] }
     }
@@ -157,12 +157,19 @@ impl<'a> LocalMatrix<'a> {
         }
         let (entries, stride) = (self.entries.clone(), self.size + 1);
         self.clear();
-        for &(column, to_column, weight) in &shares {
+        // Both triangles sum in one order, so a symmetric form stays so to the last bit.
+        for (done, &(column, to_column, weight)) in shares.iter().enumerate() {
             self.load[to_column] += weight * load[column];
-            for &(row, to_row, other) in &shares {
-                self.entries[to_column * stride + 1 + to_row] +=
-                    (weight * other) * entries[column * stride + 1 + row];
+            let mut add =
+                |[column, row]: [usize; 2], [to_column, to_row]: [usize; 2], weight: f64| {
+                    self.entries[to_column * stride + 1 + to_row] +=
+                        weight * entries[column * stride + 1 + row];
+                };
+            for &(row, to_row, other) in &shares[..done] {
+                add([column, row], [to_column, to_row], weight * other);
+                add([row, column], [to_row, to_column], weight * other);
             }
+            add([column; 2], [to_column; 2], weight * weight);
         }
     }
 }

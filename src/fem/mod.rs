@@ -2,10 +2,12 @@
 
 mod assembly;
 mod border;
+pub mod concentrated;
 mod data;
 mod element;
 mod fields;
 mod form;
+mod inertia;
 pub mod integrals;
 pub mod lagrange;
 mod law;
@@ -37,7 +39,7 @@ pub use piecewise::{Piecewise, Sampled};
 pub use sampling::{CELLS_PER_BATCH, Samples, in_batches};
 pub use space::Space;
 pub use subdivision::QuadratureError;
-pub use ties::{Equation, Terms, Ties};
+pub use ties::{Equation, Terms, Tie, Ties, Unknowns};
 pub use traces::{FACET_POINTS, NodalLoads, OnFacet};
 
 pub use crate::mesh::{Barycentric, Cell, Facet, Vector, quadrature};

@@ -6,8 +6,29 @@ use rayon::prelude::*;
 
 use super::border::BorderBlocks;
 use super::space::{Space, ensure_indexable};
+use super::ties::Unknowns;
 use crate::sparse::{Cells, NONE, SparseMatrix};
-use crate::support::Result;
+use crate::support::{Error, Result};
+
+/// The field of each slot in which a cell lists an unknown: one for each of its coefficients, and as
+/// many more as ties to the unknowns of other cells need.
+pub fn slot_fields(space: &Space, unknowns: &Unknowns) -> Result<Vec<u8>> {
+    let own = |field| space.span(field).map(move |_| field as u8);
+    let mut fields = Vec::from_iter((0..space.field_count()).flat_map(own));
+    let (mut slots, may_lack) = ([NONE; u8::MAX as usize], unknowns.has_long_ties());
+    for (cell, numbers) in space.of_cells().enumerate().take_while(|_| may_lack) {
+        while let Err(field) = unknowns.of_cell(numbers, &fields, &mut slots[..fields.len()]) {
+            fields.push(field);
+            if fields.len() == slots.len() {
+                let place = space.mesh.describe(space.mesh.cell(cell).corners[0]);
+                return Err(Error::bad_input(format!(
+                    "too many supports act between the nodes near {place}; put them at vertices of the mesh"
+                )));
+            }
+        }
+    }
+    Ok(fields)
+}
 
 /// Consecutive columns that one thread fills, with every cell that adds to them, ascending.
 pub struct Slab {
@@ -55,25 +76,22 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// Unknowns are coupled if they share a cell and `couplings` joins their fields.
+    /// Unknowns are coupled if they share a cell and `couplings` joins the fields of their slots.
     pub fn new(
-        space: &Space,
+        field_of: &[u8],
         cells: &Cells,
         slabs: &[Slab],
         couplings: &[u32],
         border: &BorderBlocks,
     ) -> Result<Self> {
-        let field_of: Vec<u8> = (0..space.field_count())
-            .flat_map(|field| space.span(field).map(move |_| field as u8))
-            .collect();
-        let of_slab = |slab| Self::of_slab(cells, &field_of, slab, couplings, &border.by_unknown);
+        let of_slab = |slab| Self::of_slab(cells, field_of, slab, couplings, &border.by_unknown);
         let mut pieces: Vec<Self> = slabs.par_iter().map(of_slab).collect();
-        let columns = border.columns();
+        let columns = border.last_columns();
         pieces.push(Self { starts: columns.starts().to_vec(), rows: columns.rows().to_vec() });
         let total = pieces.iter().map(|piece| piece.rows.len()).sum();
         ensure_indexable(total)?;
 
-        let mut starts = Vec::with_capacity(columns.row_count() + border.count() + 1);
+        let mut starts = Vec::with_capacity(pieces.iter().map(|it| it.starts.len()).sum());
         starts.push(0);
         for piece in &pieces {
             let offset = starts[starts.len() - 1];

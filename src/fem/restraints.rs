@@ -129,7 +129,7 @@ impl<'a> Restraints<'a> {
     }
 
     /// `Σ direction · mode(point) = 0`, from `(cell, point, direction)`.
-    fn restrain(&mut self, terms: &[(usize, Vector, Vector)], slack: f64) {
+    pub fn restrain(&mut self, terms: &[(usize, Vector, Vector)], slack: f64) {
         let Some(&(cell, point, _)) = terms.first() else { return };
         let row = |terms: &[(usize, Vector, Vector)], tolerance: f64| {
             let mut row = Terms::new();

@@ -1,9 +1,9 @@
 //! Linear equations among a few coefficients, solved for one of them in advance.
 //!
-//! A given value, a periodic partner, an electrode and a slip wall are all such ties. What is left
-//! untied are the unknowns of the system.
+//! A given value, a periodic partner, an electrode, a rigid boundary and a slip wall are all such ties.
+//! What is left untied are the unknowns of the system.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
 
 use crate::sparse::NONE;
 
@@ -12,6 +12,9 @@ pub type Terms = Vec<(u32, f64)>;
 
 /// A weight or a defect this small, beside what was summed into it, is rounding error.
 const CANCELLED: f64 = 1e-9;
+
+/// However large its slack, an equation of which earlier ones leave more than this is a new one.
+const MOST_SLACK: f64 = 1e-3;
 
 /// `offset + Σ weight · coefficient`
 #[derive(Clone, Default)]
@@ -23,13 +26,14 @@ pub struct Tie {
 /// The left side of an equation that was imposed.
 pub struct Equation {
     pub terms: Terms,
-    /// How far its weights may be off, where they come from the normal of a wall.
+    /// How far its weights may be off, where they come from the geometry of a mesh.
     pub slack: f64,
 }
 
 #[derive(Default)]
 pub struct Ties {
-    tied: FxHashMap<u32, Tie>,
+    /// In the order in which they were tied.
+    tied: IndexMap<u32, Tie, rustc_hash::FxBuildHasher>,
     pub equations: Vec<Equation>,
     largest_value: f64,
 }
@@ -50,10 +54,12 @@ impl Ties {
     /// the answer is false if they contradict it.
     pub fn impose(&mut self, equation: Equation, value: f64) -> bool {
         let Tie { offset, mut terms } = self.resolved(&equation.terms);
+        let least = equation.slack.min(MOST_SLACK);
         self.equations.push(equation);
         self.largest_value = self.largest_value.max(value.abs());
         let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
-        let Some(pivot) = terms.iter().position(|term| term.1.abs() == largest) else {
+        let Some(pivot) = terms.iter().position(|term| term.1.abs() == largest && largest > least)
+        else {
             return (value - offset).abs() <= CANCELLED * self.largest_value;
         };
         let (coefficient, weight) = terms.remove(pivot);
@@ -62,23 +68,56 @@ impl Ties {
         true
     }
 
+    /// The number of tied coefficients.
+    pub fn count(&self) -> usize {
+        self.tied.len()
+    }
+
     /// The same sum, in coefficients that are not tied.
     pub fn resolved(&self, terms: &[(u32, f64)]) -> Tie {
         let (mut sum, mut largest) = (Tie::default(), 0.0_f64);
-        let mut pending: Terms = terms.iter().rev().copied().collect();
-        while let Some((coefficient, weight)) = pending.pop() {
+        self.follow(terms, |coefficient, weight, tie| {
             largest = largest.max(weight.abs());
-            if let Some(tie) = self.tied.get(&coefficient) {
+            if let Some(tie) = tie {
                 sum.offset += weight * tie.offset;
-                pending.extend(tie.terms.iter().map(|term| (term.0, weight * term.1)));
             } else if let Some(term) = sum.terms.iter_mut().find(|term| term.0 == coefficient) {
                 term.1 += weight;
             } else {
                 sum.terms.push((coefficient, weight));
             }
-        }
+        });
         sum.terms.retain(|term| term.1.abs() > CANCELLED * largest);
         sum
+    }
+
+    /// Visits each term, and after a tied one the terms that it stands for.
+    fn follow(&self, terms: &[(u32, f64)], mut visit: impl FnMut(u32, f64, Option<&Tie>)) {
+        let mut pending: Terms = terms.iter().rev().copied().collect();
+        while let Some((coefficient, weight)) = pending.pop() {
+            let tie = self.tied.get(&coefficient);
+            visit(coefficient, weight, tie);
+            pending.extend(tie.iter().flat_map(|it| &it.terms).map(|it| (it.0, weight * it.1)));
+        }
+    }
+
+    /// The Lagrange multipliers of the last `equations` on their fields, each with the number of the
+    /// tie that it made. The `reactions` are the sum of all equations times their multipliers, and the
+    /// ties are the triangular factor of those, so this is a forward and a back substitution.
+    pub fn multipliers(&self, equations: &[(usize, &Terms)], reactions: &[f64]) -> Vec<f64> {
+        let (mut left, mut found) = (reactions.to_vec(), vec![0.0; equations.len()]);
+        for (&own, tie) in &self.tied {
+            tie.terms.iter().for_each(|it| left[it.0 as usize] += it.1 * left[own as usize]);
+        }
+        let mut order = Vec::from_iter(0..equations.len());
+        order.sort_by_key(|&at| std::cmp::Reverse(equations[at].0));
+        for at in order {
+            let ((tie, terms), mut pivot) = (equations[at], 0.0);
+            let own = *self.tied.get_index(tie).expect("the equation made a tie").0;
+            self.follow(terms, |it, weight, _| pivot += weight * f64::from(it == own));
+            found[at] = left[own as usize] / pivot;
+            self.follow(terms, |it, weight, _| left[it as usize] -= weight * found[at]);
+        }
+        found
     }
 }
 
@@ -180,26 +219,40 @@ impl Unknowns {
         offset
     }
 
-    /// Lists once each unknown on which a cell's `coefficients` depend, in the slot of one that
-    /// does, and `NONE` in the other slots. Says whether any is tied.
+    /// Whether a cell may depend on more unknowns than it has coefficients.
+    pub fn has_long_ties(&self) -> bool {
+        self.ties.iter().any(|tie| tie.terms.len() > 1)
+    }
+
+    /// Lists once each unknown on which a cell's `coefficients` depend, in a slot of the field of one
+    /// that does, and `NONE` in the other slots. Says whether any is tied, or else which of the slots'
+    /// `fields` has too few. So ties may join only fields that the form couples to the same ones.
     #[inline]
-    pub fn of_cell(&self, coefficients: &[u32], slots: &mut [u32]) -> bool {
+    pub fn of_cell(
+        &self,
+        coefficients: &[u32],
+        fields: &[u8],
+        slots: &mut [u32],
+    ) -> Result<bool, u8> {
         let mut has_ties = false;
         for (slot, &coefficient) in slots.iter_mut().zip(coefficients) {
             *slot = self.of(coefficient).unwrap_or(NONE);
             has_ties |= *slot == NONE;
         }
+        slots[coefficients.len()..].fill(NONE);
         for most_terms in [1, usize::MAX].into_iter().filter(|_| has_ties) {
-            for (slot, &coefficient) in coefficients.iter().enumerate() {
+            for (own, &coefficient) in coefficients.iter().enumerate() {
                 let Err(Tie { terms, .. }) = self.of(coefficient) else { continue };
                 for &(unknown, _) in terms.iter().filter(|_| terms.len() <= most_terms) {
                     if !slots.contains(&unknown) {
-                        assert_eq!(slots[slot], NONE, "a tie reaches beyond its cell");
-                        slots[slot] = unknown;
+                        let is_free =
+                            |&slot: &usize| slots[slot] == NONE && fields[slot] == fields[own];
+                        let free = [own].into_iter().chain(0..slots.len()).find(is_free);
+                        slots[free.ok_or(fields[own])?] = unknown;
                     }
                 }
             }
         }
-        has_ties
+        Ok(has_ties)
     }
 }

@@ -1,5 +1,6 @@
 //! Carries a field from one mesh to the nodes of another.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -40,18 +41,18 @@ pub fn nodes_of(space: &Space, field: usize) -> Vec<NodeSite> {
 
 /// Fields as functions of position.
 pub struct Donor<'a> {
-    fields: &'a Fields,
+    pub fields: Cow<'a, Fields>,
     count: usize,
     corners: usize,
     tree: OnceLock<BoxTree<3>>,
 }
 
 impl<'a> Donor<'a> {
-    pub fn new(fields: &'a Fields) -> Self {
+    pub fn new(fields: Cow<'a, Fields>) -> Self {
         let corners = lagrange::dimension_of(fields.nodes_per_cell) + 1;
         Self {
-            fields,
             count: fields.cells.len() / fields.nodes_per_cell,
+            fields,
             corners,
             tree: OnceLock::new(),
         }
@@ -85,8 +86,26 @@ impl<'a> Donor<'a> {
         (values, outside.into_iter().flatten().collect())
     }
 
+    /// Where a point lies, or the nearest place and whether that is near. It may be in the `likely` cell.
+    pub fn locate(&self, point: Vector, likely: usize) -> (usize, Barycentric, bool) {
+        match self.holder(point, likely) {
+            Some(cell) => (cell, self.weights(cell, point), true),
+            None => self.nearest(point),
+        }
+    }
+
+    /// Visits the nodes in a box, each once for every cell that has it.
+    pub fn visit_nodes(&self, [low, high]: [Vector; 2], mut visit: impl FnMut(usize)) {
+        self.tree().visit([low.into(), high.into()], |cell| {
+            let nodes = self.fields.nodes_of(cell).iter().map(|&node| node as usize);
+            nodes
+                .filter(|&it| low <= self.fields.points[it] && self.fields.points[it] <= high)
+                .for_each(&mut visit);
+        });
+    }
+
     /// What `work` makes of a cell, as its nodes shape it.
-    fn on<T>(&self, cell: usize, work: impl FnOnce(Cell) -> T) -> T {
+    pub fn on<T>(&self, cell: usize, work: impl FnOnce(Cell) -> T) -> T {
         let nodes = self.fields.nodes_of(cell);
         let point = |node: usize| self.fields.points[nodes[node] as usize];
         let corners = [0, 1, 2, self.corners - 1].map(point);

@@ -85,7 +85,8 @@ impl Mesh {
         }
         let keys: Vec<Key> = self.boundaries.iter().map(|it| (&*it.name, it.number)).collect();
         if name.is_none() {
-            return Err(names::unknown_key(["boundary", "boundaries"], key, &keys));
+            let unknown = || names::unknown_key(["boundary", "boundaries"], key, &keys);
+            return Err(self.other_use_of(key).map_or_else(unknown, Error::bad_input));
         }
         Err(Error::bad_input(format!(
             "`{key}` lies inside the domain, and is no boundary; a condition under \

@@ -39,7 +39,11 @@ impl Mesh {
         let mut patches = cut.labels.split_off(named).into_iter();
         let mut shape =
             self.shape.carried_over(|it| it, |_| patches.next().map_or(Vec::new(), |it| it.faces));
-        let mesh = Self::new(self.dimension, cut.vertices, cut.cells, cut.labels)?;
+        let mut mesh = Self::new(self.dimension, cut.vertices, cut.cells, cut.labels)?;
+        mesh.groups = self.groups.inherited(&mesh.edges, |vertex| {
+            let original = originals[vertex as usize];
+            halved.get(&original).copied().unwrap_or([original; 2])
+        });
 
         if let Some(corners) = &mut shape.corners {
             let copies = (0..).zip(&originals).filter(|it| corners.contains(it.1)).map(|it| it.0);

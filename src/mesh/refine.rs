@@ -88,7 +88,10 @@ impl Mesh {
             let cells = region.cells.iter().flat_map(|at| count * at..count * (at + 1)).collect();
             Region { name: region.name.clone(), number: region.number, cells }
         };
-        let mesh = Mesh::new(self.dimension, vertices, cells, labels.collect())?;
+        let mut mesh = Mesh::new(self.dimension, vertices, cells, labels.collect())?;
+        let parents =
+            if self.groups.curves.is_empty() { Vec::new() } else { numbers.parents(self) };
+        mesh.groups = self.groups.inherited(&mesh.edges, |vertex| parents[vertex as usize]);
         mesh.with_regions(self.regions.iter().map(divided)).like(model, shape, inherited)
     }
 
@@ -219,5 +222,13 @@ impl Numbers {
             last[ends[0] as usize]
         };
         Self { of_edge: mesh.edges.iter().map(next_after).collect(), of_vertex }
+    }
+
+    /// For each new vertex, the two of `mesh` that it lies midway between.
+    fn parents(&self, mesh: &Mesh) -> Vec<Edge> {
+        let mut parents = vec![[0; 2]; self.of_vertex.len() + self.of_edge.len()];
+        (0..).zip(&self.of_vertex).for_each(|(old, &new)| parents[new as usize] = [old; 2]);
+        mesh.edges.iter().zip(&self.of_edge).for_each(|(&ends, &new)| parents[new as usize] = ends);
+        parents
     }
 }

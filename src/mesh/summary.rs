@@ -26,6 +26,9 @@ pub struct Summary {
     pub inner: Counts,
     /// Each region's name and number of cells.
     pub regions: Counts,
+    /// Each group's name and number of points, and of edges.
+    pub points: Counts,
+    pub curves: Counts,
     pub is_axisymmetric: bool,
     pub curved_cells: usize,
     /// Those that curving would have inverted.
@@ -37,13 +40,15 @@ pub struct Summary {
 
 impl Summary {
     /// Each list of named counts, with its key in a report and the noun for what it counts.
-    pub fn groups(&self) -> [(&'static str, &'static str, &Counts); 3] {
+    pub fn groups(&self) -> [(&'static str, &'static str, &Counts); 5] {
         let simplex::Nouns { cell, facet, .. } = simplex::nouns(self.dimension);
         let inner = if self.dimension == 2 { "inner_lines" } else { "inner_surfaces" };
         [
             ("boundaries", facet, &self.boundaries),
             (inner, facet, &self.inner),
             ("regions", cell, &self.regions),
+            ("points", "point", &self.points),
+            ("curves", "edge", &self.curves),
         ]
     }
 
@@ -76,6 +81,18 @@ impl Mesh {
                 .collect(),
             inner: inner.into_iter().collect(),
             regions: self.regions.iter().map(|it| (it.name.clone(), it.cells.len())).collect(),
+            points: self
+                .groups
+                .points
+                .iter()
+                .map(|it| (it.name.clone(), it.members.len()))
+                .collect(),
+            curves: self
+                .groups
+                .curves
+                .iter()
+                .map(|it| (it.name.clone(), it.members.len()))
+                .collect(),
             is_axisymmetric: self.is_axisymmetric,
             curved_cells: self.curved_cells(),
             straightened_cells: self.straightened_cells(),

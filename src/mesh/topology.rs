@@ -4,6 +4,7 @@ use super::boundary::{self, Boundary, Label};
 use super::curved::{CurvedCells, Geometry};
 use super::facet::Facet;
 use super::geometry::{self, describe};
+use super::groups::Groups;
 use super::regions::Region;
 use super::shape::{EdgeOffsets, Shape};
 use super::simplex::{self, Face, Nouns, Vector};
@@ -23,6 +24,7 @@ pub struct Mesh {
     pub(super) facets: Vec<Facet>,
     pub(super) boundaries: Vec<Boundary>,
     pub(super) interior_labels: Vec<Label>,
+    pub(super) groups: Groups,
     pub(super) regions: Vec<Region>,
     /// The place of each in `regions`, by its name.
     pub(super) region_places: std::collections::HashMap<String, usize>,
@@ -74,6 +76,7 @@ impl Mesh {
             facets,
             boundaries,
             interior_labels,
+            groups: Groups::default(),
             regions: Vec::new(),
             region_places: Default::default(),
             periodic_links: Vec::new(),

@@ -8,14 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::Mesh;
 use super::boundary::Label;
+use super::groups::Groups;
 use super::regions::Region;
 use super::simplex::{self, Edge, Face, edge_of, sorted};
 
-/// Those of a line, a triangle and a tetrahedron, of first and of second order.
-const ELEMENT_TYPES: [[u8; 3]; 2] = [[1, 2, 4], [8, 9, 11]];
+/// Those of a point, a line, a triangle and a tetrahedron, of first and of second order.
+const ELEMENT_TYPES: [[u8; 4]; 2] = [[15, 1, 2, 4], [15, 8, 9, 11]];
 const TAGS: std::ops::RangeInclusive<i64> = 1..=i32::MAX as i64;
 
-/// Keeps the coordinates exactly, and the names and numbers of all boundaries and regions.
+/// Keeps the coordinates exactly, and the names and numbers of all groups.
 /// A mesh with curved cells is of second order, and each patch of its shape is an entity.
 pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
@@ -26,6 +27,9 @@ pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
     let names = groups.iter().map(|(tag, label)| (mesh.dimension - 1, *tag, &label.name));
     let names =
         names.chain(regions.iter().map(|region| (mesh.dimension, region.number, &region.name)));
+    let Groups { points, curves } = &mesh.groups;
+    let names = names.chain(points.iter().map(|it| (0, it.number, &it.name)));
+    let names = names.chain(curves.iter().map(|it| (1, it.number, &it.name)));
     let names: Vec<_> = names.filter(|(_, tag, name)| **name != tag.to_string()).collect();
     writeln!(out, "$PhysicalNames\n{}", names.len())?;
     for (dimension, tag, name) in names {
@@ -37,18 +41,28 @@ pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
 
     let is_curved = mesh.curved_cells() > 0;
     let edges: IndexSet<Edge> = mesh.edges.iter().copied().take_while(|_| is_curved).collect();
-    writeln!(out, "$Nodes\n{}", mesh.vertices.len() + edges.len())?;
     let middles = edges.iter().map(|&edge| mesh.middle_of(edge));
-    for (number, at) in (1..).zip(mesh.vertices.iter().copied().chain(middles)) {
+    let (mut nodes, mut marked) =
+        (Vec::from_iter(mesh.vertices.iter().copied().chain(middles)), Vec::new());
+    for (tag, point) in
+        points.iter().flat_map(|it| it.members.iter().map(|point| (it.number, point)))
+    {
+        let node = nodes.iter().position(|node| node == point).unwrap_or(nodes.len());
+        nodes.extend((node == nodes.len()).then_some(*point));
+        marked.push((tag, node as u32));
+    }
+    writeln!(out, "$Nodes\n{}", nodes.len())?;
+    for (number, at) in (1..).zip(nodes) {
         writeln!(out, "{number} {:?} {:?} {:?}", at.x, at.y, at.z)?;
     }
     let face_count: usize = groups.iter().map(|(_, label)| label.faces.len()).sum();
     let cell_count: usize = regions.iter().map(|region| region.cells.len()).sum();
-    writeln!(out, "$EndNodes\n$Elements\n{}", face_count + cell_count)?;
+    let edge_count: usize = curves.iter().map(|curve| curve.members.len()).sum();
+    writeln!(out, "$EndNodes\n$Elements\n{}", marked.len() + edge_count + face_count + cell_count)?;
     let mut number = 0u64;
     let mut element = |tag: i64, entity: i64, corners: &[u32]| {
         number += 1;
-        let kind = ELEMENT_TYPES[usize::from(is_curved)][corners.len() - 2];
+        let kind = ELEMENT_TYPES[usize::from(is_curved)][corners.len() - 1];
         write!(out, "{number} {kind} 2 {tag} {entity}")?;
         corners.iter().try_for_each(|vertex| write!(out, " {}", vertex + 1))?;
         let own = &simplex::GMSH_EDGES[..simplex::edges(corners.len() - 1).len()];
@@ -57,6 +71,10 @@ pub fn write_gmsh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
         middles.try_for_each(|edge| write!(out, " {}", mesh.vertices.len() + edge + 1))?;
         writeln!(out)
     };
+    marked.into_iter().try_for_each(|(tag, node)| element(tag, tag, &[node]))?;
+    for curve in curves {
+        curve.members.iter().try_for_each(|edge| element(curve.number, curve.number, edge))?;
+    }
     let entities = entities_of(mesh, &groups);
     for (tag, face) in
         groups.iter().flat_map(|(tag, label)| label.faces.iter().map(move |it| (*tag, it)))

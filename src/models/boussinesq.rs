@@ -70,6 +70,7 @@ pub const MODEL: Model = Model {
         SolvedField {
             degree: Some(2),
             source: HEAT_SOURCE,
+            at_points: &[(HEAT_SOURCE, ConditionKind::Total), (TEMPERATURE, ConditionKind::Value)],
             ..SolvedField::new(
                 FieldKind::continuous(TEMPERATURE, Rank::Scalar, Shown::AlongLines),
                 &[

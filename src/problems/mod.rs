@@ -11,10 +11,14 @@ mod start;
 mod statement;
 mod time;
 
-pub use answers::measured::{FieldError, Measured, Sample, WallSample};
+pub use answers::measured::{FieldError, Measured, Sample, Singular, WallSample};
 pub use answers::resolution::UNRESOLVED_OPENING;
 pub use discretisation::{
-    balance, conditions::Conditions, constraints::BorderRow, dirichlet, setup::Setup,
+    balance,
+    conditions::{Conditions, measure_of},
+    constraints::BorderRow,
+    dirichlet,
+    setup::Setup,
     tractions::Tractions,
 };
 pub use history::state::TimeState;

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use crate::fem::concentrated::Concentrated;
 use crate::fem::modes::FreeModes;
 use crate::fem::quadrature::QuadraturePoint;
 use crate::fem::recovery::Estimate;
 use crate::fem::{
     AssembledSystem, Assembler, Block, Cell, Evaluator, Facet, Fields, LocalMatrix, NodalLoads,
-    Nodes, WeakForm,
+    Nodes, Tie, WeakForm,
 };
 use crate::support::Result;
 
@@ -60,6 +61,8 @@ pub struct Discrete<'a> {
     pub nodes: Nodes,
     /// One for each row of the border.
     pub multipliers: Vec<Multiplier>,
+    pub concentrated: Concentrated,
+    pub boundary_unknowns: Vec<BoundaryUnknown>,
     /// One for each solved field.
     pub norms: Vec<Norm>,
     /// What is amiss with the data, which is known before the solve.
@@ -93,6 +96,8 @@ impl<'a> Discrete<'a> {
             nonlinearity: None,
             nodes,
             multipliers,
+            concentrated: Concentrated::default(),
+            boundary_unknowns: Vec::new(),
             norms,
             warnings: Vec::new(),
             notes: Vec::new(),
@@ -144,6 +149,22 @@ pub struct Multiplier {
     pub offset: f64,
     /// Whether it also balances stabilising terms, which are to be taken out.
     pub is_stabilised: bool,
+}
+
+/// What a condition leaves to be found on a whole boundary.
+pub struct BoundaryUnknown {
+    pub kind: UnknownKind,
+    pub name: String,
+    /// Each is a sum over the coefficients, which are followed in number by the multipliers.
+    pub components: Vec<Tie>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum UnknownKind {
+    Electrode,
+    Jump,
+    Translation,
+    Rotation,
 }
 
 /// How one field's error is measured. Each rule integrates the leading term of its square exactly.
@@ -299,7 +320,5 @@ pub struct Answers {
     pub heat_fluxes: Vec<f64>,
     /// What the material exerts on the boundary.
     pub forces: Vec<NodalLoads>,
-    /// The value on each electrode.
-    pub electrodes: Vec<(String, f64)>,
     pub warnings: Vec<String>,
 }

@@ -115,7 +115,7 @@ pub fn solve(
     Ok(Solved {
         warnings: [&warnings[..], &answers.warnings, &faults].concat(),
         unresolved,
-        notes: [&pde.discrete().notes[..], &choices].concat(),
+        notes: [&pde.discrete().notes[..], answers.singular.note().as_slice(), &choices].concat(),
         estimated_error: indicators.iter().map(|it| it.relative_error()).reduce(f64::max),
         backward_error: last.backward_error,
         refinement_steps: last.refinement_steps,

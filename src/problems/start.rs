@@ -1,5 +1,7 @@
 //! Where an iteration or a run in time starts.
 
+use std::borrow::Cow;
+
 use super::history::state::TimeState;
 use super::pde::Pde;
 use super::solvers::factor::Factor;
@@ -35,7 +37,8 @@ impl Start {
             return Ok(None);
         }
         let (space, earlier) = (&pde.discrete().assembler.space, self.earlier.take());
-        let (mut coefficients, donor) = (pde.discrete().rest(), earlier.as_ref().map(Donor::new));
+        let (mut coefficients, donor) =
+            (pde.discrete().rest(), earlier.as_ref().map(|it| Donor::new(Cow::Borrowed(it))));
         for (index, state) in pde.discrete().states.iter().enumerate() {
             let (name, nodes) = (
                 problem.fields[state.field].name,

@@ -54,6 +54,9 @@ pub fn identity(case: &Case, mesh: &Mesh, version: u32) -> Value {
 fn tables_of(case: &Case) -> Map<String, Value> {
     let mut tables = case.tables.as_object().cloned().unwrap_or_default();
     tables.retain(|name, _| !["mesh", "time", "solver", "picard"].contains(&&**name));
+    for (name, path) in &case.data_files {
+        tables["data"][name]["sha256"] = text::sha256(path).into();
+    }
     let output = tables.entry("output").or_insert_with(|| Value::Object(Default::default()));
     for output in output.as_object_mut().into_iter() {
         output.retain(|key, _| !["directory", "page", "every"].contains(&&**key));

@@ -11,7 +11,7 @@ use crate::case::Case;
 use crate::mesh::{Mesh, MeshSize, ShapeAccuracy};
 use crate::output::report::{AnswersReport, Convergence};
 use crate::output::{csv, page};
-use crate::problems::{self, Outputs, Problem, Start, Time};
+use crate::problems::{self, Outputs, Problem, Singular, Start, Time};
 use crate::support::{Error, Result};
 
 const REPORT: &str = "converge.json";
@@ -32,6 +32,7 @@ pub fn converge(
     let has_exact = problem.exact.iter().any(Option::is_some);
     if !has_exact
         && !problem.model.has_fluxes
+        && !problem.has_unknown_conditions()
         && probes.is_empty()
         && forces.is_empty()
         && integrals.is_empty()
@@ -50,7 +51,7 @@ pub fn converge(
 
     let mut study = Convergence { warnings, ..Convergence::default() };
     let (mut earlier, accuracy) = (None, mesh.shape_accuracy());
-    let mut probe_cells = ProbeCells::default();
+    let (mut probe_cells, mut singular) = (ProbeCells::default(), Singular::default());
     for level in 1..=levels {
         let status = |doing: &str| status(&format!("level {level} of {levels}: {doing}"));
         if level > 1 {
@@ -75,6 +76,7 @@ pub fn converge(
         study.push(&summary, solved.statistics.unknowns, answers.errors, numbers);
         study.levels[level - 1].nearby_changes = probe_cells.changes(&mesh, &solved.fields);
         probe_cells = ProbeCells::sample(&mesh, &solved.fields, &problem.outputs);
+        singular = solved.answers.singular;
         merge(&mut study.warnings, solved.warnings);
         // The first levels are coarse on purpose.
         study.warnings.extend(solved.unresolved.filter(|_| level == levels));
@@ -105,6 +107,7 @@ pub fn converge(
         }
     };
     study.extrapolate(shape_errors.as_ref());
+    study.mark(&singular);
 
     results.stage("converge.csv", |out| csv::write_convergence(out, &study))?;
     if case.output.page {

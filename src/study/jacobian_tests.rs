@@ -8,9 +8,9 @@ use crate::problems::{Linearisation, Linearised, Method, Stage};
 use crate::support::vectors::{combined, length};
 
 const HEAT: &str = r#"
-    problem = { kind = "poisson", order = 2, conductivity = "2 + x + sin(u)", reaction = "u^2", source = "y * exp(u)", capacity = "3 + u" }
+    problem = { kind = "poisson", order = 2, conductivity = [["2 + x + sin(u)", "u"], ["u", "exp(u)"]], reaction = "u^2", source = "y * exp(u)", capacity = "3 + u" }
     boundary.right.flux = "1 - u^4"
-    boundary.top = { transfer = "1 + u^2", ambient = "x" }
+    boundary.top = { transfer = "1 + u^2", ambient = "x", flux = "u^3" }
     boundary.bottom.value = "x""#;
 
 /// The inflow at the top is so slow that its penalty, whose derivative is left out, is zero.
@@ -49,6 +49,7 @@ fn shapes(text: &str) -> Vec<Vec<String>> {
     if text != PLAIN {
         shapes.push([&plane[..], &["problem.axisymmetric=true"]].concat());
         let vectors = [
+            ("reaction", "problem.conductivity=2 + x + sin(u)"),
             ("traction", "boundary.right.traction=[0, 'x', 1]"),
             ("gravity", "problem.gravity=['temperature', 1, -2]"),
             ("gravity", "problem.source=['x', 0, 'temperature^2']"),

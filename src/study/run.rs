@@ -13,7 +13,7 @@ use crate::fem::Fields;
 use crate::mesh::Mesh;
 use crate::nullspace::Options;
 use crate::output::page::{self, RunPage, Sparsity};
-use crate::output::report::{PicardReport, Report, Seconds, SolveReport};
+use crate::output::report::{FieldExtremes, PicardReport, Report, Seconds, SolveReport};
 use crate::output::{csv, vtk};
 use crate::problems::{self, Effort, Factor, Measured, Progress, Solved, Start};
 use crate::support::{Error, Result, memory};
@@ -197,6 +197,7 @@ fn add_answers(report: &mut Report, solved: &Solved, coarse: Effort) {
     report.picard =
         solved.picard.as_deref().map(|history| PicardReport::new(history, true, coarse));
     report.answers = (&solved.answers).into();
+    report.extremes = FieldExtremes::all(&solved.fields);
     (report.estimated_error, report.notes) = (solved.estimated_error, solved.notes.clone());
     merge(
         &mut report.warnings,

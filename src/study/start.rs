@@ -2,12 +2,12 @@
 
 use super::Status;
 use crate::case::{Case, MeshPlan};
+use crate::data::vtu;
 use crate::fem::Fields;
 use crate::mesh::Mesh;
 use crate::nullspace::Options;
-use crate::output::vtk;
 use crate::problems::{self, Effort, Outputs, Picard, Problem, Start};
-use crate::support::Result;
+use crate::support::{ErrorKind, Result};
 
 /// The solutions on two meshes differ by more than this anyway.
 const COARSE_TOLERANCE: f64 = 1e-4;
@@ -31,7 +31,7 @@ pub fn start_of(
     if let Some((path, place)) = &case.initial_file {
         let wanted = problem.model.states().filter(|it| problem.initial[it.0].is_none());
         let kinds = Vec::from_iter(wanted.map(|it| problem.fields[it.0]));
-        start.earlier = Some(vtk::read_fields(path, &kinds).map_err(|error| place.blame(error))?);
+        start.earlier = Some(vtu::read_fields(path, &kinds).map_err(|error| place.blame(error))?);
         start.place = Some(place.clone());
     } else if problem.is_nonlinear()
         && problem.initial.iter().all(Option::is_none)
@@ -45,12 +45,12 @@ pub fn start_of(
         };
         let rough =
             Problem { picard, exact: Vec::new(), outputs: Outputs::default(), ..problem.clone() };
-        start.earlier = coarser(&rough, plan, mesh.cell_count(), options, &mut effort, status);
+        start.earlier = coarser(&rough, plan, mesh.cell_count(), options, &mut effort, status)?;
     }
     Ok((start, effort))
 }
 
-/// Whatever fails on a coarser mesh only leaves the finer one to start from rest.
+/// A coarser mesh that is not fit for the problem only leaves the finer one to start from rest.
 fn coarser(
     problem: &Problem,
     finer: &MeshPlan,
@@ -58,13 +58,21 @@ fn coarser(
     options: &Options,
     effort: &mut Effort,
     status: Status<'_>,
-) -> Option<Fields> {
-    let plan = finer.coarser(cells)?;
-    let mesh = plan.build(|_| Ok(())).ok().filter(|built| 2 * built.0.cell_count() < cells)?.0;
-    let earlier = coarser(problem, &plan, mesh.cell_count(), options, effort, status);
+) -> Result<Option<Fields>> {
+    let Some(plan) = finer.coarser(cells) else { return Ok(None) };
+    let built = plan.build(|_| Ok(())).ok().filter(|built| 2 * built.0.cell_count() < cells);
+    let Some((mesh, ..)) = built else { return Ok(None) };
+    let earlier = coarser(problem, &plan, mesh.cell_count(), options, effort, status)?;
     status(&format!("solving on a coarser mesh of {} cells", mesh.cell_count()));
     let start = Start { earlier, ..Start::default() };
-    let solved = problems::solve(&mesh, problem, options, start, &mut |_| Ok(())).ok()?;
-    *effort += solved.effort;
-    Some(solved.fields)
+    match problems::solve(&mesh, problem, options, start, &mut |_| Ok(())) {
+        Ok(solved) => {
+            *effort += solved.effort;
+            Ok(Some(solved.fields))
+        }
+        Err(error) if matches!(error.kind(), ErrorKind::Mumps | ErrorKind::Interrupted) => {
+            Err(error)
+        }
+        Err(_) => Ok(None),
+    }
 }

@@ -5,6 +5,7 @@ mod number;
 pub mod tests;
 mod words;
 
+pub use number::real;
 pub use words::Words;
 
 use std::borrow::Cow;

@@ -112,7 +112,7 @@ fn every_flag_and_every_key_is_documented() {
         }
     }
     let plate = in_project("configs/heated-plate.toml");
-    let tables = "mesh mesh.outline problem boundary.all exact solver picard time initial output output.lines.a constraints.a output.integrals.a region.a";
+    let tables = "mesh mesh.outline problem boundary.all exact solver picard time initial output output.lines.a constraints.a output.integrals.a region.a point.a data.a";
     for table in tables.split(' ') {
         let refusal = folder.run(&["run", &plate, &format!("--set={table}.zzz=1")]).stderr;
         for key in refusal.split_once("choices are ").unwrap().1.trim().split(", ") {

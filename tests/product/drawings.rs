@@ -74,6 +74,17 @@ pub fn solid(commands: &str, size: f64) -> String {
     )
 }
 
+/// A brick from the origin, with the built-in box's boundary names. `more` comes before the groups.
+pub fn brick([x, y, z]: [f64; 3], size: f64, more: &str) -> String {
+    let groups = ["left", "right", "bottom", "top", "back", "front"].into_iter().zip(1..);
+    let groups: String =
+        groups.map(|(name, tag)| format!("Physical Surface(\"{name}\") = {{{tag}}};")).collect();
+    format!(
+        "{OCC}Box(1) = {{0, 0, 0, {x}, {y}, {z}}}; {more} {groups} Physical Volume(9) = {{1}};
+         Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};"
+    )
+}
+
 /// The polygon or, by a `Spline`, the closed curve through `count` points at the polar `radius`.
 pub fn polar(kind: &str, count: usize, radius: impl Fn(f64) -> f64, size: f64) -> String {
     let point = |k: usize| {

@@ -113,6 +113,34 @@ pub fn number(report: &Value, pointer: &str) -> f64 {
     found.unwrap_or_else(|| panic!("no number at {pointer} in {report:#}"))
 }
 
+/// Each of the numbers at these pointers is the one beside it, within `share` of the largest of those.
+#[track_caller]
+pub fn assert_answers(report: &Value, share: f64, expected: &[(&str, f64)]) {
+    let tolerance = share * expected.iter().fold(0.0, |most, it| it.1.abs().max(most));
+    for &(pointer, value) in expected {
+        let found = number(report, pointer);
+        assert!(
+            (found - value).abs() <= tolerance,
+            "{pointer}: {found:e} is not {value:e} ± {tolerance:e}"
+        );
+    }
+}
+
+/// As [`solved`], for a case that must draw no warning.
+#[track_caller]
+pub fn solved_cleanly(case: &str, settings: &[&str]) -> Value {
+    let report = solved(case, settings);
+    assert_eq!(report["warnings"], serde_json::json!([]), "{settings:?} in {case}");
+    report
+}
+
+/// Checks that a case is refused as bad input, with all of `words`.
+pub fn refused(case: &str, words: &[&str]) {
+    let folder = Folder::new();
+    folder.write("case.toml", case);
+    folder.fails(&["run", "case.toml"], 2, words);
+}
+
 pub fn in_project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
@@ -121,10 +149,11 @@ pub fn config(name: &str) -> String {
     in_project(&format!("configs/{name}.toml"))
 }
 
-/// The examples that need no mesher but ours.
+/// The examples that need no mesher but ours, and no earlier run.
 pub fn runnable_config_names() -> Vec<String> {
-    let needs_gmsh = |name: &String| fs::read_to_string(config(name)).unwrap().contains("gmsh -3");
-    config_names().into_iter().filter(|name| !needs_gmsh(name)).collect()
+    let needs_more =
+        |name: &String| ["gmsh -3", "../output/"].iter().any(|it| example(name).contains(it));
+    config_names().into_iter().filter(|name| !needs_more(name)).collect()
 }
 
 pub fn config_names() -> Vec<String> {

@@ -153,7 +153,8 @@ fn latent_heat_is_stored_or_its_loss_is_reported() {
     let report = solved(case, &[]);
     assert_near(number(&report, "/integrals/heat"), 6.0, 1e-2);
     assert_eq!(report["warnings"], json!([]));
-    let report = solved(case, &["constants.w=0.002"]);
+    let uniform = ["boundary.left.flux=0", "problem.source=1", "time.step=0.1"];
+    let report = solved(case, &[&uniform[..], &["constants.w=0.004"]].concat());
     assert!((number(&report, "/integrals/heat") - 6.0).abs() > 0.2);
     assert!(report["warnings"].to_string().contains("pass over a peak or a jump of `capacity`"));
 }

@@ -131,7 +131,7 @@ fn bad_materials_and_conditions_are_refused_at_their_line() {
     assert_refused(&with("[boundary.top]\ntransfer = -1"), "transfer", &["must not be negative"]);
     assert_refused(&with("[boundary.top]\nambient = 1"), "ambient", &["goes with `transfer`"]);
     assert_refused(
-        &with("[boundary.top]\nperiodic = 'left'"),
+        &with("[boundary.top]\nperiodic = 'left'").replace("[0, 1]]", "[0, 2]]"),
         "periodic",
         &["`top` does not match `left`"],
     );

@@ -61,7 +61,7 @@ fn an_earlier_flow_starts_any_element_on_any_mesh() {
     assert_eq!(solves(&["initial.from=a/solution.vtu"]), 1.0);
     assert!(solves(&[mixed[0], mixed[1], "initial.from=b/solution.vtu"]) <= 2.0);
     for from in ["initial.from=a/solution.vtu", "initial.from=b/solution.vtu"] {
-        assert!(solves(&["mesh.cells=[15, 17]", from]) + 2.0 <= solves(&["mesh.cells=[15, 17]"]));
+        assert!(solves(&["mesh.cells=[15, 16]", from]) + 2.0 <= solves(&["mesh.cells=[15, 16]"]));
     }
 }
 

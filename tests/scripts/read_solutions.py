@@ -149,7 +149,7 @@ def check_probes(solution: Solution, report: Table) -> None:
         for name in probe.keys() - {"at"}:
             expected = np.array(probe[name])
             found = solution.candidates(name, probe["at"])
-            plane = (slice(solution.dimension),) * expected.ndim
+            plane = tuple(map(slice, expected.shape))
             gaps = [
                 np.abs(it.reshape((3,) * expected.ndim)[plane] - expected).max() for it in found
             ]

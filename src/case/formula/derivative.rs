@@ -47,7 +47,7 @@ fn chain_rule(
     let mut sum = zero;
     for (index, &slope) in slopes[..operation.operand_count()].iter().enumerate() {
         if slope != zero
-            && let Some(partial) = partial(graph, result, operation, [a, b], index == 0)
+            && let Some(partial) = partial(graph, result, operation, [a, b], index)
         {
             let term = graph.apply(Multiply, &[partial, slope]);
             sum = graph.apply(Add, &[sum, term]);
@@ -56,14 +56,22 @@ fn chain_rule(
     sum
 }
 
-/// The derivative of `result` by its first or its second operand, or `None` if it is zero.
+/// The derivative of `result` by one operand, or `None` if it is zero.
 fn partial(
     graph: &mut Graph,
     result: NodeId,
     operation: Operation,
     [a, b]: [NodeId; 2],
-    by_first: bool,
+    operand: usize,
 ) -> Option<NodeId> {
+    if let (Lookup { index, slope, arguments }, Node::Apply(_, operands)) =
+        (operation, graph.node(result))
+    {
+        return slope
+            .is_none()
+            .then(|| graph.apply(Lookup { index, slope: Some(operand), arguments }, &operands));
+    }
+    let by_first = operand == 0;
     // Builds a nested expression, with a number in braces.
     macro_rules! build {
         ({ $number:expr }) => { graph.constant($number) };
@@ -106,6 +114,6 @@ fn partial(
         (Hypot, _) => build!((Divide own result)),
         (Abs, _) => build!((Sign a)),
         (Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual | And | Or, _)
-        | (Sign | Floor | Ceil | Round | If | Min | Max, _) => return None,
+        | (Sign | Floor | Ceil | Round | If | Min | Max | Lookup { .. }, _) => return None,
     })
 }

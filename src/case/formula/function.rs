@@ -142,14 +142,18 @@ impl Formula {
         let state = Vec::from_iter(
             used.map(|(variable, name)| format!("{name} = {:.6e}", at.variables[variable][index])),
         );
-        format!("{}, where {}\n    {text}", at.describe(index), state.join(" and "))
+        let text = if text.is_empty() { String::new() } else { format!("\n    {text}") };
+        format!("{}, where {}{text}", at.describe(index), state.join(" and "))
     }
 
     /// The error for the first value that is not finite.
     fn check(&self, what: &str, at: Points<'_>, values: &[f64]) -> Result<()> {
         let failure = |index: usize| -> Error {
             let place = self.describe(at, index);
-            self.place.error(format!("{what} gives {} at {place}", describe(values[index])))
+            self.place.error(match self.values.missing_data(at, index) {
+                Some(cause) => format!("{cause}, at {place}"),
+                None => format!("{what} gives {} at {place}", describe(values[index])),
+            })
         };
         values.iter().position(|value| !value.is_finite()).map(failure).map_or(Ok(()), Err)
     }
@@ -163,8 +167,8 @@ impl Function for Formula {
         let Some(index) = values.iter().position(|&value| !self.allowed.contains(value)) else {
             return Ok(());
         };
-        let (rule, place) = (self.allowed.rule(), self.describe(at, index));
-        Err(self.place.error(format!("{rule}, but is {:.4e} at {place}", values[index])))
+        let refusal = self.allowed.refusal(format!("{:.4e}", values[index]));
+        Err(self.place.error(format!("{refusal} at {}", self.describe(at, index))))
     }
 
     fn uses_state(&self) -> bool {
@@ -204,18 +208,16 @@ impl Function for Formula {
             if !fixed.values.uses_only_time() {
                 return Ok(Arc::new(fixed) as Data);
             }
-            let mut value = [0.0];
-            match fixed.values.run(Points::new([&[0.0], &[], &[]]), [&mut value]) {
-                true if self.allowed.contains(value[0]) => Ok(Arc::new(value[0]) as Data),
-                true => Err(self.place.error(format!(
-                    "{}, but is {:.4e} at t = {time}",
-                    self.allowed.rule(),
-                    value[0]
-                ))),
-                false => Err(self
-                    .place
-                    .error(format!("the formula gives {} at t = {time}", describe(value[0])))),
-            }
+            let (mut value, anywhere) = ([0.0], Points::new([&[0.0], &[], &[]]));
+            let cause = match fixed.values.run(anywhere, [&mut value]) {
+                true if self.allowed.contains(value[0]) => return Ok(Arc::new(value[0]) as Data),
+                true => self.allowed.refusal(format!("{:.4e}", value[0])),
+                false => match fixed.values.missing_data(anywhere, 0) {
+                    Some(cause) => cause + ",",
+                    None => format!("the formula gives {}", describe(value[0])),
+                },
+            };
+            Err(self.place.error(format!("{cause} at t = {time}")))
         };
         self.uses_time().then(fixed)
     }

@@ -1,9 +1,11 @@
 //! Expressions as a graph in which equal subexpressions are one node and constants are folded.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::operations::{Operation, Operation::*};
+use super::operations::{Datum, Operation, Operation::*};
 
 /// Whole powers up to this one become products, which are many times faster than `powf`.
 const LARGEST_EXPANDED_POWER: f64 = 32.0;
@@ -35,6 +37,7 @@ pub enum Node {
 #[derive(Default)]
 pub struct Graph {
     nodes: IndexSet<Node>,
+    pub data: Arc<[Datum]>,
 }
 
 impl Graph {
@@ -62,7 +65,7 @@ impl Graph {
         match (operation, self.value(a), self.value(b), self.value(c)) {
             (_, Some(a), Some(b), Some(c)) => {
                 let mut folded = [0.0];
-                operation.apply([&[a], &[b], &[c]], &mut folded);
+                operation.apply([&[a], &[b], &[c]], &self.data, &mut folded);
                 self.constant(folded[0])
             }
             (Add, Some(0.0), ..) | (Multiply, Some(1.0), ..) => b,

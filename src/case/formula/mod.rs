@@ -8,11 +8,13 @@ mod parser;
 mod program;
 mod range;
 mod scope;
+mod tensor;
 #[cfg(test)]
 mod tests;
 mod tokens;
 mod trigonometry;
 
+pub use operations::Datum;
 pub use scope::{Locus, Scope};
 
 /// What is wrong with a formula, and at which of its bytes.

@@ -1,6 +1,16 @@
 //! The operations that formulas are made of, and how each acts on a batch of values.
 
 use super::trigonometry;
+use crate::data;
+use crate::support::Place;
+
+/// What `[data.NAME]` gives to formulas.
+pub struct Datum {
+    pub name: String,
+    pub place: Place,
+    pub lookup: data::Lookup,
+    pub file: Option<std::path::PathBuf>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
@@ -47,6 +57,12 @@ pub enum Operation {
     Mod,
     Min,
     Max,
+    /// One of the case's data by its index, or its derivative by one of so many `arguments`.
+    Lookup {
+        index: usize,
+        slope: Option<usize>,
+        arguments: usize,
+    },
 }
 
 use Operation::*;
@@ -66,6 +82,7 @@ impl Operation {
     pub fn operand_count(self) -> usize {
         match self {
             If => 3,
+            Lookup { arguments, .. } => arguments,
             Add | Subtract | Multiply | Divide | Power | Less | LessOrEqual | Greater
             | GreaterOrEqual | Equal | NotEqual | And | Or | Atan2 | Hypot | Mod | Min | Max => 2,
             _ => 1,
@@ -75,7 +92,7 @@ impl Operation {
     /// Fills `out` from the first `operand_count` slices. A NaN passes through every operation,
     /// so that none can hide it, except in the branch that an `if` does not take.
     #[inline(always)] // So that the caller's vector instructions apply.
-    pub fn apply(self, [a, b, c]: [&[f64]; 3], out: &mut [f64]) {
+    pub fn apply(self, [a, b, c]: [&[f64]; 3], data: &[Datum], out: &mut [f64]) {
         let truth = |holds: bool| f64::from(u8::from(holds));
         match self {
             Negate => unary(a, out, |a| -a),
@@ -126,6 +143,7 @@ impl Operation {
             Mod => binary(a, b, out, |a, b| a - b * (a / b).floor()),
             Min => keeping_nan(a, b, out, f64::min),
             Max => keeping_nan(a, b, out, f64::max),
+            Lookup { index, slope, .. } => data[index].lookup.evaluate(slope, [a, b, c], out),
         }
     }
 }

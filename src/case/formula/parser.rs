@@ -31,11 +31,14 @@ pub enum Step<'a> {
     CompareAndKeep(Operation),
 }
 
-pub fn parse(text: &str) -> Result<Vec<Step<'_>>, Fault> {
+/// The case's `tables` are functions too.
+pub fn parse<'a>(text: &'a str, tables: &[(&'a str, Operation)]) -> Result<Vec<Step<'a>>, Fault> {
     if text.len() > MAX_BYTES {
         return Err(Fault::new(0, format!("the formula is longer than {MAX_BYTES} characters")));
     }
-    let mut parser = Parser { tokens: tokens::split(text)?, next: 0, depth: 0, steps: Vec::new() };
+    let functions = [FUNCTIONS, tables].concat();
+    let mut parser =
+        Parser { functions, tokens: tokens::split(text)?, next: 0, depth: 0, steps: Vec::new() };
     if parser.peek().1 == Token::End {
         return Err(Fault::new(0, "the formula is empty"));
     }
@@ -47,6 +50,7 @@ pub fn parse(text: &str) -> Result<Vec<Step<'_>>, Fault> {
 }
 
 struct Parser<'a> {
+    functions: Vec<(&'a str, Operation)>,
     tokens: Vec<(usize, Token<'a>)>,
     next: usize,
     depth: usize,
@@ -156,8 +160,8 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, name: &str, at: usize, opening: usize) -> Parsed {
-        let Some(&(_, operation)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-            let advice = suggestion(name, FUNCTIONS.iter().map(|function| function.0))
+        let Some(&(_, operation)) = self.functions.iter().find(|(known, _)| *known == name) else {
+            let advice = suggestion(name, self.functions.iter().map(|function| function.0))
                 .unwrap_or_else(|| format!("for a product, write {name}*(...)"));
             return Err(Fault::new(at, format!("unknown function `{name}`; {advice}")));
         };
@@ -197,7 +201,7 @@ impl<'a> Parser<'a> {
             (_, Token::Symbol(",")) => {
                 "a comma belongs between arguments; write two components as [\"a\", \"b\"]".into()
             }
-            (Token::Name(name), _) if FUNCTIONS.iter().any(|function| function.0 == name) => {
+            (Token::Name(name), _) if self.functions.iter().any(|function| function.0 == name) => {
                 format!("`{name}` needs brackets, as in {name}(x)")
             }
             _ => String::from("an operator is missing here; write a product with *, as in 2*x"),

@@ -1,9 +1,10 @@
 //! A formula as straight-line code, in which every instruction acts on a block of points.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use super::graph::{Graph, Node, NodeId, Variable};
-use super::operations::Operation;
+use super::operations::{Datum, Operation};
 use super::range::Range;
 use crate::fem::{Neighbourhood, Points};
 
@@ -20,6 +21,7 @@ thread_local! {
 pub struct Program<const N: usize> {
     instructions: Vec<Node>,
     results: [usize; N],
+    data: Arc<[Datum]>,
 }
 
 impl<const N: usize> Program<N> {
@@ -33,6 +35,7 @@ impl<const N: usize> Program<N> {
         Self {
             instructions: needed.iter().map(instruction).collect(),
             results: roots.map(register),
+            data: graph.data.clone(),
         }
     }
 
@@ -50,7 +53,11 @@ impl<const N: usize> Program<N> {
             Node::Variable(Variable::Time) => Node::Constant(time.to_bits()),
             node => node,
         };
-        Self { instructions: self.instructions.iter().map(fixed).collect(), results: self.results }
+        Self {
+            instructions: self.instructions.iter().map(fixed).collect(),
+            results: self.results,
+            data: self.data.clone(),
+        }
     }
 
     /// The range of each result over `region`.
@@ -89,6 +96,10 @@ impl<const N: usize> Program<N> {
                 Node::Constant(bits) => Range::at(f64::from_bits(bits)),
                 Node::Variable(variable) => of_variable(variable),
                 Node::Apply(Operation::Multiply, [a, b, _]) if a == b => ranges[a].squared(),
+                Node::Apply(Operation::Lookup { index, .. }, operands) => Range::of_lookup(
+                    &self.data[index].lookup,
+                    operands.map(|operand| ranges[operand]),
+                ),
                 Node::Apply(operation, operands) => {
                     Range::of(operation, operands.map(|operand| ranges[operand]))
                 }
@@ -109,6 +120,31 @@ impl<const N: usize> Program<N> {
                 #[inline(always)]
                 || self.run_blocks(points, outputs, registers, block),
             )
+        })
+    }
+
+    /// Which of the data have no value at one of the `points`, and why.
+    pub fn missing_data(&self, points: Points<'_>, point: usize) -> Option<String> {
+        let own = point..=point;
+        let variables = Vec::from_iter(
+            points.variables.iter().map(|it| it.get(own.clone()).unwrap_or_default().to_vec()),
+        );
+        let single = Points {
+            coordinates: points.coordinates.map(|axis| axis.get(own.clone()).unwrap_or_default()),
+            normals: points.normals.get(own.clone()).unwrap_or_default(),
+            variables: &variables,
+        };
+        let (mut registers, mut outputs) = (vec![0.0; self.instructions.len()], [[0.0]; N]);
+        self.run_blocks(single, outputs.each_mut().map(|it| &mut it[..]), &mut registers, 1);
+        self.instructions.iter().zip(&registers).rev().find_map(|(instruction, value)| {
+            match *instruction {
+                Node::Apply(Operation::Lookup { index, .. }, [first, ..])
+                    if value.is_nan() && !registers[first].is_nan() =>
+                {
+                    Some(self.data[index].lookup.refusal(&self.data[index].name, registers[first]))
+                }
+                _ => None,
+            }
         })
     }
 
@@ -143,7 +179,7 @@ impl<const N: usize> Program<N> {
                     }
                     Node::Apply(operation, [a, b, c]) => {
                         let read = |register: usize| &earlier[register * block..][..length];
-                        operation.apply([read(a), read(b), read(c)], out);
+                        operation.apply([read(a), read(b), read(c)], &self.data, out);
                     }
                 }
             }

@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::operations::{Operation, Operation::*};
+use crate::data::{self, Spread};
 
 /// An operand is tame if it moves by at most this many radians or powers of e.
 const TAME_WIDTH: f64 = 1.0;
@@ -83,6 +84,12 @@ impl Range {
         self.magnitude().map(|value| value * value).as_steep_as(self.steepness)
     }
 
+    pub fn of_lookup(lookup: &data::Lookup, operands: [Self; 3]) -> Self {
+        let Spread { range: [low, high], is_smooth } =
+            lookup.spread([operands.map(|it| it.low), operands.map(|it| it.high)]);
+        Self::between(low, high).smooth_if(is_smooth).as_steep_as(operands[0].steepness)
+    }
+
     /// The range of `operation` on these operands.
     pub fn of(operation: Operation, [a, b, c]: [Self; 3]) -> Self {
         if operation != If {
@@ -135,7 +142,7 @@ fn own_range(operation: Operation, a: Range, b: Range) -> Range {
             let settled = truths.contains(&Some(decisive)).then_some(decisive);
             decided(settled.or(truths[0].and(truths[1])))
         }
-        If => unreachable!("a choice has three operands"),
+        If | Lookup { .. } => unreachable!("these have three operands"),
         Sin => cosine(a.map(|a| a - FRAC_PI_2)).as_steep_as(a.width()),
         Cos => cosine(a).as_steep_as(a.width()),
         Tan => of(Divide, of(Sin, a, a), of(Cos, a, a)),
@@ -254,7 +261,7 @@ mod tests {
                 });
                 let [a, b, c] = ranges.map(|range| range.low + range.width() * random.f64());
                 let (range, mut value) = (Range::of(operation, ranges), [0.0]);
-                operation.apply([&[a], &[b], &[c]], &mut value);
+                operation.apply([&[a], &[b], &[c]], &[], &mut value);
                 let ([value], slack) = (value, 1e-12 * (1.0 + value[0].abs()));
                 let is_inside = range.low - slack <= value && value <= range.high + slack;
                 assert!(is_inside || !value.is_finite(), "{operation:?} {ranges:?}: {value}");

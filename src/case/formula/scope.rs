@@ -10,13 +10,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Fault;
 use super::function::{Formula, describe};
 use super::graph::{Graph, NodeId, Variable};
-use super::operations::FUNCTIONS;
+use super::operations::{Datum, FUNCTIONS, Operation};
 use super::parser::{self, MAX_NESTING, Step};
 use super::program::Program;
-
 use super::tokens::is_name;
 use crate::case::item::{Item, Value};
 use crate::case::suggest::suggestion;
+use crate::data::Lookup;
 use crate::fem::Data;
 use crate::problems::Amount;
 use crate::problems::declaration::Allowed;
@@ -51,15 +51,16 @@ pub struct Scope<'a> {
     regional: Vec<&'a str>,
     /// The model's state variables, which every constant may use.
     state: Vec<String>,
-    built: RefCell<Built<'a>>,
+    pub data: Arc<[Datum]>,
+    pub(super) built: RefCell<Built<'a>>,
     /// Whether the mesh has turned out to have three dimensions.
     pub is_in_space: Cell<bool>,
     pub has_time: bool,
 }
 
 #[derive(Default)]
-struct Built<'a> {
-    graph: Graph,
+pub(super) struct Built<'a> {
+    pub graph: Graph,
     nodes: FxHashMap<&'a str, NodeId>,
     used: FxHashSet<&'a str>,
     /// The constants being built, outermost first.
@@ -75,9 +76,33 @@ impl<'a> Scope<'a> {
         coefficients: Vec<&'a str>,
         regional: Vec<&'a str>,
         state: Vec<String>,
+        data: Arc<[Datum]>,
     ) -> Result<Self> {
-        let built = Built { variables: state.clone(), ..Built::default() }.into();
-        let scope = Self { definitions, coefficients, regional, state, built, ..Self::default() };
+        let mut built = Built { variables: state.clone(), ..Built::default() };
+        built.graph.data = data.clone();
+        let scope = Self {
+            definitions,
+            coefficients,
+            regional,
+            state,
+            data,
+            built: built.into(),
+            ..Self::default()
+        };
+        for Datum { name, place, .. } in &*scope.data {
+            let is_built_in = built_in(&mut Graph::default(), name).is_some()
+                || FUNCTIONS.iter().any(|it| it.0 == name);
+            if !is_name(name) {
+                return Err(place.error("a name for formulas must be letters, digits and _"));
+            } else if is_built_in
+                || scope.definitions.contains_key(&**name)
+                || scope.state.contains(name)
+            {
+                return Err(place.error(format!(
+                    "`{name}` has a meaning in formulas already; choose another name"
+                )));
+            }
+        }
         for (&name, item) in &scope.definitions {
             if !is_name(name) {
                 return Err(item.error("a constant's name must be letters, digits and _"));
@@ -163,7 +188,12 @@ impl<'a> Scope<'a> {
     }
 
     /// Refuses the state variables other than these.
-    fn build_with(&self, built: &mut Built<'a>, item: &Item, variables: &[&str]) -> Result<NodeId> {
+    pub(super) fn build_with(
+        &self,
+        built: &mut Built<'a>,
+        item: &Item,
+        variables: &[&str],
+    ) -> Result<NodeId> {
         let root = self.build(built, item)?;
         let program = Program::new(&built.graph, [root]);
         let mut used =
@@ -194,9 +224,21 @@ impl<'a> Scope<'a> {
     fn build_text(&self, built: &mut Built<'a>, item: &Item, text: &str) -> Result<NodeId> {
         let placed = |fault: Fault| item.error(fault.pointing_into(text));
         let mut stack = Vec::new();
-        for step in parser::parse(text).map_err(placed)? {
+        let tables =
+            self.data.iter().enumerate().filter(|it| matches!(it.1.lookup, Lookup::Table(_)));
+        let tables = tables
+            .map(|(index, it)| (&*it.name, Operation::Lookup { index, slope: None, arguments: 1 }));
+        for step in parser::parse(text, &Vec::from_iter(tables)).map_err(placed)? {
             let node = match step {
                 Step::Number(value) => built.graph.constant(value),
+                Step::Name { name, at } if self.data.iter().any(|it| it.name == name) => {
+                    field_named(&mut built.graph, name).ok_or_else(|| {
+                        placed(Fault::new(
+                            at,
+                            format!("the table `{name}` needs an argument, as in {name}(x)"),
+                        ))
+                    })?
+                }
                 Step::Name { name, at } => {
                     let variable = built.variables.iter().position(|variable| variable == name);
                     let definition = self.definitions.get_key_value(name);
@@ -217,7 +259,16 @@ impl<'a> Scope<'a> {
                 }
                 Step::Apply(operation) => {
                     let operands = stack.split_off(stack.len() - operation.operand_count());
-                    built.graph.apply(operation, &operands)
+                    let node = built.graph.apply(operation, &operands);
+                    if let (Operation::Lookup { index, .. }, Some(argument)) =
+                        (operation, built.graph.value(operands[0]))
+                        && built.graph.value(node).is_some_and(f64::is_nan)
+                    {
+                        return Err(item.error(
+                            self.data[index].lookup.refusal(&self.data[index].name, argument),
+                        ));
+                    }
+                    node
                 }
                 Step::CompareAndKeep(comparison) => {
                     let operands = stack.split_off(stack.len() - 2);
@@ -264,6 +315,7 @@ impl<'a> Scope<'a> {
             self.names()
                 .chain(built_in)
                 .map(|name| -> &str { name })
+                .chain(self.data.iter().map(|it| &*it.name))
                 .chain(variables.iter().map(String::as_str).filter(|it| it.len() > 1)),
         );
         let advice = advice.unwrap_or_else(|| {
@@ -282,7 +334,7 @@ impl<'a> Scope<'a> {
         2 + usize::from(self.is_in_space.get())
     }
 
-    fn compile(
+    pub(super) fn compile(
         &self,
         graph: &mut Graph,
         root: NodeId,
@@ -291,7 +343,7 @@ impl<'a> Scope<'a> {
     ) -> Result<Data> {
         match graph.value(root) {
             Some(value) if allowed.contains(value) => return Ok(Arc::new(value)),
-            Some(value) => return Err(item.error(format!("{}, but is {value}", allowed.rule()))),
+            Some(value) => return Err(item.error(allowed.refusal(value))),
             None => {}
         }
         let text = item.text().unwrap_or_default();
@@ -313,6 +365,18 @@ impl<'a> Scope<'a> {
         }
         Ok(Arc::new(if self.has_time { formula.for_run_in_time(graph, root) } else { formula }))
     }
+}
+
+/// `None` if the datum of this name is no field.
+fn field_named(graph: &mut Graph, name: &str) -> Option<NodeId> {
+    let index = graph.data.iter().position(|it| it.name == name)?;
+    let Lookup::Field(field) = &graph.data[index].lookup else { return None };
+    let arguments = field.dimension();
+    let coordinates = [0, 1, 2].map(|axis| match axis < arguments {
+        true => graph.variable(Variable::Coordinate(axis)),
+        false => graph.constant(0.0),
+    });
+    Some(graph.apply(Operation::Lookup { index, slope: None, arguments }, &coordinates))
 }
 
 fn built_in(graph: &mut Graph, name: &str) -> Option<NodeId> {

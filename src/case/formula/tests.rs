@@ -69,6 +69,7 @@ fn constants_use_each_other_in_any_order_but_not_in_a_circle() {
         Vec::new(),
         Vec::new(),
         Vec::new(),
+        Default::default(),
     )
     .unwrap();
     assert_eq!(scope.number(&item("2*area")).unwrap(), 18.0);
@@ -78,6 +79,7 @@ fn constants_use_each_other_in_any_order_but_not_in_a_circle() {
         Vec::new(),
         Vec::new(),
         Vec::new(),
+        Default::default(),
     )
     .err()
     .unwrap();

@@ -2,7 +2,7 @@
 
 use super::domain::Role;
 use super::outline::Outline;
-use super::periodic::Partners;
+use super::periodic::{Partners, moved};
 use super::piece::Piece;
 use crate::mesh::geometry::{Point, between, distance, distance_to_segment};
 
@@ -90,7 +90,7 @@ impl Outline {
                         let mirrored = steps[first][1..].iter().rev().map(|step| 1.0 - step);
                         [0.0].into_iter().chain(mirrored).collect()
                     }
-                    partners => self.even_steps(pieces, partners.map(|it| it.shift)),
+                    partners => self.even_steps(pieces, partners),
                 });
                 for &fraction in &steps[side] {
                     let at = points.len() as u32;
@@ -108,8 +108,8 @@ impl Outline {
     }
 
     /// Fractions of one side, from 0 and short of 1, that are equally many local sizes apart.
-    /// The sizes at a periodic partner, `shift` away, count too.
-    fn even_steps(&self, pieces: &[Piece], shift: Option<Point>) -> Vec<f64> {
+    /// The sizes at a periodic partner count too.
+    fn even_steps(&self, pieces: &[Piece], partners: Option<&Partners>) -> Vec<f64> {
         // Each mark is a fraction of the side, and the number of sizes up to there.
         let mut marks: Vec<Point> = vec![[0.0, 0.0]];
         let mut total = 0.0;
@@ -118,7 +118,7 @@ impl Outline {
             let (length, mut fraction) = (distance(from, to), 0.0);
             while fraction < 1.0 {
                 let [x, y] = between(from, to, fraction);
-                let at_partner = shift.map(|by| self.size_at([x + by[0], y + by[1]]));
+                let at_partner = partners.map(|it| self.size_at(moved(&it.motion, [x, y])));
                 let size = at_partner.into_iter().fold(self.size_at([x, y]), f64::min);
                 let next = (fraction + 0.5 * size / length).min(1.0);
                 total += (next - fraction) * length / size;

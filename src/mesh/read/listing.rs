@@ -9,6 +9,7 @@ use super::geometry::ListedGeometry;
 use crate::mesh::boundary::Label;
 use crate::mesh::cell::signed_size;
 use crate::mesh::geometry::{bounds, describe};
+use crate::mesh::groups::{Group, Groups};
 use crate::mesh::limits::LENGTHS;
 use crate::mesh::periodic::PeriodicLink;
 use crate::mesh::regions::Region;
@@ -25,7 +26,7 @@ const FLATNESS: f64 = 1e-7;
 #[derive(Default)]
 pub struct Listing {
     pub nodes: Vec<(i64, [f64; 3])>,
-    /// By their dimension. Points are not kept.
+    /// By their dimension.
     pub elements: [Elements; 4],
     pub periodic_links: Vec<PeriodicLink>,
     pub geometry: ListedGeometry,
@@ -68,10 +69,24 @@ impl Elements {
     fn name_of(&self, label: i64) -> String {
         self.names.get(&label).cloned().unwrap_or_else(|| label.to_string())
     }
+
+    /// What `member` makes of each labelled element, which has so many `corners`.
+    fn groups<T>(&self, corners: usize, member: impl Fn(&[i64]) -> Option<T>) -> Vec<Group<T>> {
+        let group = |(&number, places): (&i64, &Vec<u32>)| {
+            let nodes = places.iter().map(|&at| &self.corners[at as usize * corners..][..corners]);
+            Group {
+                name: self.name_of(number),
+                number,
+                members: nodes.filter_map(&member).collect(),
+            }
+        };
+        let groups = self.labelled.iter().filter(|label| *label.0 != 0).map(group);
+        groups.filter(|it| !it.members.is_empty()).collect()
+    }
 }
 
 impl Listing {
-    /// Adds a segment, a triangle or a tetrahedron, and returns its place among its kind.
+    /// Adds a point, a segment, a triangle or a tetrahedron, and returns its place among its kind.
     pub fn add(&mut self, corners: &[i64], label: Option<i64>) -> u32 {
         let elements = &mut self.elements[corners.len() - 1];
         let place = (elements.corners.len() / corners.len()) as u32;
@@ -162,6 +177,8 @@ impl Listing {
         let regions = listed.labelled.iter().filter(|it| *it.0 != 0 || listed.labelled.len() > 1);
         let mut mesh =
             Mesh::new(dimension, vertices, cells, labels)?.with_regions(regions.map(region));
+        mesh.groups = self.groups(&index, &vertex_of_node);
+        mesh.groups.keep_to(&mesh.edges);
         mesh.periodic_links.clone_from(&self.periodic_links);
         for link in &mut mesh.periodic_links {
             let firsts = Vec::from_iter(
@@ -191,6 +208,23 @@ impl Listing {
         let mut warnings = self.warnings;
         warnings.extend([higher_order, lost].into_iter().flatten());
         Ok(Converted { mesh, geometry, warnings, vertex_of_node })
+    }
+
+    /// The labelled points, and the labelled segments of a solid.
+    fn groups(&self, index: &NodeIndex, vertex_of_node: &[u32]) -> Groups {
+        let node = |number: i64| Some(index.find_all(&[number], "").ok()?[0] as usize);
+        let is_solid = self.dimension() == 3;
+        let position = |nodes: &[i64]| {
+            let [x, y, z] = self.nodes[node(nodes[0])?].1;
+            Some(Vector::new(x, y, if is_solid { z } else { 0.0 }))
+        };
+        let edge = |nodes: &[i64]| {
+            let ends =
+                [nodes[0], nodes[1]].map(|it| node(it).map_or(NONE, |at| vertex_of_node[at]));
+            Some(simplex::edge_of(&ends, [0, 1]))
+        };
+        let curves = if is_solid { self.elements[1].groups(2, edge) } else { Vec::new() };
+        Groups { points: self.elements[0].groups(1, position), curves }
     }
 
     /// Warns of labelled faces, given by their nodes, that are no side of a cell.

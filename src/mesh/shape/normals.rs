@@ -16,8 +16,9 @@ const TANGENT: f64 = 1.0_f64.to_radians();
 const ROUNDED: f64 = 1e-3;
 const SHARE_OF_BEND: f64 = 0.25;
 
-/// A facet, and one of its nodes: a corner, or after those the middle of an edge.
-type FacetNode<'a> = (&'a Facet, usize);
+/// A facet; one of its nodes, a corner or after those the middle of an edge; and the rotation that
+/// takes the place where they meet to that node, across periodic sides.
+type FacetNode<'a> = (&'a Facet, usize, nalgebra::Matrix3<f64>);
 
 pub struct WallNormals<'a> {
     mesh: &'a Mesh,
@@ -81,8 +82,10 @@ impl WallNormals<'_> {
     /// The outward normal of each smooth side that meets at a node, with its error in radians. There
     /// are several on a crease.
     pub fn at(&self, meeting: &[FacetNode]) -> Vec<(Vector, f64)> {
-        let normals: Vec<NodeNormal> =
-            meeting.iter().map(|&(facet, node)| self.of(facet, node)).collect();
+        let normals = Vec::from_iter(meeting.iter().map(|&(facet, node, rotation)| {
+            let own = self.of(facet, node);
+            NodeNormal { direction: rotation.tr_mul(&own.direction), ..own }
+        }));
         let are_tangent = |pair: &[u32; 2]| {
             let [a, b] = pair.map(|at| &normals[at as usize]);
             let allowed = match a.smooth_group.is_some() && a.smooth_group == b.smooth_group {

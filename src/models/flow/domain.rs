@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::heads::Heads;
 use super::hydrostatic::{Hydrostatic, Periods, Remainder};
 use super::openings::Opening;
-use super::stream_function;
+use super::{pistons, stream_function};
 use crate::fem::modes::FreeModes;
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{FACET_POINTS, Facet, Fields, NodalLoads, OnFacet, Tensor, Vector, integrals};
@@ -14,7 +14,7 @@ use crate::problems::balance::{Balance, Imbalance};
 use crate::problems::declaration::SOURCE;
 use crate::problems::{
     Answers, Coefficient, Condition, Conditions, Discrete, Method, Nonlinearity, Problem, Ramp,
-    dirichlet,
+    dirichlet, measure_of,
 };
 use crate::support::Result;
 
@@ -73,13 +73,14 @@ impl FacetFlow {
 }
 
 impl<'a> FlowDomain<'a> {
-    /// `parts` are those that the discretisation sees as connected. Also gives the integrals of
+    /// `parts` are those that the discretisation sees as connected, and `displacements` those of [`pistons`]. Also gives the integrals of
     /// the source, less its hydrostatic part, against the shapes of a velocity of `degree`.
     pub fn new(
         mesh: &'a Mesh,
         problem: &'a Problem,
         conditions: &Conditions<'a>,
         parts: Parts,
+        displacements: &[Vec<(usize, Vector, Vector)>],
         degree: usize,
     ) -> Result<(Self, Remainder)> {
         let mut restraints = Restraints::new(conditions.joining(parts), mesh, CONSTANT);
@@ -87,6 +88,7 @@ impl<'a> FlowDomain<'a> {
             .having(is_opening)
             .iter()
             .for_each(|facet| restraints.hold(facet.cell, |_| true));
+        displacements.iter().for_each(|terms| restraints.restrain(terms, pistons::SLACK));
         let enclosed = restraints.free_modes();
         let source = problem.fixed_source(0, mesh)?;
         let (velocities, uncertainties) =
@@ -246,7 +248,7 @@ fn with_rates_and_jumps(
     mut velocities: Vec<OnFacet<Vector>>,
 ) -> Result<Vec<OnFacet<Vector>>> {
     for (_, rate, facets) in conditions.flow_rates() {
-        let speed = rate / facets.iter().map(|facet| facet.measure()).sum::<f64>();
+        let speed = rate / measure_of(&facets);
         facets.iter().for_each(|facet| {
             velocities[facet.index] = facet.normals().map(|normal| normal * speed)
         });

@@ -15,7 +15,7 @@ use crate::fem::{
     quadrature,
 };
 use crate::mesh::{Mesh, Parts, simplex};
-use crate::problems::{Condition, Conditions};
+use crate::problems::{Condition, Conditions, measure_of};
 use crate::support::Result;
 
 /// A force drives the flow if φ varies this many times more over the openings than over the part.
@@ -106,12 +106,17 @@ fn openings(
 ) -> Result<(Vec<Centroid>, Vec<f64>)> {
     let count = enclosed.parts.count;
     let (mut outlets, mut levels) = (vec![Centroid::default(); count], vec![mean; count]);
-    for facet in conditions.facets {
+    let tables = conditions
+        .in_use()
+        .map(|(it, facets)| (it, facets, if it.is_total { measure_of(facets) } else { 1.0 }));
+    for (table, facet, size) in
+        tables.flat_map(|(it, facets, size)| facets.iter().map(move |facet| (it, facet, size)))
+    {
         let middle = simplex::centre(facet.dimension - 1);
-        let pressure = match conditions.of(facet) {
-            Some(Condition::Pressure(pressure)) => facet.sample(pressure, [middle])?[0],
-            Some(Condition::Load(load)) => {
-                -facet.sample_vector(load, middle)?.dot(&facet.normal_at(middle))
+        let pressure = match &table.condition {
+            Condition::Pressure(pressure) => facet.sample(pressure, [middle])?[0],
+            Condition::Load(load) => {
+                -facet.sample_vector(load, middle)?.dot(&facet.normal_at(middle)) / size
             }
             _ => continue,
         };
@@ -145,9 +150,11 @@ impl Periods {
         let mut periods = vec![Vec::new(); enclosed.parts.count];
         for (_, matched) in &conditions.periodic {
             for pair in &matched.pairs {
-                let part = enclosed.part_of(conditions.facets[pair[0]].cell);
-                let new = across(matched.shift, &periods[part]);
-                if new.norm() > 1e-6 * matched.shift.norm() {
+                let [facet, partner] = pair.map(|at| &conditions.facets[at]);
+                let (part, period) =
+                    (enclosed.part_of(facet.cell), matched.motion.offset_at(partner.centre()));
+                let new = across(period, &periods[part]);
+                if new.norm() > 1e-6 * period.norm() {
                     periods[part].push(new.normalize());
                 }
             }

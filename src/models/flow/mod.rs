@@ -7,6 +7,7 @@ mod heads;
 mod hydrostatic;
 mod inflow;
 mod openings;
+mod pistons;
 mod pressure;
 mod stream_function;
 mod taylor_hood;
@@ -15,7 +16,8 @@ mod viscosity;
 
 use crate::fem::{FieldKind, Rank, Shown};
 use crate::problems::declaration::{
-    Allowed, CoefficientKey, ConditionKey, ConditionKind, InFormulas, PERIODIC, SLIP, SolvedField,
+    Allowed, CoefficientKey, ConditionKey, ConditionKind, FORCE, InFormulas, PERIODIC, RIGID, SLIP,
+    SolvedField,
 };
 use crate::problems::{Model, Problem, Setup};
 use dual_mixed::{DualMixed, Order};
@@ -40,12 +42,15 @@ const CONDITIONS: &[ConditionKey] = &[
     ("pressure", ConditionKind::Pressure),
     ("traction", ConditionKind::Load),
     ("flow_rate", ConditionKind::FlowRate),
+    FORCE,
+    RIGID,
     SLIP,
     PERIODIC,
 ];
 
 pub const VELOCITY: SolvedField = SolvedField {
     degree: Some(2),
+    at_points: &[FORCE],
     is_walled: true,
     ..SolvedField::new(
         FieldKind::continuous("velocity", Rank::Vector, Shown::AlongLines),
@@ -96,6 +101,7 @@ pub const DUAL_MIXED_STOKES: Model = Model {
         SolvedField {
             kind: FieldKind { is_continuous: false, ..VELOCITY.kind },
             conditions: CONDITIONS.split_at(3).0,
+            at_points: &[],
             ..VELOCITY
         },
         SolvedField { kind: FieldKind { is_continuous: false, ..PRESSURE.kind }, ..PRESSURE },

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::domain::is_opening;
 use crate::fem::{Facet, OnFacet, Piecewise, Vector};
 use crate::mesh::{Mesh, components, simplex};
-use crate::problems::{BoundaryTable, Condition, Conditions};
+use crate::problems::{BoundaryTable, Condition, Conditions, measure_of};
 
 /// The normals of a flat opening, and the direction in which a wall moves, are this exact.
 const ALIGNED: f64 = 1e-3;
@@ -72,14 +72,16 @@ impl<'a> Opening<'a> {
                     .iter()
                     .zip(facet.normals())
                     .all(|(u, n)| u.dot(&n).abs() <= ALIGNED * u.norm());
-                opening.has_no_slip_rim |=
-                    matches!(conditions.of(facet), None | Some(Condition::Value(_)));
+                opening.has_no_slip_rim |= matches!(
+                    conditions.of(facet),
+                    None | Some(Condition::Value(_) | Condition::Rigid { .. })
+                );
                 opening.is_stirred |=
                     given.iter().any(|u| u.cross(&across).norm() > ALIGNED * u.norm());
-                if let Some(Condition::Periodic { jump, .. }) = conditions.of(facet) {
+                if let Some(Condition::Periodic { jumps, .. }) = conditions.of(facet) {
                     let is_along =
                         |force: &Vector| force.dot(&facet.normal).abs() > ALIGNED * force.norm();
-                    opening.is_stirred |= jump.is_some() || opening.forces.iter().any(is_along);
+                    opening.is_stirred |= !jumps.is_empty() || opening.forces.iter().any(is_along);
                 }
             }
         }
@@ -87,7 +89,7 @@ impl<'a> Opening<'a> {
     }
 
     fn new(table: &'a BoundaryTable, facets: Vec<&'a Facet>, source: &[Piecewise]) -> Self {
-        let size: f64 = facets.iter().map(|facet| facet.measure()).sum();
+        let size = measure_of(&facets);
         let moment = |facet: &&Facet| facet.integral(|k| facet.point(facet.rule()[k].at));
         let centroid = facets.iter().map(moment).sum::<Vector>() / size;
         let corners = facets.iter().flat_map(|facet| facet.corners());

@@ -1,6 +1,7 @@
 //! The loads and the border of a Taylor-Hood flow, for a pressure that lacks its hydrostatic part.
 
 use super::domain::{FlowDomain, is_opening};
+use super::pistons::moves_freely;
 use crate::fem::lagrange::Sites;
 use crate::fem::{FACET_POINTS, Facet, OnFacet, Vector};
 use crate::problems::{Condition, Conditions, Setup};
@@ -28,9 +29,12 @@ pub fn pressure_loads(
         let head = domain.heads.on(facet);
         loads[facet.index] = std::array::from_fn(|k| weight[k] - normals[k] * (level + head[k]));
     }
+    for facet in conditions.having(moves_freely) {
+        loads[facet.index] = domain.hydrostatic.load_on(facet);
+    }
     for (facet, jump) in conditions.jumps(1) {
         let (jump, normals) = (facet.sample_at_points(&jump[0])?, facet.normals());
-        loads[facet.index] = std::array::from_fn(|k| -normals[k] * jump[k]);
+        (0..FACET_POINTS).for_each(|k| loads[facet.index][k] -= normals[k] * jump[k]);
     }
     Ok(loads)
 }

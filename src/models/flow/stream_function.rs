@@ -71,7 +71,7 @@ pub fn add(
         in_batches(mesh, |batch| Ok(batch.iter().flat_map(against_curl).collect::<Vec<_>>()))?;
     load::add_on_cells(&mut load, &space, PSI, &batches.concat());
 
-    let assembler = Assembler::new(space, &ties, load, Vec::new());
+    let assembler = Assembler::new(space, &ties, load, Vec::new())?;
     let system = assembler.symmetric(&|on: &Cell, local: &mut LocalMatrix| {
         let stiffness = if on.is_affine() { stiffness(on, &exact) } else { stiffness(on, &rule) };
         local.add(PSI, PSI, stiffness);

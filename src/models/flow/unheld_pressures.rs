@@ -114,7 +114,9 @@ impl Groups {
             let middles = lagrange::nodes_on(facet, 2).filter_map(|node| node.checked_sub(corners));
             for edge in middles.map(|at| mesh.edges_of(facet.cell)[at]) {
                 match conditions.of(facet) {
-                    None | Some(Condition::Value(_)) => is_free[edge as usize] = false,
+                    None | Some(Condition::Value(_) | Condition::Rigid { .. }) => {
+                        is_free[edge as usize] = false
+                    }
                     condition => {
                         normals.entry(edge).or_default().push(facet.normal);
                         open_edges.extend(is_opening(condition).then_some(edge as usize));

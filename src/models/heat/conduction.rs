@@ -6,7 +6,7 @@
 //! (k ∇u, ∇v) + (c u, v) + ∫ transfer u v ds = (f, v) + ∫ (flux + transfer ambient) v ds
 //! ```
 //!
-//! Any of these data but `ambient` may depend on u. At the state w, a Newton step then adds
+//! k may be a tensor. Any of these data but `ambient` may depend on u. At the state w, a Newton step then adds
 //! (5) `(k' (u - w) ∇w, ∇v)` and (6) `(capacity' (u - w) dw/dt, v)`. The terms with no derivative of u
 //! are a supply s, which every step takes as (7) `s(w) + s'(w) (u - w)`, since s' may be all that
 //! makes the matrix nonsingular.
@@ -20,15 +20,17 @@ use crate::fem::recovery::Estimate;
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
     ByVariable, Cell, Data, FACET_POINTS, Facet, Law, LocalMatrix, OnFacet, STATE_VARIABLES,
-    Sampled, Scalar, ShapeTable, Tangent, integrate,
+    Sampled, Scalar, ShapeTable, Tangent, Tensor, integrate,
 };
 use crate::problems::balance::Imbalance;
 use crate::problems::declaration::{Allowed, CoefficientKey};
 use crate::problems::{Condition, Discrete, Linearisation, Problem, Setup, Stage, Tractions};
 use crate::support::Result;
 
-pub const CONDUCTIVITY: CoefficientKey =
-    CoefficientKey::scalar("conductivity", Some(1.0), Allowed::Positive);
+pub const CONDUCTIVITY: CoefficientKey = CoefficientKey {
+    may_be_tensor: true,
+    ..CoefficientKey::scalar("conductivity", Some(1.0), Allowed::Positive)
+};
 pub const CAPACITY: CoefficientKey =
     CoefficientKey::scalar("capacity", Some(1.0), Allowed::Positive);
 
@@ -39,7 +41,10 @@ pub struct Conduction<const N: usize, const Q: usize> {
     pub(super) field: usize,
     /// The place of u among the model's state variables.
     pub(super) variable: usize,
+    /// The mean of its diagonal, where it is a tensor.
     pub(super) conductivity: Law<Q>,
+    /// Its entries by rows, if it is one anywhere.
+    pub(super) tensor: Vec<Law<Q>>,
     pub(super) reaction: Law<Q>,
     capacity: Law<Q>,
     /// Its part that depends on u.
@@ -72,6 +77,14 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
             field: setup.fields[field].first,
             variable: variable.expect("the scalar is a state variable"),
             conductivity: law(Some(CONDUCTIVITY.key))?,
+            tensor: match problem.is_tensor(CONDUCTIVITY.key) {
+                true => problem
+                    .tensor(CONDUCTIVITY.key, mesh)?
+                    .into_iter()
+                    .map(|it| Law::new(it, mesh, &rule))
+                    .collect::<Result<_>>()?,
+                false => Vec::new(),
+            },
             reaction: law(reaction)?,
             capacity: law(has_capacity.then_some(CAPACITY.key))?,
             source: Law::new(problem.scalar(declared.source, mesh)?.part(true), mesh, &rule)?,
@@ -80,10 +93,9 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
         setup.add_source(field)?;
         let given_mean = setup.tie(field)?;
         let is_law = |it: Option<&Condition>| it.is_some_and(Condition::is_law);
-        let hold = |restraints: &mut Restraints,
-                    Tractions { conditions, transfers, .. }: &Tractions| {
-            let cooled = conditions.facets.iter().filter(|it| {
-                transfers[it.index] != [0.0; FACET_POINTS] || is_law(conditions.of(it))
+        let hold = |restraints: &mut Restraints, tractions: &Tractions| {
+            let cooled = mesh.facets().iter().filter(|it| {
+                tractions.cooling(it) != [0.0; FACET_POINTS] || is_law(tractions.conditions.of(it))
             });
             let reacting = (0..mesh.cell_count())
                 .filter(|&at| !own.reaction.vanishes_on(at) || !own.source.vanishes_on(at));
@@ -120,9 +132,13 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
         let reactions =
             own.reaction.fixed().map(Sampled::range).filter(|it| is_bounded && it[0] >= 0.0);
         reactions.filter(|it| it[1] > 0.0).inspect(|_| range.add_value(0.0));
-        setup.facets.extend(
-            conditions.having(|it| is_law(it) || matches!(it, Some(Condition::Robin { .. }))),
-        );
+        setup.facets.extend(conditions.having(|it| {
+            is_law(it)
+                || matches!(
+                    it,
+                    Some(Condition::Robin { .. } | Condition::Electrode { impedance: Some(_), .. })
+                )
+        }));
         let state = setup.add_state(field, own.conductivity.typical(mesh, [rest; STATE_VARIABLES]));
         (state.rest, state.data_range) = (rest, reactions.map(|_| range.0));
         state.nonlinear_mass = own.capacity.fixed().is_none().then_some(CAPACITY.key);
@@ -139,16 +155,28 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
     ) -> Result<()> {
         let (field, (own, w)) = (self.field, self.state_on(on, shapes, about, local));
         let k = self.conductivity.on(on, &variables(&w))?;
-        local.add_mirrored(
-            field,
-            field,
-            shapes.against_gradients(|u, at| u.gradient * (k.values[at] * about.ramp)),
-        ); // (1)
-        if k.slopes.is_some() && about.is_newton() {
-            let flux = |u: &Scalar, at: usize| {
-                w[at].gradient * (k.slope(self.variable, at) * about.ramp * u.value)
-            };
-            local.add_about(field, field, shapes.against_gradients(flux), own); // (5)
+        let has_derivative = k.slopes.is_some() && about.is_newton();
+        if self.tensor.is_empty() {
+            let flux = |u: &Scalar, at: usize| u.gradient * (k.values[at] * about.ramp);
+            local.add_mirrored(field, field, shapes.against_gradients(flux)); // (1)
+            if has_derivative {
+                let flux = |u: &Scalar, at: usize| {
+                    w[at].gradient * (k.slope(self.variable, at) * about.ramp * u.value)
+                };
+                local.add_about(field, field, shapes.against_gradients(flux), own); // (5)
+            }
+        } else {
+            let [k, slopes] = self.tensors_on(on, &variables(&w))?;
+            local.add_mirrored(
+                field,
+                field,
+                shapes.against_gradients(|u, at| k[at] * u.gradient * about.ramp),
+            ); // (1)
+            if has_derivative {
+                let flux =
+                    |u: &Scalar, at: usize| slopes[at] * w[at].gradient * (about.ramp * u.value);
+                local.add_about(field, field, shapes.against_gradients(flux), own); // (5)
+            }
         }
         match (self.reaction.fixed(), self.source.fixed()) {
             (Some(c), Some(_)) => {
@@ -213,6 +241,19 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
         Ok(())
     }
 
+    /// The tensor k at each point, and its derivative by u.
+    pub(super) fn tensors_on(&self, on: &Cell, state: &ByVariable<Q>) -> Result<[[Tensor; Q]; 2]> {
+        let [mut values, mut slopes] = [[Tensor::zeros(); Q]; 2];
+        for (index, law) in self.tensor.iter().enumerate() {
+            let (entry, own) = ((index / on.dimension, index % on.dimension), law.on(on, state)?);
+            for at in 0..Q {
+                (values[at][entry], slopes[at][entry]) =
+                    (own.values[at], own.slope(self.variable, at));
+            }
+        }
+        Ok([values, slopes])
+    }
+
     pub fn capacity_on(&self, on: &Cell, w: &[Scalar; Q]) -> Result<Tangent<Q>> {
         self.capacity.on(on, &variables(w))
     }
@@ -269,12 +310,15 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
                 let flux = tangent(&flux[0])?;
                 Some([flux.values, from_fn(|at| flux.slope(self.variable, at))])
             }
-            Some(Condition::Robin { transfer, ambient }) => {
+            Some(Condition::Robin { transfer, ambient, flux }) => {
                 let (h, ambient) = (tangent(transfer)?, facet.sample_at_points(ambient)?);
-                let gap = |at: usize| ambient[at] - w[at];
+                let (flux, gap) = (tangent(flux)?, |at: usize| ambient[at] - w[at]);
                 Some([
-                    from_fn(|at| h.values[at] * gap(at)),
-                    from_fn(|at| h.slope(self.variable, at) * gap(at) - h.values[at]),
+                    from_fn(|at| flux.values[at] + h.values[at] * gap(at)),
+                    from_fn(|at| {
+                        flux.slope(self.variable, at) + h.slope(self.variable, at) * gap(at)
+                            - h.values[at]
+                    }),
                 ])
             }
             _ => None,

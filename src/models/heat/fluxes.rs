@@ -2,7 +2,7 @@
 
 use super::conduction::Conduction;
 use crate::fem::lagrange::Polynomial;
-use crate::fem::{Cell, Facet, STATE_VARIABLES, Sampled, Space, Vector};
+use crate::fem::{Cell, Facet, STATE_VARIABLES, Sampled, Space, Tensor, Vector};
 use crate::mesh::simplex;
 use crate::problems::{Condition, State, Tractions};
 use crate::support::{Result, vectors};
@@ -25,9 +25,24 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
         };
         let conductivities: Vec<Polynomial> =
             space.mesh.facets().iter().map(conductivity).collect::<Result<_>>()?;
+        // The tensor over the scalar that stands for it.
+        let anisotropy = |facet: &Facet| {
+            if self.tensor.is_empty() {
+                return Ok(Tensor::identity());
+            }
+            let (u, on) = (u(facet), space.mesh.cell(facet.cell));
+            let state = [self.rule.map(|it| u.value(it.at)); STATE_VARIABLES];
+            let sum: Tensor = self.tensors_on(&on, &state)?[0].iter().sum();
+            Ok(sum * (on.dimension as f64 / sum.trace()))
+        };
+        let anisotropies: Vec<Tensor> =
+            space.mesh.facets().iter().map(anisotropy).collect::<Result<_>>()?;
         let flux = |facet: &Facet| {
             let (u, on) = (u(facet), space.mesh.cell(facet.cell));
-            let slope = |at| u.gradient(&on, facet.in_cell(at)).dot(&facet.normal_at(at));
+            let slope = |at| {
+                u.gradient(&on, facet.in_cell(at))
+                    .dot(&(anisotropies[facet.index] * facet.normal_at(at)))
+            };
             facet.at_points(|at| {
                 Vector::x() * (conductivities[facet.index].value(facet.in_cell(at)) * slope(at))
             })

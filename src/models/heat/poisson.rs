@@ -7,7 +7,7 @@ use crate::fem::recovery::Estimate;
 use crate::fem::{Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Shown};
 use crate::mesh::Mesh;
 use crate::problems::declaration::{
-    Allowed, CoefficientKey, ConditionKind, PERIODIC, SolvedField, StateVariable,
+    Allowed, CoefficientKey, ConditionKind, PERIODIC, SOURCE, SolvedField, StateVariable,
 };
 use crate::problems::{
     Answers, Discrete, Linearisation, Model, Nonlinearity, Pde, Problem, Setup, Stage, State,
@@ -28,16 +28,19 @@ pub const POISSON: Model = Model {
     ],
     choices: &[],
     orders: Some((1..=2, 1)),
-    solved: &[SolvedField::new(
-        FieldKind::continuous(U, Rank::Scalar, Shown::AlongLines),
-        &[
-            ("value", ConditionKind::Value),
-            ("flux", ConditionKind::Load),
-            ("transfer", ConditionKind::Robin("ambient")),
-            ("total_flux", ConditionKind::Electrode),
-            PERIODIC,
-        ],
-    )],
+    solved: &[SolvedField {
+        at_points: &[(SOURCE, ConditionKind::Total), ("value", ConditionKind::Value)],
+        ..SolvedField::new(
+            FieldKind::continuous(U, Rank::Scalar, Shown::AlongLines),
+            &[
+                ("value", ConditionKind::Value),
+                ("flux", ConditionKind::Load),
+                ("transfer", ConditionKind::Robin("ambient")),
+                ("total_flux", ConditionKind::Electrode),
+                PERIODIC,
+            ],
+        )
+    }],
     derived: &[FieldKind::discontinuous("gradient", Rank::Vector, Shown::AtProbes)],
     state_variables: &[StateVariable { name: U, value: |fields, _, at| fields[0].value(at) }],
     optional_fields: &[],
@@ -128,11 +131,6 @@ impl<const N: usize, const Q: usize> Pde for Poisson<'_, N, Q> {
         let (space, fluxes) = (&self.discrete.assembler.space, self.heat_fluxes(state)?);
         let lost =
             self.heat.flux_lost_in_rounding(space, &self.tractions, state.coefficients, &fluxes);
-        Ok(Answers {
-            electrodes: self.tractions.electrodes(space, state.coefficients),
-            warnings: Vec::from_iter(lost),
-            fluxes,
-            ..Answers::default()
-        })
+        Ok(Answers { warnings: Vec::from_iter(lost), fluxes, ..Answers::default() })
     }
 }

@@ -38,7 +38,7 @@ fn net_supply<const N: usize, const Q: usize>(
     for facet in mesh.facets() {
         let [supply, _] =
             heat.supply_through(tractions, facet, [level; FACET_POINTS])?.unwrap_or_default();
-        sum += facet.integral(|at| supply[at] - tractions.transfers[facet.index][at] * level);
+        sum += facet.integral(|at| supply[at] - tractions.cooling(facet)[at] * level);
     }
     let on_cells = in_batches(mesh, |cells| {
         cells

@@ -93,7 +93,11 @@ pub fn named(name: &str) -> Named {
 pub fn on<'a>(tables: impl IntoIterator<Item = (&'a str, Condition)>) -> Vec<BoundaryTable> {
     tables
         .into_iter()
-        .map(|(name, condition)| BoundaryTable { boundary: named(name), condition })
+        .map(|(name, condition)| BoundaryTable {
+            boundary: named(name),
+            condition,
+            is_total: false,
+        })
         .collect()
 }
 
@@ -209,6 +213,7 @@ fn problem(
         coefficients: coefficients.into_iter().map(uniform).collect(),
         mean: None,
         boundaries: vec![boundaries, Vec::new()],
+        points: Vec::new(),
         constraints: Vec::new(),
         exact: Vec::new(),
         picard: Picard::default(),

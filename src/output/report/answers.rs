@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 
 use crate::fem::Rank;
-use crate::problems::{FieldError, Measured, Sample};
+use crate::problems::{FieldError, Measured, Sample, UnknownKind};
 
 /// Whatever does not apply is left out of the JSON.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -17,13 +17,17 @@ pub struct AnswersReport {
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub forces: IndexMap<String, Vec<f64>>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub torques: IndexMap<String, Torque>,
+    pub torques: IndexMap<String, Components>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub fluxes: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub heat_fluxes: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub electrodes: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub jumps: IndexMap<String, Components>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub rigid: IndexMap<String, RigidMotion>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub integrals: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
@@ -39,11 +43,25 @@ pub struct ConstraintReport {
     pub multiplier: f64,
 }
 
-/// A number in the plane, and a list in space.
-#[derive(Clone, Debug)]
-pub struct Torque(pub Vec<f64>);
+#[derive(Clone, Debug, Serialize)]
+pub struct RigidMotion {
+    pub translation: Components,
+    pub rotation: Components,
+}
 
-impl Serialize for Torque {
+/// A number if there is only one, and else a list.
+#[derive(Clone, Debug)]
+pub struct Components(pub Vec<f64>);
+
+impl Components {
+    /// Each under `name`, with its axis if there are several.
+    fn named(&self, name: String) -> impl Iterator<Item = (String, f64)> {
+        let axes = if self.0.len() == 1 { [""; 3] } else { [".x", ".y", ".z"] };
+        self.0.iter().zip(axes).map(move |(&value, axis)| (format!("{name}{axis}"), value))
+    }
+}
+
+impl Serialize for Components {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if let [only] = self.0[..] {
             only.serialize(serializer)
@@ -60,6 +78,10 @@ impl From<&Measured> for AnswersReport {
             |(name, multiplier): (String, f64)| (name, ConstraintReport { multiplier });
         let accumulated =
             |is_own: bool| measured.accumulated_fluxes.iter().filter(|_| is_own).cloned().collect();
+        let unknowns = |kind: UnknownKind| {
+            let own = measured.boundary_unknowns.iter().filter(move |it| it.0 == kind);
+            own.map(|(_, name, values)| (name.clone(), Components(values.clone())))
+        };
         Self {
             errors: measured.errors.iter().map(norms).collect(),
             probes: measured.probes.clone(),
@@ -67,13 +89,22 @@ impl From<&Measured> for AnswersReport {
             torques: measured
                 .forces
                 .iter()
-                .map(|it| (it.name.clone(), Torque(it.torque.clone())))
+                .map(|it| (it.name.clone(), Components(it.torque.clone())))
                 .collect(),
             fluxes: measured.fluxes.iter().cloned().collect(),
             heat_fluxes: measured.heat_fluxes.iter().cloned().collect(),
             accumulated_fluxes: accumulated(measured.heat_fluxes.is_empty()),
             accumulated_heat_fluxes: accumulated(!measured.heat_fluxes.is_empty()),
-            electrodes: measured.electrodes.iter().cloned().collect(),
+            electrodes: unknowns(UnknownKind::Electrode)
+                .map(|(name, it)| (name, it.0[0]))
+                .collect(),
+            jumps: unknowns(UnknownKind::Jump).collect(),
+            rigid: unknowns(UnknownKind::Translation)
+                .zip(unknowns(UnknownKind::Rotation))
+                .map(|((name, translation), (_, rotation))| {
+                    (name, RigidMotion { translation, rotation })
+                })
+                .collect(),
             integrals: measured.integrals.iter().cloned().collect(),
             constraints: measured.constraints.iter().cloned().map(constraint).collect(),
         }
@@ -94,13 +125,18 @@ impl AnswersReport {
                 .components()
                 .for_each(|(name, value)| add(&format!("probes.{number}"), &name, value));
         }
-        for ((name, force), Torque(torque)) in self.forces.iter().zip(self.torques.values()) {
-            for (group, values) in [("forces", force), ("torques", torque)] {
-                let axes = if values.len() == 1 { [""; 3] } else { [".x", ".y", ".z"] };
-                values
-                    .iter()
-                    .zip(axes)
-                    .for_each(|(&value, axis)| add(group, &format!("{name}{axis}"), value));
+        for (name, jump) in &self.jumps {
+            jump.named(name.clone()).for_each(|(name, value)| add("jumps", &name, value));
+        }
+        for (name, RigidMotion { translation, rotation }) in &self.rigid {
+            let both = translation
+                .named(format!("{name}.translation"))
+                .chain(rotation.named(format!("{name}.rotation")));
+            both.for_each(|(name, value)| add("rigid", &name, value));
+        }
+        for ((name, force), torque) in self.forces.iter().zip(self.torques.values()) {
+            for (group, values) in [("forces", &Components(force.clone())), ("torques", torque)] {
+                values.named(name.clone()).for_each(|(name, value)| add(group, &name, value));
             }
         }
         self.heat_fluxes.iter().for_each(|(name, &value)| add("heat_fluxes", name, value));
@@ -128,7 +164,14 @@ impl AnswersReport {
     /// For each named size, the largest among the answers that have its unit.
     pub fn scales<'a>(sizes: impl Iterator<Item = (&'a String, f64)>) -> Vec<f64> {
         let unit = |name: &'a String| match name.split_once('.') {
-            Some((group @ ("forces" | "torques" | "electrodes"), _)) => group,
+            Some((group @ ("forces" | "torques" | "electrodes" | "jumps"), _)) => group,
+            Some(("rigid", rest)) => {
+                if rest.contains(".rotation") {
+                    "rotation"
+                } else {
+                    "translation"
+                }
+            }
             Some((group, _)) if group.ends_with("fluxes") => group,
             Some(("probes", rest)) => {
                 rest.rsplit('.').next().unwrap_or(rest).trim_end_matches(['x', 'y', 'z'])
@@ -143,9 +186,11 @@ impl AnswersReport {
         sizes.iter().map(|(unit, _)| largest[unit]).collect()
     }
 
-    /// Errors, integrals, forces and heat are what most runs are for, so they are listed first.
+    /// Errors, integrals, unknown motions, forces and heat are what most runs are for, so they are listed first.
     pub fn is_secondary(name: &str) -> bool {
-        !["errors", "integrals", "forces", "heat"].iter().any(|group| name.starts_with(group))
+        !["errors", "integrals", "jumps", "rigid", "forces", "heat"]
+            .iter()
+            .any(|group| name.starts_with(group))
     }
 }
 

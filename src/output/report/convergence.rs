@@ -3,10 +3,12 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::extrapolation::{Evidence, Extrapolation};
+use super::extrapolation::{Evidence, Extrapolation, SETTLED_STATE};
 use super::{AnswersReport, Errors, Norms};
 use crate::mesh::Summary;
 use crate::mesh::simplex::nouns;
+use crate::problems::Singular;
+use crate::support::vectors;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Convergence {
@@ -90,6 +92,37 @@ impl Convergence {
             });
             self.extrapolations.insert(name.clone(), found);
         }
+    }
+
+    /// Takes back what was claimed of the answers at `singular` places, unless they have settled, as a
+    /// reaction does that equilibrium alone fixes.
+    pub fn mark(&mut self, singular: &Singular) {
+        let groups = ["forces", "torques", "fluxes", "heat_fluxes"];
+        let of_places =
+            singular.places.iter().flat_map(|name| groups.map(|group| format!("{group}.{name}.")));
+        let prefixes = Vec::from_iter(
+            of_places.chain(singular.probes.iter().map(|at| format!("probes.{}.", at + 1))),
+        );
+        let mut marked = Vec::new();
+        for (name, found) in self.extrapolations.iter_mut().filter(|it| it.1.state != SETTLED_STATE)
+        {
+            let finest =
+                self.levels.iter().rev().take(2).filter_map(|level| level.answers.get(name));
+            let [low, high] = vectors::range(finest.copied());
+            if high - low > 1e-9 * high.abs()
+                && prefixes.iter().any(|it| format!("{name}.").starts_with(it))
+            {
+                *found = Extrapolation::only("singular");
+                marked.push(name.clone());
+            }
+        }
+        self.warnings.extend(marked.first().map(|first| {
+            let more = if marked.len() > 1 { format!(" and {} more", marked.len() - 1) } else { String::new() };
+            format!(
+                "the solution is singular where a load or a support acts on no area, so refinement finds no useful \
+                 limit for {first}{more}; probe further away, or spread it over a small boundary"
+            )
+        }));
     }
 
     /// Adds the next finer level, and works out its orders.

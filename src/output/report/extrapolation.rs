@@ -11,6 +11,8 @@ const SAFETY: f64 = 1.25;
 /// Changes under this share of an answer's scale are left by the solver, not by the mesh.
 const SETTLED: f64 = 1e-9;
 
+pub const SETTLED_STATE: &str = "settled";
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Extrapolation {
     pub state: &'static str,
@@ -40,6 +42,10 @@ pub struct Evidence<'a> {
 }
 
 impl Extrapolation {
+    pub fn only(state: &'static str) -> Self {
+        Self { state, order: None, value: None, error: None, mesh_error: None }
+    }
+
     pub fn of(evidence: &Evidence) -> Self {
         let found = Self::on_its_shape(evidence);
         let error = found.mesh_error.zip(evidence.shape_error).map(|(mesh, shape)| mesh + shape);
@@ -47,15 +53,18 @@ impl Extrapolation {
     }
 
     fn on_its_shape(&Evidence { values, nearby_changes, scale, shape_error }: &Evidence) -> Self {
-        let only = |state| Self { state, order: None, value: None, error: None, mesh_error: None };
         let Some(&[coarse, middle, fine]) = values.last_chunk() else {
-            return only("needs three levels");
+            return Self::only("needs three levels");
         };
         let (before, change) = (middle - coarse, fine - middle);
         let negligible = (SETTLED * scale).max(shape_error.unwrap_or(0.0) / 100.0);
         let nearby = nearby_changes.last_chunk::<2>().copied();
         if nearby.unwrap_or([before, change]).iter().all(|it| it.abs() <= negligible) {
-            return Self { value: Some(fine), mesh_error: Some(negligible), ..only("settled") };
+            return Self {
+                value: Some(fine),
+                mesh_error: Some(negligible),
+                ..Self::only(SETTLED_STATE)
+            };
         }
         let order = (before / change).log2();
         let earlier =
@@ -76,10 +85,10 @@ impl Extrapolation {
             }),
         };
         match (error, limit) {
-            (None, _) => only("not converging yet"),
-            (mesh_error, None) => Self { value: Some(fine), mesh_error, ..only("bounded") },
+            (None, _) => Self::only("not converging yet"),
+            (mesh_error, None) => Self { value: Some(fine), mesh_error, ..Self::only("bounded") },
             (mesh_error, value) => {
-                Self { order: Some(order), value, mesh_error, ..only("converging") }
+                Self { order: Some(order), value, mesh_error, ..Self::only("converging") }
             }
         }
     }

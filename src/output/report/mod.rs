@@ -17,7 +17,7 @@ pub use comparison::{Comparison, ComparisonRow, Measured, Outcome, Way};
 pub use convergence::{Convergence, Measure};
 pub use paper::{Paper, PaperTable, Symbolic};
 pub use provenance::kind_name;
-pub use run::{PicardReport, Report, Seconds, SolveReport, SystemReport};
+pub use run::{FieldExtremes, PicardReport, Report, Seconds, SolveReport, SystemReport};
 pub use sweep::{Sweep, SweepRun};
 pub use time::{Extremes, TimeReport};
 

@@ -1,5 +1,6 @@
 //! What a result was made from, and why there is none.
 
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::case::Case;
@@ -15,6 +16,8 @@ pub struct Inputs {
     pub case: serde_json::Value,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mesh_file: Option<Fingerprint>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub data_files: IndexMap<String, Fingerprint>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -37,6 +40,11 @@ impl From<&Case> for Inputs {
             settings: case.settings.clone(),
             case: case.tables.clone(),
             mesh_file: case.mesh.file().map(fingerprint),
+            data_files: case
+                .data_files
+                .iter()
+                .map(|(name, path)| (name.clone(), fingerprint(path)))
+                .collect(),
         }
     }
 }

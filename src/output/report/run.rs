@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::answers::AnswersReport;
 use super::provenance::{ErrorReport, Inputs};
 use super::time::TimeReport;
+use crate::fem::{Field, FieldKind, Fields};
 use crate::mesh::Summary;
 use crate::mesh::simplex::nouns;
 use crate::nullspace::{Basis, Condition, Eliminate, Factorization, Method, Statistics};
@@ -40,6 +41,8 @@ pub struct Report {
     pub estimated_error: Option<f64>,
     #[serde(flatten)]
     pub answers: AnswersReport,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub extremes: IndexMap<&'static str, FieldExtremes>,
     /// What is worth knowing, and no fault.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
@@ -47,6 +50,29 @@ pub struct Report {
     pub files: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inputs: Option<Inputs>,
+}
+
+/// Over the nodes.
+#[derive(Clone, Debug, Serialize)]
+pub struct FieldExtremes {
+    pub min: f64,
+    pub min_at: Vec<f64>,
+    pub max: f64,
+    pub max_at: Vec<f64>,
+    #[serde(skip)]
+    pub kind: FieldKind,
+}
+
+impl FieldExtremes {
+    pub fn all(fields: &Fields) -> IndexMap<&'static str, Self> {
+        let of_field = |field: &Field| {
+            let [(min, min_at), (max, max_at)] = field.extremes().map(|(value, node)| {
+                (value, fields.points[node].as_slice()[..field.kind.dimension].to_vec())
+            });
+            (field.kind.name, Self { min, min_at, max, max_at, kind: field.kind })
+        };
+        fields.fields.iter().map(of_field).collect()
+    }
 }
 
 impl Serialize for Summary {

@@ -1,12 +1,13 @@
 //! The facts and answers of one run.
 
 use super::{Table, factorization_name, method_name, or_blank};
+use crate::fem::{Rank, Shown};
 use crate::mesh::simplex::nouns;
 use crate::mesh::{Source, Summary};
 use crate::nullspace::Eliminate;
 use crate::output::format::{count, counted, duration, point, scientific, short};
 use crate::output::report::{
-    AnswersReport, Report, Seconds, SolveReport, SystemReport, TimeReport,
+    AnswersReport, FieldExtremes, Report, Seconds, SolveReport, SystemReport, TimeReport,
 };
 use crate::problems::Sample;
 use crate::support::memory::readable;
@@ -92,8 +93,13 @@ fn mesh_facts(mesh: &Summary) -> Vec<(&'static str, String)> {
         mesh.min_angle
     );
     let mut facts = vec![("mesh", sizes)];
-    let labels =
-        ["boundaries", if mesh.dimension == 2 { "inner lines" } else { "inner faces" }, "regions"];
+    let labels = [
+        "boundaries",
+        if mesh.dimension == 2 { "inner lines" } else { "inner faces" },
+        "regions",
+        "points",
+        "curves",
+    ];
     for (label, (_, unit, groups)) in labels.into_iter().zip(mesh.groups()) {
         let entries =
             groups.iter().map(|(name, size)| format!("{name} ({})", counted(*size, unit)));
@@ -196,7 +202,9 @@ pub fn times(seconds: &Seconds) -> String {
 }
 
 /// The answers that the report has, each table under its title.
-pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Table)> {
+pub fn answers(
+    Report { answers, time, extremes: of_fields, .. }: &Report,
+) -> Vec<(&'static str, Table)> {
     let mut errors = Table::new(1, &["error of", "L2", "H1"]);
     for (field, norms) in &answers.errors {
         let h1 = or_blank(norms.h1.map(|h1| scientific(h1, 5)));
@@ -208,6 +216,19 @@ pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Tabl
     let force_header: &[&str] = match answers.forces.values().next().map(Vec::len) {
         Some(3) => &["force on", "x", "y", "z", "torque x", "torque y", "torque z"],
         _ => &["force on", "x", "y", "torque"],
+    };
+    let jump_header: &[&str] = match answers.jumps.values().map(|it| it.0.len()).max() {
+        Some(count @ 2..) => &["jump across", "x", "y", "z"][..=count],
+        _ => &["jump across", "value"],
+    };
+    let rigid = answers
+        .rigid
+        .iter()
+        .map(|(name, it)| (name.clone(), [&it.translation.0[..], &it.rotation.0].concat()));
+    let rigid_header: &[&str] = match answers.rigid.values().next().map(|it| it.translation.0.len())
+    {
+        Some(3) => &["rigid motion of", "x", "y", "z", "rotation x", "rotation y", "rotation z"],
+        _ => &["rigid motion of", "x", "y", "rotation"],
     };
     let single = |(name, &value): (&String, &f64)| (name.clone(), vec![value]);
     let multipliers = answers.constraints.iter().map(|(name, it)| single((name, &it.multiplier)));
@@ -222,6 +243,7 @@ pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Tabl
     extremes.sort_by_key(|row| AnswersReport::is_secondary(&row.0));
     let tables = [
         ("Errors", errors),
+        ("Fields", field_extremes(of_fields.values())),
         ("Probes", probes(&answers.probes)),
         ("Forces", numbers(force_header, forces)),
         ("Fluxes", numbers(&["flux through", "outward"], answers.fluxes.iter().map(single))),
@@ -241,6 +263,14 @@ pub fn answers(Report { answers, time, .. }: &Report) -> Vec<(&'static str, Tabl
             ),
         ),
         ("Electrodes", numbers(&["electrode", "value"], answers.electrodes.iter().map(single))),
+        (
+            "Jumps",
+            numbers(
+                jump_header,
+                answers.jumps.iter().map(|(name, it)| (name.clone(), it.0.clone())),
+            ),
+        ),
+        ("Rigid boundaries", numbers(rigid_header, rigid)),
         ("Integrals", numbers(&["integral", "value"], answers.integrals.iter().map(single))),
         ("Constraints", numbers(&["constraint", "multiplier"], multipliers)),
         (
@@ -255,6 +285,24 @@ fn numbers(header: &[&str], rows: impl Iterator<Item = (String, Vec<f64>)>) -> T
     let mut table = Table::new(1, header);
     for (name, values) in rows {
         table.push([name].into_iter().chain(values.into_iter().map(|value| short(value, DIGITS))));
+    }
+    table
+}
+
+/// The norm of a tensor says little, so only the JSON has that.
+fn field_extremes<'a>(fields: impl Iterator<Item = &'a FieldExtremes>) -> Table {
+    let mut table = Table::new(1, &["field", "least", "at", "largest", "at"]);
+    for it in fields.filter(|it| it.kind.rank != Rank::Tensor && it.kind.shown > Shown::InFiles) {
+        let is_magnitude = it.kind.components() > 1 && it.kind.rank != Rank::Principal;
+        let name =
+            if is_magnitude { format!("|{}|", it.kind.name) } else { it.kind.name.to_owned() };
+        table.push([
+            name,
+            short(it.min, DIGITS),
+            point(&it.min_at),
+            short(it.max, DIGITS),
+            point(&it.max_at),
+        ]);
     }
     table
 }

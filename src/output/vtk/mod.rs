@@ -2,9 +2,7 @@
 
 mod array;
 mod averaged;
-mod decode;
 mod grid;
-mod read;
 #[cfg(test)]
 mod tests;
 
@@ -15,7 +13,6 @@ use crate::fem::{Fields, lagrange};
 use crate::mesh::Mesh;
 use array::Array;
 use grid::{Grid, Simplices};
-pub use read::read_fields;
 
 /// A `.vtu` file with every field as point data, which is what ParaView's filters work on.
 pub fn write_fields(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {

@@ -80,7 +80,7 @@ fn a_field_is_read_back_and_no_damage_makes_the_reader_panic() {
     let mesh = crate::mesh::square(2, [0.0, 1.0], [0.0, 1.0]).unwrap();
     let fields = crate::output::samples::vertex_field(&mesh, "v", |[x, y]| [x / 3.0, -y]);
     let (whole, kind) = (text_of(|out| write_fields(out, &mesh, &fields)), fields.fields[0].kind);
-    let read = read::parse(whole.clone().into(), &[kind]).unwrap();
+    let read = crate::data::vtu::parse(whole.clone().into(), &[kind]).unwrap();
     assert_eq!((read.points, read.cells), (fields.points, fields.cells));
     assert_eq!(read.fields[0].values, fields.fields[0].values);
 
@@ -92,9 +92,13 @@ fn a_field_is_read_back_and_no_damage_makes_the_reader_panic() {
             1 => drop(bytes.drain(at..at + random.usize(1..8))),
             _ => bytes.truncate(at),
         }
-        let Ok(read) = read::parse(bytes, &[kind]).inspect_err(|_| refused += 1) else { continue };
+        let Ok(read) = crate::data::vtu::parse(bytes, &[kind]).inspect_err(|_| refused += 1) else {
+            continue;
+        };
         let space = crate::fem::Space::new(&mesh, &[crate::fem::lagrange::layout(2)]).unwrap();
-        let values = Donor::new(&read).values_at(&read.fields[0], &mesh, &nodes_of(&space, 0)).0;
+        let values = Donor::new(std::borrow::Cow::Borrowed(&read))
+            .values_at(&read.fields[0], &mesh, &nodes_of(&space, 0))
+            .0;
         assert!(values.iter().all(|value| value.sum().is_finite()));
     }
     assert!(refused > 2000);

@@ -29,8 +29,20 @@ impl Integrator<'_> {
             .map(|it| it.1)
             .collect();
         let coefficient = |&index: &usize| match variables[index] {
-            Variable::Coefficient(key) => {
+            Variable::Coefficient(key, None) if self.problem.is_tensor(key) => {
+                let cause = format!("`{key}` is a tensor; write its entries, such as `{key}_xx`");
+                Some(Err(integral.name.place.error(cause)))
+            }
+            Variable::Coefficient(key, None) => {
                 Some(self.problem.scalar(key, self.mesh).map(|it| (index, it)))
+            }
+            Variable::Coefficient(key, Some([row, column])) => {
+                let entry = row * self.mesh.dimension() + column;
+                Some(
+                    self.problem
+                        .tensor(key, self.mesh)
+                        .map(|mut it| (index, it.swap_remove(entry))),
+                )
             }
             _ => None,
         };
@@ -61,7 +73,7 @@ impl Integrator<'_> {
                     Variable::Derivative { component, axis } => {
                         own[component].gradient(on, at)[axis]
                     }
-                    Variable::Coefficient(_) => 0.0,
+                    Variable::Coefficient(..) => 0.0,
                 }));
             }
             for (index, coefficient) in &coefficients {

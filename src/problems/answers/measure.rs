@@ -2,12 +2,15 @@
 
 use super::integrands::Integrator;
 use super::measured::Measured;
-use super::norms;
 use super::resolution::Indicator;
 use super::samples::{self, Places};
-use crate::fem::Fields;
+use super::{norms, points};
+use crate::fem::concentrated::PointLoads;
+use crate::fem::{Fields, Tie};
 use crate::mesh::Mesh;
-use crate::problems::pde::{Linearisation, Linearised, Method, Pde, Stage, State};
+use crate::problems::pde::{
+    Discrete, Linearisation, Linearised, Method, Pde, Stage, State, UnknownKind,
+};
 use crate::problems::solvers::linear::LinearSolve;
 use crate::problems::statement::problem::Problem;
 use crate::support::Result;
@@ -31,18 +34,27 @@ pub fn fields_of(pde: &dyn Pde, problem: &Problem, coefficients: &[f64]) -> Fiel
     )
 }
 
-/// The reactions and the multipliers.
-fn reactions_of(pde: &dyn Pde, solve: &LinearSolve, stage: Option<Stage>) -> Result<[Vec<f64>; 2]> {
+struct Reactions {
+    of_boundaries: Vec<f64>,
+    multipliers: Vec<f64>,
+    /// With what is applied there, for each group of points and each curve.
+    concentrated: Vec<PointLoads>,
+}
+
+fn reactions_of(pde: &dyn Pde, solve: &LinearSolve, stage: Option<Stage>) -> Result<Reactions> {
     let (discrete, mut multipliers) = (pde.discrete(), solve.multipliers.clone());
     let about = Linearisation::new(&solve.coefficients, Method::Picard, stage);
     let form = Linearised { pde, about: Linearisation { is_stabilised: false, ..about } };
     let refitted = Vec::from_iter(
         (0..multipliers.len()).filter(|&row| discrete.multipliers[row].is_stabilised),
     );
-    Ok([
-        discrete.assembler.reactions(&form, about.state, &mut multipliers, &refitted)?,
+    let mut of_boundaries =
+        discrete.assembler.reactions(&form, about.state, &mut multipliers, &refitted)?;
+    Ok(Reactions {
+        concentrated: discrete.concentrated.loads(&mut of_boundaries),
+        of_boundaries,
         multipliers,
-    ])
+    })
 }
 
 fn by_boundary(mesh: &Mesh, fluxes: &[f64]) -> Vec<(String, f64)> {
@@ -52,12 +64,26 @@ fn by_boundary(mesh: &Mesh, fluxes: &[f64]) -> Vec<(String, f64)> {
         .collect()
 }
 
-/// The heat that enters through each boundary at one stage.
+/// The heat that enters through each boundary, point and curve at one stage.
 pub fn boundary_fluxes(pde: &dyn Pde, solve: &LinearSolve, stage: Stage) -> Result<Vec<f64>> {
-    let ([reactions, multipliers], coefficients) =
+    let (Reactions { of_boundaries: reactions, multipliers, concentrated }, coefficients) =
         (&reactions_of(pde, solve, Some(stage))?, &solve.coefficients);
     let fluxes = pde.heat_fluxes(State { coefficients, multipliers, reactions, wanted: &[] })?;
-    Ok(by_boundary(pde.discrete().assembler.space.mesh, &fluxes).iter().map(|it| it.1).collect())
+    let all = by_boundary(pde.discrete().assembler.space.mesh, &fluxes).into_iter();
+    Ok(all.chain(points::fluxes(pde.discrete(), concentrated)).map(|it| it.1).collect())
+}
+
+fn boundary_unknowns(
+    discrete: &Discrete,
+    solved: [&[f64]; 2],
+) -> Vec<(UnknownKind, String, Vec<f64>)> {
+    let at = |number: usize| {
+        solved[0].get(number).copied().unwrap_or_else(|| solved[1][number - solved[0].len()])
+    };
+    let value =
+        |sum: &Tie| sum.terms.iter().fold(sum.offset, |sum, it| sum + it.1 * at(it.0 as usize));
+    let all = discrete.boundary_unknowns.iter();
+    all.map(|it| (it.kind, it.name.clone(), it.components.iter().map(value).collect())).collect()
 }
 
 /// The error is estimated if there are `sizes`: that of each state field so far, or else zero.
@@ -80,7 +106,7 @@ pub fn measure(
             )
         },
     );
-    let [reactions, multipliers] = reactions?;
+    let Reactions { of_boundaries: reactions, multipliers, concentrated } = reactions?;
     fields.error_indicator = of_cell;
     let wanted = &problem.outputs.optional_fields;
     let state = State { coefficients, multipliers: &multipliers, reactions: &reactions, wanted };
@@ -93,19 +119,26 @@ pub fn measure(
         .iter()
         .map(|it| Ok((it.name.name.clone(), integrator.integrate(it)?)));
     let constraints = discrete.multipliers.iter().zip(&multipliers).filter(|it| it.0.is_answer);
-    let measured = Measured {
+    let mut measured = Measured {
         errors: norms::errors(mesh, problem, &discrete.norms, &fields)?,
         probes: places.probes(&fields),
         lines: places.lines(&fields),
-        forces: samples::forces(mesh, &problem.outputs, &answers.forces)?,
+        forces: samples::forces(
+            mesh,
+            &problem.outputs,
+            &answers.forces,
+            points::of_rank(discrete, &concentrated, false),
+        )?,
         walls: samples::walls(mesh, &problem.outputs, &answers.forces)?,
         fluxes: by_boundary(mesh, &answers.fluxes),
         heat_fluxes: by_boundary(mesh, &answers.heat_fluxes),
         accumulated_fluxes: Vec::new(),
         integrals: integrals.collect::<Result<_>>()?,
         constraints: constraints.map(|(it, value)| (it.name.clone(), it.offset + value)).collect(),
-        electrodes: answers.electrodes,
+        boundary_unknowns: boundary_unknowns(discrete, [coefficients, &multipliers]),
+        singular: points::singular(discrete, &concentrated, coefficients, &problem.outputs),
         warnings: answers.warnings,
     };
+    measured.conducted().extend(points::fluxes(discrete, &concentrated));
     Ok(Measurement { fields, answers: measured, multipliers, indicators })
 }

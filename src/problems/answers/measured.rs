@@ -1,6 +1,7 @@
 //! The answers of a solve.
 
 use crate::fem::FieldKind;
+use crate::problems::pde::UnknownKind;
 
 /// Lists go by the name of a boundary, an integral or a constraint.
 pub struct Measured {
@@ -9,7 +10,7 @@ pub struct Measured {
     pub probes: Vec<Sample>,
     /// The samples of each line, less those that lie outside the mesh.
     pub lines: Vec<Vec<Sample>>,
-    /// On each boundary that was asked for.
+    /// On each boundary that was asked for, and on each point and curve.
     pub forces: Vec<BoundaryForce>,
     pub walls: Vec<Vec<WallSample>>,
     pub fluxes: Vec<(String, f64)>,
@@ -17,11 +18,35 @@ pub struct Measured {
     pub heat_fluxes: Vec<(String, f64)>,
     /// In time, the integrals of the fluxes of heat from the start.
     pub accumulated_fluxes: Vec<(String, f64)>,
-    pub electrodes: Vec<(String, f64)>,
+    pub boundary_unknowns: Vec<(UnknownKind, String, Vec<f64>)>,
+    pub singular: Singular,
     pub integrals: Vec<(String, f64)>,
     /// The multiplier of each row of the border.
     pub constraints: Vec<(String, f64)>,
     pub warnings: Vec<String>,
+}
+
+/// Where a load acts on no area, so that the solution is singular.
+#[derive(Default)]
+pub struct Singular {
+    /// The names of those points and curves.
+    pub places: Vec<String>,
+    /// The indices of the probes there.
+    pub probes: Vec<usize>,
+}
+
+impl Singular {
+    pub fn note(&self) -> Option<String> {
+        let more = if self.places.len() > 1 {
+            format!(" and {} more", self.places.len() - 1)
+        } else {
+            String::new()
+        };
+        Some(format!(
+            "the solution is singular at `{}`{more}, where a load acts on no area, so values close by depend on the mesh",
+            self.places.first()?
+        ))
+    }
 }
 
 impl Measured {

@@ -4,5 +4,6 @@ pub mod integrands;
 pub mod measure;
 pub mod measured;
 pub mod norms;
+mod points;
 pub mod resolution;
 pub mod samples;

@@ -1,6 +1,7 @@
 //! The solution at probes, along lines, and on chosen boundaries.
 
 use super::measured::{BoundaryForce, Sample, WallSample};
+use crate::fem::concentrated::PointLoads;
 use crate::fem::{Facet, Fields, NodalLoads, Shown, Vector, lagrange};
 use crate::mesh::{Location, Mesh, simplex};
 use crate::problems::discretisation::balance::axial_part;
@@ -77,17 +78,26 @@ fn sample(
     places.iter().map(at_place).collect()
 }
 
-/// The force and the torque on each wanted boundary. `all` gives every one, and then their sum.
-pub fn forces(mesh: &Mesh, outputs: &Outputs, loads: &[NodalLoads]) -> Result<Vec<BoundaryForce>> {
-    let sum = |name: &str, facets: &[u32]| {
+/// The force and the torque on each wanted boundary, and then on each of the `points` and curves, which
+/// come with their loads on the body. `all` gives every boundary, and then the sum of everything.
+pub fn forces(
+    mesh: &Mesh,
+    outputs: &Outputs,
+    loads: &[NodalLoads],
+    points: Vec<(&str, &PointLoads)>,
+) -> Result<Vec<BoundaryForce>> {
+    let on_facets = |facets: &[u32]| -> PointLoads {
+        let nodes = (0..lagrange::node_count(mesh.dimension() - 1, 2))
+            .map(|it| simplex::node(mesh.dimension() - 1, it));
+        let facets = facets.iter().map(|&at| &mesh.facets()[at as usize]);
+        facets.flat_map(|it| nodes.clone().map(|at| it.point(at)).zip(loads[it.index])).collect()
+    };
+    let opposite = |loads: &PointLoads| PointLoads::from_iter(loads.iter().map(|it| (it.0, -it.1)));
+    let sum = |name: &str, loads: PointLoads| {
         let (mut force, mut torque) = (Vector::zeros(), Vector::zeros());
-        for facet in facets.iter().map(|&at| &mesh.facets()[at as usize]) {
-            let nodes = 0..lagrange::node_count(facet.dimension - 1, 2);
-            for (node, load) in nodes.zip(loads[facet.index]) {
-                force += load;
-                torque += (facet.point(simplex::node(facet.dimension - 1, node)) - outputs.center)
-                    .cross(&load);
-            }
+        for (point, load) in loads {
+            force += load;
+            torque += (point - outputs.center).cross(&load);
         }
         // Radial loads cancel around the axis.
         if mesh.is_axisymmetric() {
@@ -101,13 +111,18 @@ pub fn forces(mesh: &Mesh, outputs: &Outputs, loads: &[NodalLoads]) -> Result<Ve
     for named in &outputs.forces {
         let Ok(boundary) = named.boundary(mesh).map(|at| &mesh.boundaries()[at]) else {
             forces.extend(
-                mesh.boundaries().iter().map(|boundary| sum(&boundary.name, &boundary.facets)),
+                mesh.boundaries()
+                    .iter()
+                    .map(|boundary| sum(&boundary.name, on_facets(&boundary.facets))),
             );
-            forces.push(sum(EVERY_BOUNDARY, &named.facets(mesh)?));
+            let mut all = on_facets(&named.facets(mesh)?);
+            all.extend(points.iter().flat_map(|it| opposite(it.1)));
+            forces.push(sum(EVERY_BOUNDARY, all));
             continue;
         };
-        forces.push(sum(&boundary.name, &boundary.facets));
+        forces.push(sum(&boundary.name, on_facets(&boundary.facets)));
     }
+    forces.extend(points.iter().map(|(name, loads)| sum(name, opposite(loads))));
     Ok(forces)
 }
 

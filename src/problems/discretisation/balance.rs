@@ -111,6 +111,11 @@ impl<'a> Balance<'a> {
         Self { mesh, free, turns, resultants, allowances }
     }
 
+    pub fn add_point_load(&mut self, cell: usize, point: Vector, load: Vector) {
+        let part = self.free.part_of(cell);
+        self.resultants[part].add(&self.free.bodies[part], point, load);
+    }
+
     /// Judges the boundary's loads alone.
     pub fn warnings(&self, describe: impl Fn(&Imbalance) -> String) -> Vec<String> {
         self.describe(&self.resultants, |_| 0.0, describe)

@@ -13,6 +13,8 @@ pub struct Conditions<'a> {
     tables: &'a [BoundaryTable],
     /// Each facet's table. Both boundaries of a periodic pair have the same.
     of_facet: Vec<Option<usize>>,
+    /// Each table's facets.
+    of_table: Vec<Vec<&'a Facet>>,
 }
 
 impl<'a> Conditions<'a> {
@@ -61,15 +63,15 @@ impl<'a> Conditions<'a> {
             }
         }
         // The axis has its own condition, whatever boundary it is part of.
-        let mut is_used = vec![false; tables.len()];
-        let mut is_on_axis = is_used.clone();
+        let (mut of_table, mut is_on_axis) =
+            (vec![Vec::new(); tables.len()], vec![false; tables.len()]);
         for (facet, table) in mesh.facets().iter().zip(&mut of_facet) {
             table.take_if(|_| facet.is_on_axis).into_iter().for_each(|it| is_on_axis[it] = true);
-            table.iter().for_each(|&it| is_used[it] = true);
+            table.iter().for_each(|&it| of_table[it].push(facet));
         }
         let warning = |(index, table): (usize, &BoundaryTable)| {
             let cause = match is_on_axis[index] {
-                _ if is_used[index] || is_rest(table) => return None,
+                _ if !of_table[index].is_empty() || is_rest(table) => return None,
                 true if table.condition.is_symmetry() => return None,
                 true => {
                     "this boundary is the axis, which has no area and takes no condition, so this has no effect"
@@ -81,7 +83,7 @@ impl<'a> Conditions<'a> {
         let warnings = tables.iter().enumerate().filter_map(warning).collect();
         let periodic =
             periodic.into_iter().map(|(index, matched)| (&tables[index], matched)).collect();
-        Ok(Self { facets: mesh.facets(), periodic, warnings, tables, of_facet })
+        Ok(Self { facets: mesh.facets(), periodic, warnings, tables, of_facet, of_table })
     }
 
     pub fn table_of(&self, facet: &Facet) -> Option<&'a BoundaryTable> {
@@ -98,39 +100,31 @@ impl<'a> Conditions<'a> {
         self.facets.iter().filter(|facet| test(self.of(facet))).collect()
     }
 
-    /// Each table that holds somewhere and that `pick` reads a number from, with its facets.
-    fn totals(&self, pick: fn(&Condition) -> Option<f64>) -> Vec<(&'a Named, f64, Vec<&Facet>)> {
-        let picked = self.tables.iter().enumerate().filter_map(|(index, table)| {
-            let total = pick(&table.condition)?;
-            let own = self.facets.iter().filter(|facet| self.of_facet[facet.index] == Some(index));
-            Some((&table.boundary, total, own.collect::<Vec<_>>()))
-        });
-        picked.filter(|picked| !picked.2.is_empty()).collect()
+    /// Each table that holds somewhere, with its facets.
+    pub fn in_use(&self) -> impl Iterator<Item = (&'a BoundaryTable, &[&'a Facet])> {
+        let all = self.tables.iter().zip(self.of_table.iter().map(Vec::as_slice));
+        all.filter(|table| !table.1.is_empty())
     }
 
-    pub fn electrodes(&self) -> Vec<(&'a Named, f64, Vec<&Facet>)> {
-        self.totals(|condition| {
-            if let Condition::Electrode(total) = condition { Some(total.value()) } else { None }
-        })
+    /// Those of openings.
+    pub fn flow_rates(&self) -> Vec<(&'a Named, f64, Vec<&'a Facet>)> {
+        let rate = |(table, facets): (&'a BoundaryTable, &[&'a Facet])| match &table.condition {
+            Condition::FlowRate(rate) => Some((&table.boundary, rate.value(), facets.to_vec())),
+            _ => None,
+        };
+        self.in_use().filter_map(rate).collect()
     }
 
-    pub fn flow_rates(&self) -> Vec<(&'a Named, f64, Vec<&Facet>)> {
-        self.totals(|condition| {
-            if let Condition::FlowRate(rate) = condition { Some(rate.value()) } else { None }
-        })
+    /// The facets of a periodic boundary, or with `side` 1 those of its partner.
+    pub fn side_of(&self, matched: &Periodicity, side: usize) -> Vec<&'a Facet> {
+        matched.pairs.iter().map(|pair| &self.facets[pair[side]]).collect()
     }
 
-    /// Each facet across which the solved `field` jumps, and by how much.
-    pub fn jumps(&self, field: usize) -> impl Iterator<Item = (&Facet, &'a [Data])> {
-        let jumping =
-            self.periodic.iter().filter_map(move |(table, matched)| match &table.condition {
-                Condition::Periodic { jump: Some((of, jump)), .. } if *of == field => {
-                    Some((&matched.pairs, &jump[..]))
-                }
-                _ => None,
-            });
-        jumping.flat_map(move |(pairs, jump)| {
-            pairs.iter().map(move |pair| (&self.facets[pair[0]], jump))
+    /// Each facet across which the solved `field` jumps, and by how much if that is given.
+    pub fn jumps(&self, field: usize) -> impl Iterator<Item = (&'a Facet, &'a [Data])> {
+        self.periodic.iter().flat_map(move |(table, matched)| {
+            let given = table.condition.jump(field).map(|jump| &jump.given[..]);
+            self.side_of(matched, 0).into_iter().filter_map(move |facet| Some((facet, given?)))
         })
     }
 
@@ -139,4 +133,8 @@ impl<'a> Conditions<'a> {
         let pairs = self.periodic.iter().flat_map(|(_, matched)| &matched.pairs);
         parts.joined(pairs.map(|pair| pair.map(|facet| self.facets[facet].cell)))
     }
+}
+
+pub fn measure_of(facets: &[&Facet]) -> f64 {
+    facets.iter().map(|facet| facet.measure()).sum()
 }

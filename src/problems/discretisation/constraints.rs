@@ -26,6 +26,8 @@ pub struct BorderRow {
     pub weights: Weights,
     /// Whether it acts on the whole domain by default, so that its multiplier was not asked for.
     pub is_gauge: bool,
+    /// Whether it is the flow rate of a periodic pair.
+    pub is_jump: bool,
 }
 
 impl BorderRow {
@@ -37,14 +39,30 @@ impl BorderRow {
             offset: 0.0,
             is_stabilised: false,
         };
-        let constraint = Constraint { row, column: None, value };
-        Self { constraint, multiplier, field, name: None, weights: Vec::new(), is_gauge: true }
+        let constraint = Constraint::new(row, value);
+        Self {
+            constraint,
+            multiplier,
+            field,
+            name: None,
+            weights: Vec::new(),
+            is_gauge: true,
+            is_jump: false,
+        }
     }
 
     fn stated(name: &Named, field: usize, constraint: Constraint, weights: Weights) -> Self {
         let mut multiplier = Self::for_mode(&name.name, field, Vec::new(), 0.0).multiplier;
         multiplier.is_stated = true;
-        Self { constraint, multiplier, field, name: Some(name.clone()), weights, is_gauge: false }
+        Self {
+            constraint,
+            multiplier,
+            field,
+            name: Some(name.clone()),
+            weights,
+            is_gauge: false,
+            is_jump: false,
+        }
     }
 }
 
@@ -55,13 +73,20 @@ pub struct RowMaker<'a> {
 }
 
 impl RowMaker<'_> {
-    /// The flow rates, and then the `stated` constraints. Uncertainties about a weight join `warnings`.
+    /// The flow rates of openings, those of periodic pairs, and then the `stated` constraints. Uncertainties about a weight join `warnings`.
     pub fn rows(
         &self,
         stated: &[StatedConstraint],
         warnings: &mut Vec<String>,
     ) -> Result<Vec<BorderRow>> {
-        let rates = self.conditions.flow_rates();
+        let mut rates = self.conditions.flow_rates();
+        let openings = rates.len();
+        for (table, matched) in &self.conditions.periodic {
+            let rate = table.condition.jump(1).and_then(|jump| jump.totals[0].as_ref());
+            rates.extend(
+                rate.map(|it| (&table.boundary, it.value(), self.conditions.side_of(matched, 0))),
+            );
+        }
         if rates.is_empty() && stated.is_empty() {
             return Ok(Vec::new());
         }
@@ -70,7 +95,8 @@ impl RowMaker<'_> {
             let weights: Weights =
                 facets.iter().map(|facet| (facet.index, facet.normals())).collect();
             let row = self.on_facets(&mut sums, self.fields[0], &weights);
-            rows.push(BorderRow::stated(name, 0, Constraint { row, column: None, value }, weights));
+            let row = BorderRow::stated(name, 0, Constraint::new(row, value), weights);
+            rows.push(BorderRow { is_jump: rows.len() >= openings, ..row });
         }
         let rates = rows.len();
         for constraint @ StatedConstraint { name, over, acts_on, .. } in stated {
@@ -97,7 +123,7 @@ impl RowMaker<'_> {
             let row = BorderRow::stated(
                 name,
                 constraint.field,
-                Constraint { row, column, value },
+                Constraint { column, ..Constraint::new(row, value) },
                 weights,
             );
             rows.push(BorderRow { is_gauge: over.is_none() && acts_on.is_none(), ..row });
@@ -155,7 +181,7 @@ impl RowMaker<'_> {
         Ok((sums.take(), Vec::new()))
     }
 
-    fn on_facets(&self, sums: &mut RowSums, field: LagrangeField, weights: &Weights) -> Terms {
+    pub fn on_facets(&self, sums: &mut RowSums, field: LagrangeField, weights: &Weights) -> Terms {
         for (facet, density) in weights {
             let facet = &self.conditions.facets[*facet];
             let size = 3.0 * facet.integral(|k| density[k].norm());

@@ -1,13 +1,15 @@
-//! Ties that make nodes share an unknown: across periodic sides, and along an electrode.
+//! Ties across periodic sides: u = R u' + jump, for the partner's value u' and the rotation R between them.
 
 use super::conditions::Conditions;
+use super::setup::Setup;
 use crate::fem::lagrange::LagrangeField;
-use crate::fem::{Facet, Space, Ties};
+use crate::fem::{Equation, Facet, Tensor, Terms, Tie, Ties};
 use crate::mesh::{Periodicity, simplex};
-use crate::problems::statement::tables::Condition;
+use crate::problems::pde::{BoundaryUnknown, UnknownKind};
+use crate::problems::statement::tables::{BoundaryTable, Jump};
 use crate::support::Result;
 
-/// For each node of a quadratic `facet`, the node of its `partner` that it is a translation of.
+/// For each node of a quadratic `facet`, the node of its `partner` that it is the image of.
 pub fn facing_nodes(matched: &Periodicity, facet: &Facet, partner: &Facet) -> Vec<usize> {
     let corners = matched.facing(facet, partner).expect("the facets were matched");
     let across =
@@ -15,28 +17,74 @@ pub fn facing_nodes(matched: &Periodicity, facet: &Facet, partner: &Facet) -> Ve
     corners.iter().copied().chain(simplex::edges(facet.dimension - 1).iter().map(across)).collect()
 }
 
-/// Each of the `fields` comes with its index among the solved ones.
-pub fn tie_partners(
-    ties: &mut Ties,
-    space: &Space,
-    fields: &[(usize, LagrangeField)],
-    conditions: &Conditions,
-) -> Result<()> {
-    for (table, matched) in &conditions.periodic {
-        let Condition::Periodic { jump, .. } = &table.condition else { continue };
-        for [facet, partner] in
-            matched.pairs.iter().map(|pair| pair.map(|at| &conditions.facets[at]))
-        {
-            let facing = facing_nodes(matched, facet, partner);
-            for &(index, field) in fields {
-                let jump = jump.as_ref().filter(|jump| jump.0 == index);
-                for component in 0..field.components {
-                    let [here, there] =
-                        [facet, partner].map(|it| field.on_facet(space, component, it));
-                    for (node, position) in field.facet_nodes().enumerate() {
-                        let [jump] = jump
-                            .map_or(Ok([0.0]), |it| facet.sample(&it.1[component], [position]))?;
-                        if !ties.join(here[node], there[facing[node]], jump) {
+/// What turns a `field` on the partner into that on the boundary itself.
+pub fn rotation_of(matched: &Periodicity, field: LagrangeField) -> Tensor {
+    if field.components == 1 { Tensor::identity() } else { matched.motion.rotation }
+}
+
+impl Setup<'_> {
+    /// One component of u - R u', at each node of one of the `matched` pairs of facets.
+    fn differences(
+        &self,
+        matched: &Periodicity,
+        pair: usize,
+        field: usize,
+        component: usize,
+    ) -> Vec<Terms> {
+        let (space, field) = (&self.space, self.fields[field]);
+        let [facet, partner] = matched.pairs[pair].map(|at| &space.mesh.facets()[at]);
+        let here = field.on_facet(space, component, facet).into_iter();
+        let mut sums = Vec::from_iter(here.map(|number| vec![(number as u32, 1.0)]));
+        let (facing, rotation) =
+            (facing_nodes(matched, facet, partner), rotation_of(matched, field));
+        for other in (0..field.components).filter(|&other| rotation[(component, other)] != 0.0) {
+            let there = field.on_facet(space, other, partner);
+            for (sum, &node) in sums.iter_mut().zip(&facing) {
+                sum.push((there[node] as u32, -rotation[(component, other)]));
+            }
+        }
+        sums
+    }
+
+    /// That difference at the one node by which an unknown jump is measured.
+    fn jump_of(&self, matched: &Periodicity, field: usize, component: usize) -> Terms {
+        let at_nodes = self.differences(matched, matched.pairs.len() / 2, field, component);
+        at_nodes.into_iter().next_back().expect("a facet has nodes")
+    }
+
+    /// Joins a solved `field` across the periodic sides of these `conditions`.
+    pub(super) fn tie_partners(
+        &self,
+        ties: &mut Ties,
+        field: usize,
+        conditions: &Conditions,
+    ) -> Result<()> {
+        let own = self.fields[field];
+        for (table, matched) in &conditions.periodic {
+            // A multiplier that acts on the sides is a jump of the field that constrains the state.
+            if !self.problem.model.solved[field].is_state()
+                && self.has_multiplier_on(table, conditions)
+            {
+                continue;
+            }
+            let jump = table.condition.jump(field);
+            let unknown = |component: usize| {
+                jump?.totals[component].as_ref().map(|_| self.jump_of(matched, field, component))
+            };
+            let unknowns = Vec::from_iter((0..own.components).map(unknown));
+            // Rounded vertices must not hold a rigid motion.
+            let is_turned = own.components > 1 && matched.motion.is_rotation();
+            let may_turn = is_turned || (own.components > 1 && jump.is_some_and(Jump::is_unknown));
+            let slack = if may_turn { 10.0 * matched.mismatch } else { 0.0 };
+            for (pair, facet) in conditions.side_of(matched, 0).into_iter().enumerate() {
+                for (component, unknown) in unknowns.iter().enumerate() {
+                    let at_nodes = self.differences(matched, pair, field, component).into_iter();
+                    for (mut terms, position) in at_nodes.zip(own.facet_nodes()) {
+                        terms.extend(unknown.iter().flatten().map(|term| (term.0, -term.1)));
+                        let [given] = jump.map_or(Ok([0.0]), |it| {
+                            facet.sample(&it.given[component], [position])
+                        })?;
+                        if !ties.impose(Equation { terms, slack }, given) {
                             return Err(table.boundary.place.error(format!(
                                 "the jumps contradict each other at {}: they must sum to zero around a corner",
                                 facet.describe(facet.point(position))
@@ -46,35 +94,42 @@ pub fn tie_partners(
                 }
             }
         }
+        Ok(())
     }
-    Ok(())
-}
 
-/// Comes after the given values.
-pub fn tie_electrodes(
-    ties: &mut Ties,
-    space: &Space,
-    field: LagrangeField,
-    conditions: &Conditions,
-) -> Result<()> {
-    let mut unknowns = Vec::new();
-    for (name, _, facets) in conditions.electrodes() {
-        let nodes: Vec<usize> =
-            facets.iter().flat_map(|facet| field.on_facet(space, 0, facet)).collect();
-        nodes.iter().for_each(|&node| _ = ties.join(node, nodes[0], 0.0));
-        unknowns.push((name, nodes[0] as u32));
-        let unknown_of = |node: u32| ties.resolved(&[(node, 1.0)]).terms.first().map(|term| term.0);
-        let own = unknown_of(nodes[0] as u32);
-        let touched = match unknowns.iter().find(|earlier| unknown_of(earlier.1) == own) {
-            _ if own.is_none() => "a boundary whose value is given".to_owned(),
-            Some((other, _)) if other.name != name.name => {
-                format!("the electrode `{}`", other.name)
-            }
-            _ => continue,
-        };
-        return Err(name
-            .place
-            .error(format!("this electrode touches {touched}, which shorts it; leave a gap")));
+    fn has_multiplier_on(&self, table: &BoundaryTable, conditions: &Conditions) -> bool {
+        let rows = self.rows.iter().filter(|row| self.fields[row.field].components > 1);
+        let mut tables = rows
+            .flat_map(|row| &row.weights)
+            .filter_map(|it| conditions.table_of(&conditions.facets[it.0]));
+        tables.any(|it| std::ptr::eq(it, table))
     }
-    Ok(())
+
+    /// The unknown jumps of a state `field`. Comes after all its ties.
+    pub(super) fn unknown_jumps(&self, field: usize) -> Result<Vec<BoundaryUnknown>> {
+        let mut found = Vec::new();
+        for (table, matched) in &self.conditions(field).periodic {
+            let Some(jump) = table.condition.jump(field).filter(|it| it.is_unknown()) else {
+                continue;
+            };
+            let mut components = Vec::new();
+            for (component, total) in jump.totals.iter().enumerate() {
+                let terms = self.jump_of(matched, field, component);
+                let is_loaded = total.as_ref().is_some_and(|it| it.value() != 0.0);
+                if is_loaded && self.ties.resolved(&terms).terms.is_empty() {
+                    return Err(table.boundary.place.error(
+                        "the conditions of the boundaries that meet this one already fix its jump, so the \
+                         total cannot be given too; give a `jump`, or free those boundaries",
+                    ));
+                }
+                components.push(Tie { offset: 0.0, terms });
+            }
+            found.push(BoundaryUnknown {
+                kind: UnknownKind::Jump,
+                name: table.boundary.name.clone(),
+                components,
+            });
+        }
+        Ok(found)
+    }
 }

@@ -43,8 +43,9 @@ impl Shares {
         self.loads[at[0]][at[1]] = explained;
     }
 
-    /// Shares the rest by the claims. Periodic `partners` get opposite loads, by alternating projections.
-    pub fn settle(self, partners: &[[FacetNode; 2]]) -> Vec<NodalLoads> {
+    /// Shares the rest by the claims. Periodic `partners` get loads that are opposite but for their
+    /// rotation, by alternating projections.
+    pub fn settle(self, partners: &[([FacetNode; 2], Tensor)]) -> Vec<NodalLoads> {
         let Self { mut loads, mut nodes, claims } = self;
         for (_, sum) in nodes.values_mut() {
             // A component that is tied on no facet has no reaction.
@@ -56,13 +57,16 @@ impl Shares {
             loads[facet][at] += claim * (nodes[node].1 * nodes[node].0);
             node_of.get_mut(facet).into_iter().for_each(|own| own[at] = node);
         }
-        let largest =
-            partners.iter().map(|pair| loads[pair[0][0]][pair[0][1]].amax()).fold(0.0, f64::max);
+        let largest = partners
+            .iter()
+            .map(|(pair, _)| loads[pair[0][0]][pair[0][1]].amax())
+            .fold(0.0, f64::max);
         for _ in 0..MOST_ROUNDS {
             let mut rests = vec![Vector::zeros(); nodes.len()];
-            for &pair in partners {
-                let excess = pair.iter().map(|&[facet, at]| loads[facet][at]).sum::<Vector>() / 2.0;
-                for [facet, at] in pair {
+            for (pair, rotation) in partners {
+                let [here, there] = pair.map(|[facet, at]| loads[facet][at]);
+                let excess = (here + rotation * there) / 2.0;
+                for (&[facet, at], excess) in pair.iter().zip([excess, rotation.tr_mul(&excess)]) {
                     loads[facet][at] -= excess;
                     rests[node_of[facet][at]] += excess;
                 }

@@ -5,7 +5,7 @@
 
 use super::conditions::Conditions;
 use super::constraints::Weights;
-use super::periodic::facing_nodes;
+use super::periodic::{facing_nodes, rotation_of};
 use super::shares::{FacetNode, Shares};
 use crate::fem::lagrange::LagrangeField;
 use crate::fem::{FACET_POINTS, Facet, NodalLoads, OnFacet, Space, Tensor, Vector};
@@ -23,7 +23,7 @@ pub struct Tractions<'a> {
     pub is_walled: bool,
     /// What is known before the solve.
     pub densities: Vec<OnFacet<Vector>>,
-    /// The factor of -u in a Robin condition.
+    /// The factor of -u in a Robin condition, or behind a contact impedance.
     pub transfers: Vec<OnFacet<f64>>,
     /// For each row of the border.
     pub weights: Vec<Weights>,
@@ -34,7 +34,8 @@ impl Tractions<'_> {
         match self.conditions.of(facet) {
             None => self.is_walled,
             Some(Condition::Value(values)) => values[component].is_some(),
-            Some(Condition::Electrode(_) | Condition::Slip | Condition::Periodic { .. }) => true,
+            Some(Condition::Electrode { impedance, .. }) => impedance.is_none(),
+            Some(Condition::Rigid { .. } | Condition::Slip | Condition::Periodic { .. }) => true,
             Some(_) => false,
         }
     }
@@ -44,9 +45,12 @@ impl Tractions<'_> {
         facet.at_points(|at| Vector::from_fn(|axis, _| own[axis].value(facet.in_cell(at))))
     }
 
-    pub fn electrodes(&self, space: &Space, coefficients: &[f64]) -> Vec<(String, f64)> {
-        let value = |facet: &Facet| coefficients[self.field.on_facet(space, 0, facet)[0]];
-        self.conditions.electrodes().iter().map(|it| (it.0.name.clone(), value(it.2[0]))).collect()
+    /// The factor of -u in what a facet loses to its surroundings.
+    pub fn cooling(&self, facet: &Facet) -> OnFacet<f64> {
+        match self.conditions.of(facet) {
+            Some(Condition::Robin { .. }) => self.transfers[facet.index],
+            _ => [0.0; FACET_POINTS],
+        }
     }
 
     /// A node's reaction mixes the facets that meet there. Each takes what its own `estimate`
@@ -114,8 +118,8 @@ impl Tractions<'_> {
         loads
     }
 
-    /// Each two nodes of facets that face each other.
-    fn periodic_nodes(&self) -> Vec<[FacetNode; 2]> {
+    /// Each two nodes of facets that face each other, and the rotation from the second to the first.
+    fn periodic_nodes(&self) -> Vec<([FacetNode; 2], Tensor)> {
         let mut pairs = Vec::new();
         for (_, matched) in &self.conditions.periodic {
             for &[here, there] in &matched.pairs {
@@ -125,7 +129,9 @@ impl Tractions<'_> {
                     &self.conditions.facets[there],
                 );
                 let nodes = 0..self.field.facet_nodes().count();
-                pairs.extend(nodes.map(|node| [[here, node], [there, facing[node]]]));
+                pairs.extend(nodes.map(|node| {
+                    ([[here, node], [there, facing[node]]], rotation_of(matched, self.field))
+                }));
             }
         }
         pairs

@@ -35,7 +35,7 @@ pub fn iterate(
     mut start: Option<Vec<f64>>,
     solves: &mut Solves,
     history: &mut Vec<PicardStep>,
-    listen: &mut dyn FnMut(&[PicardStep], &[f64]) -> Result<()>,
+    listen: &mut impl FnMut(&[PicardStep], &[f64]) -> Result<()>,
 ) -> Result<LinearSolve> {
     let rest = &pde.discrete().rest();
     let begin = |start: Option<Vec<f64>>, ramp: f64, is_near: bool| {

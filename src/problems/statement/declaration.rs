@@ -11,6 +11,8 @@ pub enum Allowed {
     NotNegative,
     /// Both ends are left out.
     Between(f64, f64),
+    /// For the number that stands for a tensor, and is zero where that is not positive definite.
+    Definite,
 }
 
 impl Allowed {
@@ -18,7 +20,7 @@ impl Allowed {
     pub fn contains(self, value: f64) -> bool {
         match self {
             Self::Any => true,
-            Self::Positive => value > 0.0,
+            Self::Positive | Self::Definite => value > 0.0,
             Self::NotNegative => value >= 0.0,
             Self::Between(low, high) => low < value && value < high,
         }
@@ -30,6 +32,15 @@ impl Allowed {
             Self::Positive => "must be positive".to_owned(),
             Self::NotNegative => "must not be negative".to_owned(),
             Self::Between(low, high) => format!("must be above {low} and below {high}"),
+            Self::Definite => "must be symmetric and positive definite".to_owned(),
+        }
+    }
+
+    /// The rule, and the `value` that breaks it.
+    pub fn refusal(self, value: impl std::fmt::Display) -> String {
+        match self {
+            Self::Definite => format!("{}, but is not", self.rule()),
+            _ => format!("{}, but is {value}", self.rule()),
         }
     }
 }
@@ -44,6 +55,8 @@ pub struct CoefficientKey {
     pub allowed: Allowed,
     /// Whether it may be a formula of position, and differ between regions.
     pub may_vary: bool,
+    /// Whether a list or a list of rows may stand for this scalar.
+    pub may_be_tensor: bool,
     pub in_formulas: InFormulas,
     /// The state variables that it may use, in a model that has them.
     pub variables: &'static [&'static str],
@@ -73,6 +86,7 @@ impl CoefficientKey {
             default,
             allowed,
             may_vary: true,
+            may_be_tensor: false,
             in_formulas: InFormulas::Never,
             variables: &[],
         }
@@ -106,6 +120,8 @@ pub struct SolvedField {
     /// A field that has none only enforces a constraint on the one before it, and shares its periodicity.
     /// The others are the state: they have initial values and a mass.
     pub conditions: &'static [ConditionKey],
+    /// The keys of `[point.NAME]`: a `Total`, and a value.
+    pub at_points: &'static [ConditionKey],
     /// Whether it is zero where there is no condition. Otherwise its load is.
     pub is_walled: bool,
     /// The key of the coefficient that loads it.
@@ -115,7 +131,7 @@ pub struct SolvedField {
 impl SolvedField {
     pub const fn new(kind: FieldKind, conditions: &'static [ConditionKey]) -> Self {
         let source = if conditions.is_empty() { "" } else { SOURCE };
-        Self { kind, degree: None, conditions, is_walled: false, source }
+        Self { kind, degree: None, conditions, at_points: &[], is_walled: false, source }
     }
 
     pub fn is_state(&self) -> bool {
@@ -132,6 +148,8 @@ pub enum ConditionKind {
     /// The same, where a component may be `"free"`.
     ValueOrFree,
     Load,
+    /// A load by its sum.
+    Total,
     Pressure,
     /// A flag for a pressure of zero.
     Open,
@@ -139,10 +157,13 @@ pub enum ConditionKind {
     Robin(&'static str),
     Electrode,
     FlowRate,
+    Rigid,
     Slip,
     Periodic,
 }
 
+pub const FORCE: ConditionKey = ("force", ConditionKind::Total);
+pub const RIGID: ConditionKey = ("rigid", ConditionKind::Rigid);
 pub const SLIP: ConditionKey = ("slip", ConditionKind::Slip);
 pub const PERIODIC: ConditionKey = ("periodic", ConditionKind::Periodic);
 
@@ -151,9 +172,25 @@ impl ConditionKind {
     pub fn companion(self) -> Option<&'static str> {
         match self {
             Self::Robin(key) => Some(key),
+            Self::Electrode => Some("contact_impedance"),
+            Self::Rigid => Some("torque"),
             Self::Periodic => Some("jump"),
             _ => None,
         }
+    }
+
+    /// Whether a condition of the `other` kind may stand beside it, as part of it.
+    pub fn takes(self, other: Self) -> bool {
+        matches!(
+            (self, other),
+            (Self::Robin(_), Self::Load)
+                | (Self::Rigid, Self::Total)
+                | (Self::Periodic, Self::Electrode | Self::FlowRate | Self::Total)
+        )
+    }
+
+    pub fn is_flag(self) -> bool {
+        matches!(self, Self::Open | Self::Slip | Self::Rigid)
     }
 }
 
@@ -167,5 +204,6 @@ pub enum Variable {
         component: usize,
         axis: usize,
     },
-    Coefficient(&'static str),
+    /// With a row and a column, for one that may be a tensor.
+    Coefficient(&'static str, Option<[usize; 2]>),
 }

@@ -7,7 +7,8 @@ use super::declaration::{
     ChoiceKey, CoefficientKey, ConditionKey, SolvedField, StateVariable, Variable,
 };
 use super::tables::{
-    BoundaryTable, Coefficient, Condition, Named, Outputs, Picard, StatedConstraint, Subset, Target,
+    BoundaryTable, Coefficient, Condition, Jump, Named, Outputs, Picard, PointTable,
+    StatedConstraint, Subset, Target,
 };
 use crate::fem::lagrange::{self, LagrangeField};
 use crate::fem::{Data, FieldKind, Layout, Piecewise, Rank};
@@ -94,7 +95,17 @@ impl Model {
         }
         let scalars =
             self.coefficients.iter().filter(|coefficient| coefficient.rank == Rank::Scalar);
-        variables.extend(scalars.map(|it| (it.key.to_owned(), Variable::Coefficient(it.key))));
+        for &CoefficientKey { key, may_be_tensor, .. } in scalars {
+            variables.push((key.to_owned(), Variable::Coefficient(key, None)));
+            let entries =
+                Rank::Tensor.suffixes(dimension).iter().enumerate().filter(|_| may_be_tensor);
+            variables.extend(entries.map(|(at, suffix)| {
+                (
+                    format!("{key}{suffix}"),
+                    Variable::Coefficient(key, Some([at / dimension, at % dimension])),
+                )
+            }));
+        }
         variables
     }
 }
@@ -114,6 +125,7 @@ pub struct Problem {
     pub mean: Option<(f64, Place)>,
     /// For each solved field.
     pub boundaries: Vec<Vec<BoundaryTable>>,
+    pub points: Vec<PointTable>,
     pub constraints: Vec<StatedConstraint>,
     /// For each solved field, a formula for each component.
     pub exact: Vec<Option<Vec<Data>>>,
@@ -142,6 +154,15 @@ impl Problem {
 
     pub fn is_nonlinear(&self) -> bool {
         self.model.has_convection || self.has_laws
+    }
+
+    /// Whether its conditions have answers that no output has asked for.
+    pub fn has_unknown_conditions(&self) -> bool {
+        let has_answer = |table: &BoundaryTable| match &table.condition {
+            Condition::Periodic { jumps, .. } => jumps.iter().any(Jump::is_unknown),
+            other => matches!(other, Condition::Rigid { .. }),
+        };
+        !self.points.is_empty() || self.boundaries.iter().flatten().any(has_answer)
     }
 
     pub fn uses_state(&mut self) -> bool {
@@ -201,17 +222,30 @@ impl Problem {
                 Condition::Value(values) => loads.extend(values.iter_mut().flatten()),
                 Condition::Load(load) => loads.extend(load),
                 Condition::Pressure(data) => loads.push(data),
-                Condition::Robin { transfer, ambient } => {
-                    all.extend([(Role::Matrix, transfer), (Role::Load, ambient)])
+                Condition::Robin { transfer, ambient, flux } => {
+                    all.push((Role::Matrix, transfer));
+                    loads.extend([ambient, flux]);
                 }
-                Condition::Electrode(amount) | Condition::FlowRate(amount) => {
-                    loads.push(&mut amount.0)
+                Condition::Electrode { total, impedance } => {
+                    all.extend(impedance.iter_mut().map(|data| (Role::Matrix, data)));
+                    loads.push(&mut total.0);
                 }
-                Condition::Periodic { jump, .. } => {
-                    loads.extend(jump.iter_mut().flat_map(|it| &mut it.1))
+                Condition::FlowRate(amount) => loads.push(&mut amount.0),
+                Condition::Rigid { force, torque } => {
+                    loads.extend(force.iter_mut().chain(torque).map(|amount| &mut amount.0))
+                }
+                Condition::Periodic { jumps, .. } => {
+                    for Jump { given, totals, .. } in jumps {
+                        loads.extend(
+                            given.iter_mut().chain(totals.iter_mut().flatten().map(|it| &mut it.0)),
+                        );
+                    }
                 }
                 Condition::Slip | Condition::Axis => {}
             }
+        }
+        for PointTable { load, values, .. } in &mut self.points {
+            loads.extend(load.iter_mut().chain(values.iter_mut().flatten()));
         }
         for constraint in &mut self.constraints {
             let (Target::Mean(amount) | Target::Integral(amount)) = &mut constraint.target;
@@ -245,8 +279,37 @@ impl Problem {
         &self.coefficients[at.expect("the model declares the key")]
     }
 
-    /// Each component of a coefficient, laid on the mesh.
+    /// Each component of a vector coefficient, or a scalar alone, laid on the mesh.
     pub fn components_of(&self, key: &str, mesh: &Mesh) -> Result<Vec<Piecewise>> {
+        let declared = self.model.coefficients.iter().find(|coefficient| coefficient.key == key);
+        let count = declared.map_or(1, |it| it.rank.suffixes(mesh.dimension()).len());
+        self.piecewise(key, mesh, count, |formulas, k| formulas[k].clone())
+    }
+
+    /// Whether a scalar coefficient is a tensor anywhere.
+    pub fn is_tensor(&self, key: &str) -> bool {
+        let Coefficient { elsewhere, regions, .. } = self.coefficient(key);
+        elsewhere.iter().chain(regions.iter().map(|it| &it.1)).any(|formulas| formulas.len() > 1)
+    }
+
+    /// The entries by rows of a coefficient that may be a tensor.
+    pub fn tensor(&self, key: &str, mesh: &Mesh) -> Result<Vec<Piecewise>> {
+        let dimension = mesh.dimension();
+        self.piecewise(key, mesh, dimension * dimension, |formulas, k| match formulas {
+            [scalar] if k % (dimension + 1) == 0 => scalar.clone(),
+            [_] => std::sync::Arc::new(0.0),
+            _ => formulas[1 + k].clone(),
+        })
+    }
+
+    /// So many components of a coefficient, which `pick` makes of the formulas of each region.
+    fn piecewise(
+        &self,
+        key: &str,
+        mesh: &Mesh,
+        count: usize,
+        pick: impl Fn(&[Data], usize) -> Data,
+    ) -> Result<Vec<Piecewise>> {
         let Coefficient { elsewhere, regions, .. } = self.coefficient(key);
         let mut pieces: Vec<&Vec<Data>> = elsewhere.iter().collect();
         let is_split = pieces.len() + regions.len() > 1 || elsewhere.is_none();
@@ -266,10 +329,10 @@ impl Problem {
                 .error(format!("`{key}` is missing, and no region gives it at {place}")));
         }
         let component = |k: usize| Piecewise {
-            pieces: pieces.iter().map(|formulas| formulas[k].clone()).collect(),
+            pieces: pieces.iter().map(|formulas| pick(formulas, k)).collect(),
             of_cell: of_cell.clone(),
         };
-        Ok((0..pieces[0].len()).map(component).collect())
+        Ok((0..count).map(component).collect())
     }
 
     /// Each component of a field's source, where that does not depend on the solution.

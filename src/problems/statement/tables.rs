@@ -76,7 +76,7 @@ impl Subset {
     }
 }
 
-/// A formula for each component.
+/// A formula for each component. A tensor has the mean of its diagonal, and then its rows.
 #[derive(Clone)]
 pub struct Coefficient {
     /// Outside the regions that have their own. `None` if it has no default.
@@ -92,6 +92,27 @@ pub struct Coefficient {
 pub struct BoundaryTable {
     pub boundary: Named,
     pub condition: Condition,
+    /// Whether a load is given by its sum, and spread uniformly.
+    pub is_total: bool,
+}
+
+/// A load and a support of one field, at points or along a curve. Lists have an entry for each component.
+#[derive(Clone)]
+pub struct PointTable {
+    pub name: Named,
+    pub field: usize,
+    pub site: Site,
+    /// That on each point, or on the whole curve. Empty if there is none.
+    pub load: Vec<Data>,
+    pub values: Vec<Option<Data>>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Site {
+    At(Vector),
+    /// The mesh's group of this name.
+    Points,
+    Curve,
 }
 
 /// A condition on one field. Lists have an entry for each component.
@@ -103,23 +124,48 @@ pub enum Condition {
     Load(Vec<Data>),
     /// A load of -pressure n.
     Pressure(Data),
-    /// A load of transfer (ambient - u).
+    /// A load of flux + transfer (ambient - u).
     Robin {
         transfer: Data,
         ambient: Data,
+        flux: Data,
     },
-    /// One unknown value, and a load with this sum.
-    Electrode(Amount),
+    /// One unknown value, and a load with this sum. Behind an impedance, the load is the difference
+    /// from that value over the impedance.
+    Electrode {
+        total: Amount,
+        impedance: Option<Data>,
+    },
+    /// An unknown rigid motion, under an outside load about the centroid.
+    Rigid {
+        force: Vec<Amount>,
+        torque: Vec<Amount>,
+    },
     /// The integral of the normal component, kept by an unknown uniform pressure.
     FlowRate(Amount),
     Slip,
     /// That of the axis of an axisymmetric mesh: no radial motion. No case states it.
     Axis,
-    /// A jump has the index of its field.
     Periodic {
         other: Named,
-        jump: Option<(usize, Vec<Data>)>,
+        jumps: Vec<Jump>,
     },
+}
+
+/// What is added to one solved field across a periodic pair, by components.
+#[derive(Clone)]
+pub struct Jump {
+    pub field: usize,
+    /// Zero where it is unknown.
+    pub given: Vec<Data>,
+    /// Where it is unknown: the sum of the load on the boundary, or for a pressure the flow rate.
+    pub totals: Vec<Option<Amount>>,
+}
+
+impl Jump {
+    pub fn is_unknown(&self) -> bool {
+        self.totals.iter().any(Option::is_some)
+    }
 }
 
 impl Condition {
@@ -127,9 +173,15 @@ impl Condition {
     pub fn is_law(&self) -> bool {
         match self {
             Self::Load(load) => load.iter().any(|it| it.uses_state()),
-            Self::Robin { transfer, .. } => transfer.uses_state(),
+            Self::Robin { transfer, flux, .. } => transfer.uses_state() || flux.uses_state(),
             _ => false,
         }
+    }
+
+    /// That of a solved `field`, if this is a periodic condition that has one.
+    pub fn jump(&self, field: usize) -> Option<&Jump> {
+        let Self::Periodic { jumps, .. } = self else { return None };
+        jumps.iter().find(|jump| jump.field == field)
     }
 
     /// Whether it holds on the axis of an axisymmetric body by symmetry.
@@ -168,6 +220,10 @@ pub struct Amount(pub Data);
 impl Amount {
     pub fn value(&self) -> f64 {
         self.0.constant().expect("a problem is taken at one time before it is laid on a mesh")
+    }
+
+    pub fn vector(components: &[Self]) -> Vector {
+        Vector::from_fn(|axis, _| components.get(axis).map_or(0.0, Self::value))
     }
 }
 

@@ -50,7 +50,10 @@ impl Stepper<'_, '_, '_> {
             for (state, (past, range)) in current.fields_mut().zip(ranges).enumerate() {
                 (past.range, past.audit.bounds) = (range, Some(range));
                 let conducts = self.problem.model.heat_state() == Some(state);
-                past.audit.fluxes = vec![[0.0; 2]; usize::from(conducts) * mesh.boundaries().len()];
+                let field = self.pde.discrete().states[state].field;
+                let points = self.problem.points.iter().filter(|it| it.field == field).count();
+                past.audit.fluxes =
+                    vec![[0.0; 2]; usize::from(conducts) * (mesh.boundaries().len() + points)];
             }
             let mut fields = fields_of(self.pde, self.problem, &current.values.0);
             fields.error_indicator =

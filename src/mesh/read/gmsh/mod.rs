@@ -204,15 +204,10 @@ impl Reader<'_> {
             }
         }
         self.has_groups |= group != 0;
-        if kind.dimension > 0 {
-            let place = self.listing.add_nodes(
-                kind.dimension,
-                &nodes[..kept],
-                (group != 0).then_some(group.abs()),
-            );
-            self.of_entities[kind.dimension].entry(entity).or_default().push(place);
-            self.entities.differ_from_groups |= entity > 0 && entity != group;
-        }
+        let label = (group != 0).then_some(group.abs());
+        let place = self.listing.add_nodes(kind.dimension, &nodes[..kept], label);
+        self.of_entities[kind.dimension].entry(entity).or_default().push(place);
+        self.entities.differ_from_groups |= kind.dimension > 0 && entity > 0 && entity != group;
         Ok(())
     }
 
@@ -266,7 +261,7 @@ impl Reader<'_> {
         {
             self.listing.elements[dimension].labelled.clear();
         }
-        self.label_by_group(dimension - 1)?;
+        (0..dimension).try_for_each(|lower| self.label_by_group(lower))?;
         let emptied = self.emptied_groups();
         self.label_by_entity(dimension - 1, emptied.is_some());
         self.listing.warnings.extend(emptied);

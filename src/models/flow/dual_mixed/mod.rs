@@ -250,7 +250,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
     pub fn new(order: Order<P, S, Q>, mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
         let conditions = Conditions::new(mesh, &problem.boundaries[0])?;
         let (domain, source) =
-            FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_side(), order.degree)?;
+            FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_side(), &[], order.degree)?;
         check_openings(&domain, &conditions)?;
         let space = Space::new(mesh, &order.layouts())?;
 
@@ -288,7 +288,7 @@ impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> 
             Norm { rule, gradient_rule: None, gradient_field: None, free: domain.enclosed.clone() },
         ];
         let nodes = Nodes { degree: order.degree + 1, are_shared: false, materials: Vec::new() };
-        let assembler = Assembler::new(space, &ties, load, constraints);
+        let assembler = Assembler::new(space, &ties, load, constraints)?;
         let uniform = |key| {
             problem.scalar(key, mesh).map(|it| it.constant().expect("it is declared not to vary"))
         };

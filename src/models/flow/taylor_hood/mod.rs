@@ -7,7 +7,8 @@
 //! ```
 //!
 //! A Newton step adds (4) `(ρ (u · ∇)w, v)` on the left and (5) `(ρ (w · ∇)w, v)` on the right.
-//! A varying viscosity, slip and traction need the true stress, which adds (6) `(μ ∇uᵀ, ∇v)`. Where
+//! A varying viscosity, slip, traction and rigid boundaries need the true stress, which adds
+//! (6) `(μ ∇uᵀ, ∇v)`. So do turned periodic sides, whose ties join the components. Where
 //! a pressure is given, (7) `- ∫ μ (∇uᵀ - div u) n · v ds` takes that back out of the condition.
 //! In time, (8) `(ρ du/dt, v)` joins the left side.
 //! On a curved slip wall of a solid, u · n is zero only at the nodes. There (9) `∫ p v · n ds` and its

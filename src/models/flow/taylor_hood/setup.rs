@@ -7,6 +7,7 @@ use crate::fem::{Cell, FACET_POINTS, Facet, Law, Sampled, load};
 use crate::models::flow::boundary_values::given_velocities;
 use crate::models::flow::domain::{DENSITY, FlowDomain, VISCOSITY};
 use crate::models::flow::inflow::{Inflow, mark_developed_inlets};
+use crate::models::flow::pistons;
 use crate::models::flow::pressure::{has_pressure, measure_from_hydrostatic, pressure_loads};
 use crate::models::flow::unheld_pressures::hold_pressures;
 use crate::models::flow::viscosity::NOMINAL_RATE;
@@ -20,8 +21,14 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             (setup.space.mesh, setup.conditions(0), setup.states.first());
         let (rest, scalar) =
             (scalar.map_or(0.0, |it| it.rest), scalar.map(|it| it.components.start));
-        let (domain, source) =
-            FlowDomain::new(mesh, problem, conditions, mesh.parts_by_vertex(), 2)?;
+        let (domain, source) = FlowDomain::new(
+            mesh,
+            problem,
+            conditions,
+            mesh.parts_by_vertex(),
+            &pistons::displacements(&setup)?,
+            2,
+        )?;
         let stated = problem.scalar(VISCOSITY, mesh)?;
         let (rule, finer_rule) = (fixed_rule(mesh.dimension(), 2), fixed_rule(mesh.dimension(), 5));
         let (viscosity, law) = match Law::new(stated.clone(), mesh, &rule)? {
@@ -34,8 +41,12 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             .then(|| stated.sampled(mesh, &finer_rule))
             .transpose()?;
         let has_true_stress = stated.constant().is_none()
+            || conditions.periodic.iter().any(|it| it.1.motion.is_rotation())
             || !conditions
-                .having(|it| matches!(it, Some(Condition::Slip | Condition::Load(_))))
+                .having(|it| {
+                    matches!(it, Some(Condition::Slip | Condition::Load(_)))
+                        || pistons::moves_freely(it)
+                })
                 .is_empty();
         let at_facet = |facet: &Facet| match facet.is_on_axis
             || law.is_some()

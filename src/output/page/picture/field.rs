@@ -1,4 +1,5 @@
-//! A field in colour: a scalar by its value, a vector or a tensor by its magnitude.
+//! A field in colour: a scalar by its value, a vector or a tensor by its magnitude, and principal
+//! values by the largest.
 
 use std::io;
 
@@ -26,7 +27,10 @@ impl<'a> FieldPicture<'a> {
         let columns = (SAMPLE_STRIDE / 2..cover.view.width).step_by(SAMPLE_STRIDE);
         let spots = rows.flat_map(|row| columns.clone().filter_map(move |at| cover.spot(at, row)));
         let samples: Vec<_> = spots.map(|spot| shown_at(fields, field, &spot)).collect();
-        let at_nodes = field.values.chunks_exact(field.kind.components()).map(shown);
+        let at_nodes = field
+            .values
+            .chunks_exact(field.kind.components())
+            .map(|all| shown(&all[..shown_count(field)]));
         let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
         let extremes = at_nodes.chain(samples.iter().copied()).fold([f64::MAX, f64::MIN], widen);
         Self { fields, field, extremes, bar: ColourBar::new(extremes, samples) }
@@ -35,7 +39,7 @@ impl<'a> FieldPicture<'a> {
 
 impl Picture for FieldPicture<'_> {
     fn shade(&self, first: &Spot, pixels: &mut [u8]) {
-        match self.field.kind.components() {
+        match shown_count(self.field) {
             1 => self.shade_of::<1>(first, pixels),
             2 => self.shade_of::<2>(first, pixels),
             3 => self.shade_of::<3>(first, pixels),
@@ -48,6 +52,7 @@ impl Picture for FieldPicture<'_> {
         let name = self.field.kind.name.replace('_', " ");
         let (title, drawing) = match (self.field.kind.rank, &cover.scene.kind) {
             _ if self.field.kind.components() == 1 => (name, String::new()),
+            (Rank::Principal, _) => (format!("{name}: the largest"), String::new()),
             (Rank::Tensor, _) => (format!("{name}: Frobenius norm"), String::new()),
             (_, Kind::Plane) => {
                 let vector = |spot: &Spot| {
@@ -107,6 +112,10 @@ impl FieldPicture<'_> {
     }
 }
 
+fn shown_count(field: &Field) -> usize {
+    if field.kind.rank == Rank::Principal { 1 } else { field.kind.components() }
+}
+
 #[inline]
 fn shown(components: &[f64]) -> f64 {
     match components {
@@ -116,7 +125,7 @@ fn shown(components: &[f64]) -> f64 {
 }
 
 fn shown_at(fields: &Fields, field: &Field, spot: &Spot) -> f64 {
-    let (mut values, count) = ([0.0; 9], field.kind.components());
+    let (mut values, count) = ([0.0; 9], shown_count(field));
     (0..count).for_each(|k| values[k] = fields.value(field, k, spot.cell(), spot.in_cell(0)));
     shown(&values[..count])
 }

@@ -1,36 +1,41 @@
 //! Linear elasticity of an isotropic body: in space, in plane stress or strain, or about an axis.
 //!
 //! ```text
-//! λ (div u, div v) + 2 μ (ε(u), ε(v)) = (f, v) + ∫ (traction - pressure n) · v ds
+//! λ (div u, div v) + 2 μ (ε(u), ε(v)) = (f, v) + (β α T, div v) + ∫ (traction - pressure n) · v ds
 //! ```
 //!
+//! α T is the thermal strain, and β the stress that a unit of it makes in a body that cannot expand.
 //! About an axis, ε has the hoop strain u_r / r as its third diagonal entry.
+
+mod material;
 
 use std::array;
 use std::f64::consts::SQRT_2;
 
-use crate::fem::lagrange::{Polynomial, dimension_of, element};
-use crate::fem::quadrature::{QuadraturePoint, Rule, fixed_rule};
+use crate::fem::lagrange::{Polynomial, dimension_of};
+use crate::fem::quadrature::QuadraturePoint;
 use crate::fem::recovery::{Estimate, at_corners, estimate};
 use crate::fem::restraints::rigid_motions;
 use crate::fem::{
-    Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Scalar, Shown, Tensor,
-    Vector, integrate,
+    Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Shown, Tensor,
 };
 use crate::mesh::Mesh;
-use crate::mesh::simplex::UNITS;
 use crate::problems::declaration::{
-    Allowed, ChoiceKey, CoefficientKey, ConditionKind, PERIODIC, SLIP, SolvedField,
+    Allowed, ChoiceKey, CoefficientKey, ConditionKind, FORCE, InFormulas, PERIODIC, RIGID, SLIP,
+    SolvedField,
 };
 use crate::problems::{
     Answers, Discrete, Linearisation, Model, Pde, Problem, Setup, State, Tractions, balance,
 };
 use crate::support::Result;
+use material::{Material, RADIAL, entries};
 
 const YOUNG: &str = "young";
 const POISSON_RATIO: &str = "poisson_ratio";
+const DENSITY: &str = "density";
+const EXPANSION: &str = "expansion";
+const TEMPERATURE: &str = "temperature";
 const PLANE: &str = "plane";
-const RADIAL: usize = 0;
 const STRESS_ENTRIES: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)];
 
 /// From these Poisson ratios on, elements of order 1 and 2 lock, except in plane stress.
@@ -47,19 +52,30 @@ pub const MODEL: Model = Model {
         CoefficientKey::scalar(YOUNG, None, Allowed::Positive),
         CoefficientKey::scalar(POISSON_RATIO, None, Allowed::Between(-1.0, 0.5)),
         CoefficientKey::source(Rank::Vector),
+        CoefficientKey {
+            in_formulas: InFormulas::IfStated,
+            ..CoefficientKey::scalar(DENSITY, Some(1.0), Allowed::Positive)
+        },
+        CoefficientKey::scalar(EXPANSION, Some(0.0), Allowed::Any),
+        CoefficientKey::scalar(TEMPERATURE, Some(0.0), Allowed::Any),
     ],
     choices: &[ChoiceKey { key: PLANE, words: &["stress", "strain"] }],
     orders: Some((1..=2, 2)),
-    solved: &[SolvedField::new(
-        DISPLACEMENT,
-        &[
-            ("displacement", ConditionKind::ValueOrFree),
-            ("traction", ConditionKind::Load),
-            ("pressure", ConditionKind::Pressure),
-            SLIP,
-            PERIODIC,
-        ],
-    )],
+    solved: &[SolvedField {
+        at_points: &[FORCE, (DISPLACEMENT.name, ConditionKind::ValueOrFree)],
+        ..SolvedField::new(
+            DISPLACEMENT,
+            &[
+                ("displacement", ConditionKind::ValueOrFree),
+                ("traction", ConditionKind::Load),
+                ("pressure", ConditionKind::Pressure),
+                FORCE,
+                RIGID,
+                SLIP,
+                PERIODIC,
+            ],
+        )
+    }],
     derived: &[
         FieldKind::discontinuous("von_mises", Rank::Scalar, Shown::AlongLines),
         FieldKind::discontinuous("stress", Rank::Tensor, Shown::AlongLines),
@@ -68,8 +84,8 @@ pub const MODEL: Model = Model {
             ..FieldKind::discontinuous("stress_zz", Rank::Scalar, Shown::InFiles).in_plane()
         },
         FieldKind::discontinuous("strain", Rank::Tensor, Shown::InFiles),
+        FieldKind::discontinuous("principal_stress", Rank::Principal, Shown::AtProbes),
     ],
-
     state_variables: &[],
     optional_fields: &[],
     takes_constraints: true,
@@ -97,71 +113,6 @@ struct Solid<'a, const N: usize, const Q: usize, const R: usize> {
     tractions: Tractions<'a>,
 }
 
-/// The coefficients at the points of a rule.
-struct Material<const Q: usize> {
-    rule: Rule<Q>,
-    young: Sampled<Q>,
-    poisson_ratio: Sampled<Q>,
-    is_plane_stress: bool,
-}
-
-impl<const Q: usize> Material<Q> {
-    fn new(mesh: &Mesh, problem: &Problem, degree: usize) -> Result<Self> {
-        let rule = fixed_rule(mesh.dimension(), degree);
-        Ok(Self {
-            young: problem.scalar(YOUNG, mesh)?.sampled(mesh, &rule)?,
-            poisson_ratio: problem.scalar(POISSON_RATIO, mesh)?.sampled(mesh, &rule)?,
-            is_plane_stress: mesh.dimension() == 2
-                && !mesh.is_axisymmetric()
-                && problem.choice(PLANE) == "stress",
-            rule,
-        })
-    }
-
-    /// λ and μ.
-    #[inline]
-    fn lame(&self, cell: usize) -> [(f64, f64); Q] {
-        let (young, ratio) = (self.young.on(cell), self.poisson_ratio.on(cell));
-        array::from_fn(|at| {
-            let (mu, confined) =
-                (young[at] / (2.0 + 2.0 * ratio[at]), if self.is_plane_stress { 1.0 } else { 2.0 });
-            (2.0 * mu * ratio[at] / (1.0 - confined * ratio[at]), mu)
-        })
-    }
-
-    fn add_stiffness<const N: usize>(&self, on: &Cell, local: &mut LocalMatrix) {
-        let (shapes, lame) = (element::<N>().tabulate(on, &self.rule), self.lame(on.index));
-        for (trial, test) in entries(dimension_of(N)).filter(|(trial, test)| trial <= test) {
-            // The row of the trial function's stress that the test function meets.
-            let block = shapes.against_gradients(|Scalar { gradient: u, .. }, at| {
-                let (lambda, mu) = lame[at];
-                let along = if trial == test { u * mu } else { Vector::zeros() };
-                along + UNITS[test] * (lambda * u[trial]) + UNITS[trial] * (mu * u[test])
-            });
-            local.add_mirrored(trial, test, block);
-        }
-        if on.is_axisymmetric {
-            let radii = self.rule.map(|point| on.point(point.at).x);
-            let hoop = |shape: &Scalar, at: usize| shape.value / radii[at];
-            let squared = integrate(&shapes, &shapes, |u, v, at| {
-                (lame[at].0 + 2.0 * lame[at].1) * (hoop(u, at) * hoop(v, at))
-            });
-            local.add(RADIAL, RADIAL, squared);
-            for test in 0..2 {
-                let block = integrate(&shapes, &shapes, |u, v, at| {
-                    lame[at].0 * hoop(u, at) * v.gradient[test]
-                });
-                local.add_symmetric(RADIAL, test, block);
-            }
-        }
-    }
-}
-
-/// The rows and columns of a tensor.
-fn entries(dimension: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..dimension).flat_map(move |row| (0..dimension).map(move |column| (row, column)))
-}
-
 impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> {
     fn discrete(&self) -> &Discrete<'_> {
         &self.discrete
@@ -169,8 +120,8 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
 
     fn on_cell(&self, on: &Cell, _: Linearisation, local: &mut LocalMatrix) -> Result<()> {
         match self.finer.as_ref().filter(|_| !on.is_affine()) {
-            Some(finer) => finer.add_stiffness::<N>(on, local),
-            None => self.material.add_stiffness::<N>(on, local),
+            Some(finer) => finer.add_terms::<N>(on, local),
+            None => self.material.add_terms::<N>(on, local),
         }
         Ok(())
     }
@@ -182,16 +133,18 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
                 Polynomial::through(&self.material.rule, |at| tensors[at][entry])
             };
             let stress = STRESS_ENTRIES.map(|it| linear(&stresses, it));
+            let principal: [[f64; 3]; N] = array::from_fn(|node| {
+                principal_values(stress.each_ref().map(|it| it.at_node(node)))
+            });
             let von_mises = Polynomial::from_fn(N, |node| {
-                let at = |entry: usize| stress[entry].at_node(node);
-                let terms = (0..3)
-                    .map(|k| (at(k) - at((k + 1) % 3)).powi(2) / 2.0 + 3.0 * at(3 + k).powi(2));
-                terms.sum::<f64>().sqrt()
+                let [a, b, c] = principal[node];
+                (((a - b).powi(2) + (b - c).powi(2) + (c - a).powi(2)) / 2.0).sqrt()
             });
             let all = (displacement.into_iter().take(on.dimension).chain([von_mises]))
                 .chain(entries(dimension_of(N)).map(|entry| linear(&stresses, entry)))
                 .chain((on.dimension == 2).then_some(stress[2]))
-                .chain(entries(dimension_of(N)).map(|entry| linear(&strains, entry)));
+                .chain(entries(dimension_of(N)).map(|entry| linear(&strains, entry)))
+                .chain((0..3).map(|k| Polynomial::from_fn(N, |node| principal[node][k])));
             values.iter_mut().zip(all).for_each(|(slot, value)| *slot = value);
         })
     }
@@ -212,6 +165,25 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
                 stresses.map(|stress| STRESS_ENTRIES.map(|it| stress[it] * factor(it))),
             )
         })
+    }
+
+    /// A temperature that is linear in space leaves a free body with no stress but the mesh's own error.
+    fn negligible_gradient(&self, _: usize, _: &[f64]) -> f64 {
+        const SHARE: f64 = 0.02;
+        let Material { thermal_strain: strain @ Sampled::Varying(_), young, .. } = &self.material
+        else {
+            return 0.0;
+        };
+        let mesh = self.discrete.assembler.space.mesh;
+        let mean = |of: &dyn Fn(usize) -> f64| {
+            let [sum, size] = mesh
+                .cells()
+                .fold([0.0; 2], |[sum, size], on| [sum + on.size * of(on.index), size + on.size]);
+            sum / size
+        };
+        let level = mean(&|cell| strain.mean_on(cell));
+        SHARE * mean(&|cell| young.mean_on(cell) * (strain.mean_on(cell) - level).abs())
+            / young.largest()
     }
 
     fn answers(&self, state: State, _: &mut Fields) -> Result<Answers> {
@@ -239,11 +211,17 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
         let (material, order) = (Material::new(mesh, problem, 2)?, problem.order);
         let finer = (!mesh.is_affine()).then(|| Material::new(mesh, problem, 4)).transpose()?;
         let mut setup = Setup::new(mesh, problem)?;
+        setup.density = Some(problem.scalar(DENSITY, mesh)?);
         setup.add_source(0)?;
         setup.tie(0)?;
         setup.constrain_free_modes(0, rigid_motions(mesh), |_, _| {}, balance::net_force)?;
         setup.add_state(0, material.young.largest());
         let (mut discrete, mut tractions) = setup.finish()?;
+        let is_stated = |key| problem.coefficient(key).is_stated;
+        if is_stated(TEMPERATURE) && !is_stated(EXPANSION) {
+            let cause = format!("`{TEMPERATURE}` has no effect without `{EXPANSION}`");
+            discrete.warnings.push(problem.place.error(cause).to_string());
+        }
         let ratio = material.poisson_ratio.largest();
         discrete.remedy = match (!material.is_plane_stress && ratio > LOCKING[order - 1], order) {
             (true, 1) => Some(format!(
@@ -277,15 +255,18 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
             }
             gradient.symmetric_part()
         });
-        let lame = self.material.lame(on.index);
-        let pressed = Tensor::from_diagonal(&Vector::new(
-            1.0,
-            1.0,
-            f64::from(!self.material.is_plane_stress),
-        ));
-        let stress = |at: usize| {
-            pressed * (lame[at].0 * strains[at].trace()) + strains[at] * (2.0 * lame[at].1)
-        };
-        (displacement, strains, array::from_fn(stress))
+        (displacement, strains, self.material.stresses(on.index, &strains))
     }
+}
+
+/// Of the symmetric tensor with these [`STRESS_ENTRIES`], the largest first.
+fn principal_values([xx, yy, zz, xy, yz, zx]: [f64; 6]) -> [f64; 3] {
+    let (mean, radius) = ((xx + yy) / 2.0, ((xx - yy) / 2.0).hypot(xy));
+    let mut values = match (yz, zx) {
+        (0.0, 0.0) => [mean + radius, mean - radius, zz],
+        _ if !(mean + radius + zz + yz + zx).is_finite() => [f64::NAN; 3],
+        _ => Tensor::new(xx, xy, zx, xy, yy, yz, zx, yz, zz).symmetric_eigenvalues().into(),
+    };
+    values.sort_by(|a, b| b.total_cmp(a));
+    values
 }
