@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
+from scipy.sparse.linalg import splu
 
 from stored import Matrix
 
@@ -154,6 +155,22 @@ def tandem_queue(size: int) -> Matrix:
     return Matrix(sp.vstack([balance[:-1], Matrix(np.ones((1, side**2)))]))
 
 
+def continuation(size: int) -> Matrix:
+    """A pseudo-arclength step on Bratu's problem in P1, from a load of 6: [J dF/dp; tangent]."""
+    space = scalars(size)
+    inner = space.complement_dofs(space.get_dofs())
+    stiffness = Matrix(forms.laplace.assemble(space))[inner][:, inner]
+    weights = forms.unit_load.assemble(space)[inner]
+    u = np.zeros(len(inner))
+    for _ in range(5):
+        source = weights * np.exp(u)
+        jacobian = Matrix(stiffness - sp.diags_array(6 * source))
+        factor = splu(jacobian.tocsc(), permc_spec="MMD_AT_PLUS_A")
+        u -= factor.solve(stiffness @ u - 6 * source)
+    row = Matrix([weights * factor.solve(source)])
+    return Matrix(sp.block_array([[jacobian, Matrix(-source[:, None])], [row, Matrix([[1.0]])]]))
+
+
 def shuffled_rows(size: int) -> Matrix:
     """Neumann Poisson whose equations are listed in another order than its unknowns."""
     matrix = poisson(size)
@@ -177,6 +194,7 @@ MAKERS: dict[str, Maker] = {
     "elasticity-3d": partial(floating_body, dimension=3),
     "stokes-3d": partial(stokes, dimension=3),
     "stokes-2d": stokes,
+    "continuation": continuation,
     "shuffled-rows": shuffled_rows,
     "contrast-1e8": partial(periodic_cell, contrast=1e8),
     **{f"moments-{count}": partial(moments, count=count) for count in range(1, 41)},

@@ -25,7 +25,7 @@ def tank(scale: float, condition: Callable[[float], str]) -> str:
         problem = {{ kind = "poisson", order = 2 }}
         [mesh]
         kind = "polygon"
-        size = {0.0092 / math.sqrt(scale)}
+        size = {0.0086 / math.sqrt(scale)}
         outline = {{ points = {points}, names = {names} }}
         [boundary]
     """ + "\n".join(lines)

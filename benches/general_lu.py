@@ -24,10 +24,11 @@ from process import in_child
 from product import Product
 from stored import Matrix, Vector
 
-SYSTEMS = ["arrowhead", "poisson-square", "poisson-ring", "stokes", "picard", "rt1"]
+SYSTEMS = ["arrowhead", "poisson-square", "poisson-ring", "stokes", "picard", "rt1", "continuation"]
 SHARES = (1 / 32, 1 / 8, 1.0)
 """Of the unknowns of the paper's largest system of each kind."""
 ARROWHEAD = 500_000
+CONTINUATION = 250_000
 STOKES = 100_000
 
 Solve = Callable[[Matrix, Vector], Vector]
@@ -75,10 +76,14 @@ def trial(name: str, solve: Solve, folder: Path, limit: float, warms_up: bool = 
 
 def folder_of(product: Product, system: str, share: float, options: argparse.Namespace) -> Path:
     scale = share * options.scale
-    if system != "arrowhead":
+    folder: Path = options.work / f"{system}-{scale:g}"
+    if system == "arrowhead":
+        arrowhead.write(folder, round(ARROWHEAD * scale))
+    elif system == "continuation":
+        generate(system, round(CONTINUATION * scale), folder)
+        stored.convert(folder)
+    else:
         return prepare(product, system, argparse.Namespace(**{**vars(options), "scale": scale}))
-    folder: Path = options.work / f"arrowhead-{scale:g}"
-    arrowhead.write(folder, round(ARROWHEAD * scale))
     return folder
 
 

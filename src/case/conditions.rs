@@ -185,7 +185,14 @@ impl<'a> ModelReader<'a, '_> {
             };
             let amount =
                 |entry: &Item| (!is_free(entry)).then(|| self.scope.amount(entry)).transpose();
-            let given = stated.map(|item| self.formulas(item, count, given)).transpose()?;
+            let all = |item| {
+                if is_free(item) {
+                    Ok(vec![None; count])
+                } else {
+                    self.formulas(item, count, given)
+                }
+            };
+            let given = stated.map(all).transpose()?;
             let amounts = total.map(|it| self.formulas(it.2, count, amount)).transpose()?;
             if given.is_none() && amounts.is_none() {
                 continue;

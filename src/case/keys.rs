@@ -2,7 +2,7 @@
 
 use crate::fem::Rank;
 use crate::models::MODELS;
-use crate::problems::Model;
+use crate::problems::{Dynamics, Model};
 
 pub type Keys = Vec<&'static str>;
 
@@ -58,6 +58,7 @@ pub fn output(model: &Model) -> Keys {
     let mut keys =
         vec!["directory", "probes", "lines", "integrals", "vtk", "page", "every", "picard_series"];
     keys.extend(["forces", "center", "walls"].into_iter().filter(|_| model.has_forces()));
+    keys.extend((model.dynamics != Dynamics::None).then_some("modes"));
     keys.extend(model.optional_fields.iter().map(|field| field.name));
     keys
 }

@@ -88,11 +88,11 @@ impl MeshSource {
 }
 
 impl MeshPlan {
-    /// A relative path starts in `folder`.
+    /// A relative path starts in `folder`. A file is not read again if its mesh is `known`.
     pub(super) fn read(
         top: &CaseTable<'_>,
         scope: &Scope<'_>,
-        folder: &Path,
+        (folder, known): (&Path, Option<&MeshSource>),
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let mut table = top.table("mesh", keys::MESH)?;
@@ -112,7 +112,10 @@ impl MeshPlan {
             Kind::Ring => generated(Domain::ring())?,
             Kind::Irregular => generated(Domain::irregular())?,
             Kind::Polygon => generated(outline::domain(&table, scope, periodic_names(top))?)?,
-            Kind::File => MeshSource::read(find(table.require("path", "\"duct.msh\"")?, folder)?)?,
+            Kind::File => match known {
+                Some(source) => source.clone(),
+                None => MeshSource::read(find(table.require("path", "\"duct.msh\"")?, folder)?)?,
+            },
         };
         let tables = top.get("boundary").and_then(|item| item.entries().ok()).into_iter().flatten();
         let names = Vec::from_iter(tables.map(|table| table.0.clone()));

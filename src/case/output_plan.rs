@@ -45,6 +45,7 @@ impl ModelReader<'_, '_> {
                 .map(|(name, item)| self.integral(name, item))
                 .collect::<Result<_>>()?,
             optional_fields: Vec::new(),
+            modes: table.read("modes", |item| self.count_of_modes(item))?,
         };
         for field in self.model.optional_fields {
             if flag(field.name, false)? && field.dimension == 2 {
@@ -59,6 +60,15 @@ impl ModelReader<'_, '_> {
             picard_series: flag("picard_series", false)?,
         };
         Ok((plan, outputs))
+    }
+
+    fn count_of_modes(&self, item: &Item) -> Result<usize> {
+        if self.scope.has_time {
+            return Err(
+                item.error("a run in time has no modes; use `meanzero modes`, or remove [time]")
+            );
+        }
+        self.scope.whole(item, 1..=u32::MAX as usize)
     }
 
     fn line(&self, name: Named, item: &Item) -> Result<(Named, Line)> {

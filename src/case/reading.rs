@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::constants::named_coefficients;
 use super::formula::Scope;
 use super::item::{Item, Value};
-use super::mesh_plan::MeshPlan;
+use super::mesh_plan::{MeshPlan, MeshSource};
 use super::output_plan::OutputPlan;
 use super::reader::ModelReader;
 use super::table::CaseTable;
@@ -35,6 +35,7 @@ pub struct Case {
     pub settings: Vec<String>,
     /// What the file and the settings say together.
     pub tables: serde_json::Value,
+    text: String,
 }
 
 impl Case {
@@ -44,9 +45,24 @@ impl Case {
     }
 
     pub fn parse(path: &Path, text: &str, settings: &[String]) -> Result<Self> {
+        Self::parse_with(path, text, settings, None)
+    }
+
+    /// The same case under one more setting, which must not name another mesh file.
+    pub fn varied(&self, setting: String) -> Result<Self> {
+        let settings = [&self.settings[..], &[setting]].concat();
+        Self::parse_with(&self.path, &self.text, &settings, Some(&self.mesh.source))
+    }
+
+    fn parse_with(
+        path: &Path,
+        text: &str,
+        settings: &[String],
+        known: Option<&MeshSource>,
+    ) -> Result<Self> {
         with_scope(path, document::parse(path, text)?, settings, |top, scope| {
             let mut warnings = Vec::new();
-            let mut mesh = MeshPlan::read(top, scope, folder_of(path), &mut warnings)?;
+            let mut mesh = MeshPlan::read(top, scope, (folder_of(path), known), &mut warnings)?;
             data_tables::check_dimensions(scope)?;
             let mut reader = ModelReader::new(top, scope, mesh.mesh_of_file(), &mut warnings)?;
             let (output, outputs) = reader.outputs()?;
@@ -81,6 +97,7 @@ impl Case {
                 warnings,
                 settings,
                 tables,
+                text: text.to_owned(),
             })
         })
     }
@@ -111,7 +128,7 @@ pub fn is_case_file(path: &Path) -> bool {
 pub fn mesh_plan(path: &Path, settings: &[String]) -> Result<(MeshPlan, Vec<String>)> {
     let read = |top: &CaseTable<'_>, scope: &Scope<'_>| {
         let mut warnings = Vec::new();
-        Ok((MeshPlan::read(top, scope, folder_of(path), &mut warnings)?, warnings))
+        Ok((MeshPlan::read(top, scope, (folder_of(path), None), &mut warnings)?, warnings))
     };
     if is_case_file(path) {
         let document = document::parse(path, &text::read(path, MAX_FILE_BYTES)?)?;

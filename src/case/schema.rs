@@ -61,7 +61,7 @@ fn of_model(model: &Model) -> Value {
         "initial": only(&keys::initial(model)),
         "output": only(&keys::output(model)),
     });
-    for (name, is_taken) in [("time", model.has_time), ("constraints", model.takes_constraints)] {
+    for (name, is_taken) in [("time", model.has_time()), ("constraints", model.takes_constraints)] {
         tables[name] = is_taken.into();
     }
     when("problem", model.kind, tables)
@@ -330,6 +330,7 @@ fn output(key: &str) -> Entry {
         ),
         "vtk" => (flag(), "Whether to write solution.vtu"),
         "page" => (flag(), "Whether to write report.html"),
+        "modes" => (formula(), "How many eigenvalues to report among the answers"),
         "every" => (formula(), "The time between saved fields"),
         "picard_series" => (flag(), "Whether to write every iterate"),
         "forces" => {

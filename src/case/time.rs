@@ -34,8 +34,8 @@ impl ModelReader<'_, '_> {
             self.warnings.extend(ignored.map(|error| error.to_string()));
             return Ok(None);
         };
-        if !self.model.has_time {
-            let others = Vec::from_iter(MODELS.iter().filter(|it| it.has_time).map(|it| it.kind));
+        if !self.model.has_time() {
+            let others = Vec::from_iter(MODELS.iter().filter(|it| it.has_time()).map(|it| it.kind));
             return Err(item.error(format!(
                 "kind = {:?} has no time; remove this table, or use one of {}",
                 self.model.kind,

@@ -29,6 +29,7 @@ pub const EXAMPLES: &[Example] = embedded! { "configs", ".toml":
     "effective-conductivity" "permeability" "impedance" "torsion" "nafems-le1" "free-body" "flow-rate"
     "toroidal-tank" "heated-cavity" "radiating-fin" "blood-flow"
     "resistivity-survey" "composite-cell" "sedimenting-particle" "brake-disc-heat" "brake-disc-stress"
+    "tuning-fork" "bratu" "convection-onset" "sudden-expansion"
     "poisson-box" "cavity-box" "free-beam" "cylinder-3d"
     "heated-plate" "file-square" "file-ring" "file-irregular"
 };

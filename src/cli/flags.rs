@@ -54,9 +54,12 @@ impl StudyFlags {
     }
 }
 
+pub fn finite(text: &str) -> std::result::Result<f64, &'static str> {
+    text.trim().parse::<f64>().ok().filter(|it| it.is_finite()).ok_or("expected a number")
+}
+
 pub fn positive(text: &str) -> std::result::Result<f64, &'static str> {
-    let number = text.trim().parse::<f64>().ok();
-    number.filter(|number| number.is_finite() && *number > 0.0).ok_or("expected a positive number")
+    finite(text).ok().filter(|&it| it > 0.0).ok_or("expected a positive number")
 }
 
 pub fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {

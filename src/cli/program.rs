@@ -8,7 +8,8 @@ use clap::{Parser, Subcommand};
 
 use super::console::{self, Console};
 use super::{
-    allocator, compare, completions, converge, export, init, mesh, paper, run, schema, solve, sweep,
+    allocator, compare, completions, continuation, converge, export, init, mesh, modes, paper, run,
+    schema, solve, sweep,
 };
 use crate::sparse::mumps;
 use crate::study::compare::{ITSELF, WORKER_ARGUMENT, serve};
@@ -60,6 +61,8 @@ enum Command {
     Compare(compare::Arguments),
     Converge(converge::Arguments),
     Sweep(sweep::Arguments),
+    Modes(modes::Arguments),
+    Continuation(continuation::Arguments),
     Mesh(mesh::Arguments),
     Export(export::Arguments),
     Solve(solve::Arguments),
@@ -120,6 +123,8 @@ impl Program {
             Command::Compare(arguments) => arguments.execute(console),
             Command::Converge(arguments) => arguments.execute(console),
             Command::Sweep(arguments) => arguments.execute(console),
+            Command::Modes(arguments) => arguments.execute(console),
+            Command::Continuation(arguments) => arguments.execute(console),
             Command::Mesh(arguments) => arguments.execute(console),
             Command::Export(arguments) => arguments.execute(console),
             Command::Solve(arguments) => arguments.execute(console),

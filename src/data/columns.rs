@@ -68,7 +68,13 @@ pub(super) fn parse(text: &str, options: &CsvOptions) -> Result<Table> {
     };
     let columns = columns(&rows, first, options)?;
     // What stands above the numbers is a title or a heading, unless it is itself a damaged row of them.
-    let has_number = |row: &Row| columns.iter().any(|&column| is_number(row.cell(column)));
+    let is_named = |row: &Row| {
+        options.columns.is_some() && row.cell(columns[0]).starts_with(char::is_alphabetic)
+    };
+    let has_number = |row: &Row| {
+        columns.iter().any(|&it| is_number(row.cell(it)))
+            && !(row.line == rows[0].line && is_named(row))
+    };
     let start = rows
         .iter()
         .position(|row| columns.iter().all(|&it| is_number(row.cell(it))))
@@ -109,15 +115,17 @@ fn rows(text: &str, separator: u8) -> Vec<Row> {
 
 /// Those of the arguments and of the values. The numbers begin with the row `first`.
 fn columns(rows: &[Row], first: usize, options: &CsvOptions) -> Result<[usize; 2]> {
-    let numeric = BTreeSet::from_iter(
-        rows.iter().filter(|row| row.has_pair()).flat_map(Row::numeric_columns),
-    );
+    // A column of numbers with units is no text to pass over.
+    let is_meant = |cell: &str| is_number(cell) || cell.starts_with(|it: char| it.is_ascii_digit());
+    let cells =
+        rows.iter().filter(|row| row.has_pair()).flat_map(|row| row.cells.iter().enumerate());
+    let numeric = BTreeSet::from_iter(cells.filter(|it| is_meant(it.1)).map(|it| it.0));
     let find = |column: &Column| match column {
         Column::Number(number) => Ok(number - 1),
         Column::Heading(heading) => {
             let within =
                 |row: &Row| row.cells.iter().position(|it| it.eq_ignore_ascii_case(heading.trim()));
-            rows[..first].iter().rev().find_map(within).ok_or_else(|| {
+            rows[..=first].iter().rev().find_map(within).ok_or_else(|| {
                 let headings = rows[..first]
                     .last()
                     .map(|row| format!("; the headings are `{}`", row.cells.join("`, `")));

@@ -43,6 +43,7 @@ fn a_doubtful_table_is_refused_at_its_line() {
         ("T;k\n1.000;2\n2.000;3", "k.csv, line 2: the mark in `1.000`"),
         ("T;k\n1,5;2,5\n2.5;3,5", "k.csv, line 3: `2.5` does not have the table's decimal mark"),
         ("1,5,2,5\n2,5,3,5", "4 columns have numbers"),
+        ("n,t,load\n1,0,50%\n2,9,70%", "3 columns have numbers"),
         ("T,k\n1,2", "at least two rows"),
         ("T,k\n1 K,2 W", "no row has two numbers"),
     ] {
@@ -58,6 +59,9 @@ fn columns_and_the_decimal_mark_can_be_chosen() {
         parse("k;x;T\n2;7;1.000\n4;8;2.000", &CsvOptions { columns, decimal: Some(',') }).unwrap();
     assert_eq!(table.at(1500.0), [3.0, 0.002]);
     assert!(table.at(999.0)[0].is_nan() && table.at(2000.0 + 1e-9)[0] == 4.0);
+    let columns = Some(["T", "316"].map(|it| Column::Heading(it.into())));
+    let table = parse("T,304,316\n0,1,2\n2,3,4", &CsvOptions { columns, decimal: None }).unwrap();
+    assert_eq!(table.at(1.0), [3.0, 1.0]);
 }
 
 #[test]

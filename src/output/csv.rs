@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::report::{Comparison, ComparisonRow, Convergence, Outcome, Sweep};
+use super::report::{Branch, Comparison, ComparisonRow, Convergence, Outcome, Sweep};
 use crate::nullspace::{Basis, Factorization, Method};
-use crate::problems::{Sample, WallSample};
+use crate::problems::{Mode, Sample, WallSample};
 
 /// A line of `compare`'s file. The names are its header.
 #[derive(Serialize)]
@@ -115,6 +115,32 @@ pub fn write_sweep(out: &mut dyn Write, sweep: &Sweep) -> io::Result<()> {
             effort,
             run.report.error.as_ref().map(|error| error.kind),
         ))?;
+    }
+    writer.flush()
+}
+
+pub fn write_modes(out: &mut dyn Write, modes: &[Mode]) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    let names = modes.iter().take(1).flat_map(Mode::columns).map(|it| it.0);
+    writer.serialize(("mode", Vec::from_iter(names)))?;
+    for (number, mode) in (1..).zip(modes) {
+        writer.serialize((number, Vec::from_iter(mode.columns().map(|it| it.1))))?;
+    }
+    writer.flush()
+}
+
+pub fn write_branch(out: &mut dyn Write, branch: &Branch) -> io::Result<()> {
+    let (mut writer, columns) =
+        (csv::WriterBuilder::new().has_headers(false).from_writer(out), branch.columns());
+    writer.serialize((
+        as_text(&branch.key),
+        "unstable",
+        "event",
+        Vec::from_iter(columns.keys()),
+    ))?;
+    for (index, it) in branch.stations().into_iter().enumerate() {
+        let answers = Vec::from_iter(columns.values().map(|column| column[index]));
+        writer.serialize((it.value, it.unstable, it.event.map(|it| it.kind), answers))?;
     }
     writer.flush()
 }

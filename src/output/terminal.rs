@@ -1,7 +1,7 @@
 //! Reports as plain text. Warnings are left out, since they go to standard error.
 
 use super::format::printable;
-use super::report::{Comparison, Convergence, Paper, Report, Sweep};
+use super::report::{Branch, Comparison, Convergence, Paper, Report, Sweep};
 use super::tables::{self, Table, gains};
 use crate::support::memory::readable;
 
@@ -10,10 +10,7 @@ const MOST_ANSWERS: usize = 20;
 
 /// The summary of `run`, `solve`, `export` or `mesh`.
 pub fn summary(report: &Report) -> String {
-    let mut facts = tables::run::facts(report);
-    facts.extend(report.seconds.map(|seconds| ("time", tables::run::times(&seconds))));
-    facts.extend(report.peak_bytes.map(|peak| ("memory", format!("{} at most", readable(peak)))));
-    let mut blocks = vec![labelled(&facts, "")];
+    let mut blocks = vec![with_cost(tables::run::facts(report), report)];
     for (_, mut table) in tables::run::answers(report) {
         let more = table.rows.len().saturating_sub(MOST_ANSWERS);
         table.rows.truncate(MOST_ANSWERS);
@@ -21,6 +18,17 @@ pub fn summary(report: &Report) -> String {
         blocks.push(columns(&table) + &rest);
     }
     finish(blocks, &report.files)
+}
+
+fn with_cost(mut facts: Vec<(&str, String)>, report: &Report) -> String {
+    facts.extend(report.seconds.map(|seconds| ("time", tables::run::times(&seconds))));
+    facts.extend(report.peak_bytes.map(|peak| ("memory", format!("{} at most", readable(peak)))));
+    labelled(&facts, "")
+}
+
+pub fn continuation(branch: &Branch) -> String {
+    let facts = with_cost(tables::branch::facts(branch), &branch.run);
+    finish(vec![columns(&tables::branch::table(branch, 3)), facts], &branch.run.files)
 }
 
 pub fn comparison(comparison: &Comparison) -> String {

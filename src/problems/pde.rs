@@ -25,7 +25,7 @@ pub trait Pde: Send + Sync {
         Ok(())
     }
 
-    /// The same for M(u) du/dt, by [`Stage::add`], if the model has time.
+    /// The same for M(u) du/dt, by [`Stage::add`], if the model has a mass.
     fn add_mass(&self, _: &Cell, _: Linearisation, _: Stage, _: &mut LocalMatrix) -> Result<()> {
         Ok(())
     }
@@ -122,6 +122,16 @@ impl Discrete<'_> {
         }
         rest
     }
+
+    /// The numbers of each state field's unknowns.
+    pub fn state_unknowns(&self) -> Vec<Vec<u32>> {
+        let Assembler { space, unknowns, .. } = &self.assembler;
+        let of_state = |state: &StateField| {
+            let numbers = space.numbers_in(state.components.clone());
+            numbers.into_iter().filter_map(|it| unknowns.of(it).ok()).collect()
+        };
+        self.states.iter().map(of_state).collect()
+    }
 }
 
 /// A solved field that has an initial value and a mass. The others only enforce constraints on these.
@@ -149,6 +159,12 @@ pub struct Multiplier {
     pub offset: f64,
     /// Whether it also balances stabilising terms, which are to be taken out.
     pub is_stabilised: bool,
+}
+
+impl Multiplier {
+    pub fn holds_free_mode(&self) -> bool {
+        self.is_answer && !self.is_stated
+    }
 }
 
 /// What a condition leaves to be found on a whole boundary.
@@ -295,10 +311,21 @@ impl Linearised<'_> {
 
     /// The mass matrix times a vector, as a load for each coefficient of each cell in turn.
     pub fn mass_loads(&self, vector: &[f64]) -> Result<Vec<f64>> {
-        let stage = Stage { rate: 1.0, base: vector };
-        let form =
-            |on: &Cell, local: &mut LocalMatrix| self.pde.add_mass(on, self.about, stage, local);
+        let (stage, about) = (
+            Stage { rate: 1.0, base: vector },
+            Linearisation { method: Method::Picard, ..self.about },
+        );
+        let form = |on: &Cell, local: &mut LocalMatrix| self.pde.add_mass(on, about, stage, local);
         self.pde.discrete().assembler.cell_loads(&form)
+    }
+
+    /// The same as a right-hand side of the system.
+    pub fn mass_times(&self, vector: &[f64]) -> Result<Vec<f64>> {
+        let assembler = &self.pde.discrete().assembler;
+        let terms = assembler.space.of_cells().flatten().copied().zip(self.mass_loads(vector)?);
+        let mut load = vec![0.0; assembler.order()];
+        assembler.unknowns.restrict(terms, |unknown, term| load[unknown] += term);
+        Ok(load)
     }
 }
 

@@ -10,9 +10,12 @@ use super::progress::{Listener, Progress};
 use super::solvers::factor::{Factor, Goal};
 use super::solvers::linear::{Effort, LinearSolve, Solves, timed};
 use super::solvers::steady::{self, PicardStep};
+use super::spectrum::modes::Modes;
+use super::spectrum::search::Search;
+use super::spectrum::stability;
 use super::start::Start;
 use super::statement::problem::Problem;
-use super::statement::tables::Acceleration;
+use super::statement::tables::{Acceleration, Picard};
 use super::time::stepper::Stepper;
 use super::time::storage;
 use super::time::tr_bdf2::GAMMA;
@@ -61,11 +64,12 @@ pub fn solve(
         discretise(mesh, &at_start, &mut start, &mut solves, listener)?;
     let (pde, mut picard, mut current) = (&*pde, None, start.current);
 
+    let mut modes = Modes::default();
     let suspecting = |error: Error| match error.kind() {
         ErrorKind::NotConverged => error.with_notes(pde.discrete().suspicion.as_slice()),
         _ => error,
     };
-    let (last, Measurement { fields, answers, multipliers, indicators }) = if let Some(time) =
+    let (last, Measurement { fields, mut answers, multipliers, indicators }) = if let Some(time) =
         problem.time
     {
         let count = pde.discrete().assembler.space.coefficients;
@@ -90,9 +94,26 @@ pub fn solve(
         let last;
         (last, picard) =
             steady(pde, problem, initial, &mut solves, listener).map_err(suspecting)?;
-        solves.assembled = None;
         listener(Progress::Measuring)?;
         warnings.extend_from_slice(&pde.discrete().warnings);
+        let Picard { acceleration, is_rough, .. } = problem.picard;
+        if problem.model.has_convection
+            && problem.model.has_time()
+            && acceleration == Acceleration::Newton
+            && !is_rough
+        {
+            let mut seconds = 0.0;
+            warnings.extend(timed(&mut seconds, || {
+                stability::warning(pde, &last.coefficients, &mut solves)
+            })?);
+            solves.effort.answers += seconds;
+        }
+        solves.assembled = None;
+        if problem.outputs.modes.is_some() {
+            let mut search = Search::new(options);
+            modes = Modes::find(pde, problem, &last.coefficients, None, &mut search)?;
+            solves.effort.answers += search.effort.assembly + search.effort.solve;
+        }
         let sizes =
             &vec![0.0; if problem.picard.is_rough { 0 } else { pde.discrete().states.len() }];
         let measured = timed(&mut solves.effort.answers, || {
@@ -112,10 +133,17 @@ pub fn solve(
         Resolution { pde, indicator, of_cell: &fields.error_indicator, history, overshoot }
             .warning()
     });
+    answers.modes = modes.modes;
     Ok(Solved {
-        warnings: [&warnings[..], &answers.warnings, &faults].concat(),
-        unresolved,
-        notes: [&pde.discrete().notes[..], answers.singular.note().as_slice(), &choices].concat(),
+        warnings: [&warnings[..], &answers.warnings, &modes.warnings, &faults].concat(),
+        unresolved: unresolved.or(modes.unresolved),
+        notes: [
+            &pde.discrete().notes[..],
+            answers.singular.note().as_slice(),
+            &modes.notes,
+            &choices,
+        ]
+        .concat(),
         estimated_error: indicators.iter().map(|it| it.relative_error()).reduce(f64::max),
         backward_error: last.backward_error,
         refinement_steps: last.refinement_steps,
@@ -165,6 +193,22 @@ pub fn system(
     let stage = lead.map(|(_, lead)| Stage { rate: 1.0 / lead, base: &state });
     Linearised { pde: &*pde, about: Linearisation::new(&state, Method::Picard, stage) }
         .assemble(None)
+}
+
+/// The model on its mesh, its steady solution, and the effort and the history of that.
+type SteadyState<'a> = (Box<dyn Pde + 'a>, LinearSolve, Effort, Option<Vec<PicardStep>>);
+
+pub fn steady_state<'a>(
+    mesh: &'a Mesh,
+    problem: &'a Problem,
+    options: &Options,
+    mut start: Start,
+    listener: &mut Listener,
+) -> Result<SteadyState<'a>> {
+    let solves = &mut Solves::new(options, None);
+    let (pde, initial, _) = discretise(mesh, problem, &mut start, solves, listener)?;
+    let (last, history) = steady(&*pde, problem, initial, solves, listener)?;
+    Ok((pde, last, solves.effort, history))
 }
 
 /// The model on its mesh, the coefficients to start from, and the warnings about those.

@@ -28,17 +28,18 @@ pub fn converge(
 ) -> Result<Convergence> {
     let in_case = |error: Error| error.in_file(&case.path);
     let mut problem = case.problem.clone();
-    let Outputs { probes, forces, integrals, .. } = &problem.outputs;
-    let has_exact = problem.exact.iter().any(Option::is_some);
+    let Outputs { probes, forces, integrals, modes, .. } = &problem.outputs;
+    let has_exact = problem.exact.iter().any(Option::is_some) && modes.is_none();
     if !has_exact
         && !problem.model.has_fluxes
         && !problem.has_unknown_conditions()
+        && modes.is_none()
         && probes.is_empty()
         && forces.is_empty()
         && integrals.is_empty()
     {
-        let cause = "converge needs something to follow: an [exact] table, or probes, forces or \
-                     integrals under [output]";
+        let cause = "converge needs something to follow: an [exact] table, or probes, forces, \
+                     integrals or modes under [output]";
         return Err(in_case(Error::bad_input(cause)));
     }
     problem.outputs = match has_exact {
@@ -58,11 +59,13 @@ pub fn converge(
             mesh = mesh.refined(1).map_err(in_case)?.into();
             problem.time = problem.time.map(Time::refined);
         }
-        let start =
-            match earlier.take().filter(|_| problem.is_nonlinear() && takes_any_start(&problem)) {
-                None => start_of(case, &case.mesh, &mesh, &case.options, &status)?.0,
-                earlier => Start { earlier, ..Start::default() },
-            };
+        let start = match earlier
+            .take()
+            .filter(|_| problem.is_nonlinear() && takes_any_start(&problem))
+        {
+            None => start_of((case, &case.problem), &case.mesh, &mesh, &case.options, &status)?.0,
+            earlier => Start { earlier, ..Start::default() },
+        };
         let solved = problems::solve(
             &mesh,
             &problem,
@@ -127,7 +130,7 @@ fn answers_on_perturbed_shape(
     status: Status<'_>,
 ) -> Result<IndexMap<String, f64>> {
     let mesh = case.mesh.perturbed().build(|_| Ok(()))?.0.refined(1)?;
-    let start = start_of(case, &case.mesh, &mesh, &case.options, status)?.0;
+    let start = start_of((case, &case.problem), &case.mesh, &mesh, &case.options, status)?.0;
     let solved = problems::solve(
         &mesh,
         problem,

@@ -112,7 +112,7 @@ fn every_jacobian_is_the_derivative_of_the_residual() {
         };
         for mut settings in shapes(text) {
             settings.push(format!("problem.kind={}", model.kind));
-            for _ in 0..1 + usize::from(model.has_time) {
+            for _ in 0..1 + usize::from(model.has_time()) {
                 check(&Case::parse(Path::new("case.toml"), text, &settings).unwrap(), &mut random);
                 settings.push("time={ end = 1, step = 1 }".into());
             }

@@ -43,11 +43,20 @@ impl Prepared {
         options: &Options,
         status: Status<'_>,
     ) -> Result<AssembledSystem> {
-        let start = start_of(case, plan, &self.mesh, options, status)?.0;
+        let start = start_of((case, &case.problem), plan, &self.mesh, options, status)?.0;
         let mut listen = telling(&case.problem, status, &mut self.warnings);
         problems::system(&self.mesh, &case.problem, options, start, &mut listen)
             .map_err(|error| error.in_file(&case.path))
     }
+}
+
+/// The problem of a case without its time, for so many `modes`.
+pub fn steady_problem(case: &Case, modes: usize, notes: &mut Vec<String>) -> Result<Problem> {
+    let start = case.problem.time.map(|time| time.start);
+    notes.extend(start.map(|it| format!("[time] is ignored, and the data are those of t = {it}")));
+    let mut problem = Problem { time: None, ..case.problem.at(start.unwrap_or(0.0))? };
+    problem.outputs.modes = Some(modes);
+    Ok(problem)
 }
 
 /// A listener that puts a solve's progress into words, and collects its early warnings.

@@ -35,8 +35,7 @@ fn frame_name(number: usize) -> String {
 /// Retires what an earlier run in time left among the `results`.
 pub fn retire_earlier(results: &Results) {
     if results.folder().join(CHECKPOINT).exists() {
-        let frames = (0..).map(frame_name).take_while(|name| results.folder().join(name).exists());
-        frames.for_each(|name| results.retire(&name));
+        results.retire_from(0, frame_name);
     }
     results.retire_listed_in("", |name| [HISTORY, SERIES, CHECKPOINT].contains(&name));
 }

@@ -15,11 +15,13 @@ pub const PAGE: &str = "report.html";
 pub const REPORT: &str = "report.json";
 
 /// Each command that writes a page, and its report. The first has the best claim to `PAGE`.
-const PAGE_WRITERS: [(&str, &str); 4] = [
+const PAGE_WRITERS: [(&str, &str); 6] = [
     ("run", REPORT),
     ("compare", "compare.json"),
     ("converge", "converge.json"),
     ("sweep", "sweep.json"),
+    ("modes", "modes.json"),
+    ("continuation", "continuation.json"),
 ];
 
 /// Where results go.
@@ -155,6 +157,12 @@ impl Results {
 
     pub fn retire(&self, name: &str) {
         self.files.retire(&self.folder.join(name));
+    }
+
+    /// Retires the numbered files from the `first` on.
+    pub fn retire_from(&self, first: usize, name: fn(usize) -> String) {
+        let names = (first..).map(name).take_while(|it| self.folder.join(it).exists());
+        names.for_each(|it| self.retire(&it));
     }
 
     /// Retires the files that the earlier run's report in the folder `within` lists, so that none

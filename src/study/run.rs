@@ -95,7 +95,7 @@ pub fn attempt(
             let factor = factor.take().map(|it| it.1);
             (Start { earlier: fields.take(), factor, ..Start::default() }, Effort::default())
         }
-        _ => start_of(case, &case.mesh, &mesh, &case.options, status)?,
+        _ => start_of((case, &case.problem), &case.mesh, &mesh, &case.options, status)?,
     };
     let solved = {
         let mut tell = telling(&case.problem, status, &mut report.warnings);

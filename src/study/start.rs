@@ -21,13 +21,13 @@ pub fn takes_any_start(problem: &Problem) -> bool {
 
 /// The start on `mesh`, made by `plan`, and what coarser meshes cost.
 pub fn start_of(
-    case: &Case,
+    (case, problem): (&Case, &Problem),
     plan: &MeshPlan,
     mesh: &Mesh,
     options: &Options,
     status: Status<'_>,
 ) -> Result<(Start, Effort)> {
-    let (problem, mut start, mut effort) = (&case.problem, Start::default(), Effort::default());
+    let (mut start, mut effort) = (Start::default(), Effort::default());
     if let Some((path, place)) = &case.initial_file {
         let wanted = problem.model.states().filter(|it| problem.initial[it.0].is_none());
         let kinds = Vec::from_iter(wanted.map(|it| problem.fields[it.0]));

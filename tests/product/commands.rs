@@ -2,12 +2,14 @@
 
 use crate::harness::{Folder, config, number};
 
-pub const COMMANDS: [&str; 11] = [
+pub const COMMANDS: [&str; 13] = [
     "init",
     "run",
     "compare",
     "converge",
     "sweep",
+    "modes",
+    "continuation",
     "mesh",
     "export",
     "solve",

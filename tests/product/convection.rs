@@ -209,3 +209,19 @@ fn the_studies_work_on_the_nonlinear_examples() {
         );
     }
 }
+
+/// A linear pressure cannot balance a uniform force exactly on curved cells.
+#[test]
+fn the_reference_temperature_changes_only_the_pressure_in_a_closed_cavity() {
+    let case = "mesh = { kind = 'polygon', size = 0.01, outline = { name = 'out', center = [0, 0], radius = 0.05 }, holes = [{ name = 'in', center = [0, 0], radius = 0.02 }] }
+        problem = { kind = 'boussinesq', viscosity = 1.5e-5, conductivity = 0.026, capacity = 1206, expansion = 3.4e-3, gravity = [0, -9.81] }
+        boundary = { in.temperature = 293.2, out.temperature = 293 }
+        output.probes = [[0.025, 0], [0, 0.03]]";
+    let [near, far] =
+        [293, 0].map(|it| solved(case, &[&format!("problem.reference_temperature={it}")]));
+    for pointer in ["/probes/0/velocity/1", "/heat_fluxes/in"] {
+        assert_near(number(&far, pointer) / number(&near, pointer), 1.0, 1e-7);
+    }
+    let rise = number(&far, "/probes/1/pressure") - number(&near, "/probes/1/pressure");
+    assert_near(rise, 3.4e-3 * 293.0 * 9.81 * 0.03, 1e-6);
+}

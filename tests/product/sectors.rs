@@ -59,6 +59,19 @@ fn a_sector_gives_the_answers_of_the_whole_ring() {
     same(part, all, 1e-3, &["/integrals/energy"], 5.0);
 }
 
+#[test]
+fn a_rigid_hub_under_a_torque_feels_the_force_of_its_uniform_shear() {
+    let folder = Folder::new();
+    let Some(sector) = meshed(&folder, FIFTH, "fifth.msh", "") else { return };
+    let case = sector
+        + "[problem]\nkind = 'elasticity'\nyoung = 1\npoisson_ratio = 0.3\n[output]\nforces = 'in'\n[boundary]
+        second.periodic = 'first'\nout.displacement = [0, 0]\nin = { rigid = true, torque = 1 }";
+    let angle = std::f64::consts::TAU / 5.0;
+    let force =
+        [("/forces/in/0", (1.0 - angle.cos()) / angle), ("/forces/in/1", -angle.sin() / angle)];
+    assert_answers(&solved_cleanly(&case, &[]), 1e-3, &force);
+}
+
 /// A tube that is twisted at its rigid bore, from a sector that Gmsh has turned about an oblique axis.
 #[test]
 fn a_solid_sector_has_the_twist_of_a_bush() {

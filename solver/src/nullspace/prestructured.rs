@@ -190,21 +190,25 @@ impl Prestructured {
         });
     }
 
-    /// The sum of three solutions for `rhs`: by the reduced matrix, by the border's rows, and by
-    /// its columns.
-    pub fn lagging_solution(&self, system: &System, rhs: &[f64]) -> Vec<f64> {
+    /// For each right-hand side the sum of three solutions: by the reduced matrix, by the border's
+    /// rows, and by its columns.
+    pub fn lagging_solutions(&self, system: &System, all: &[&[f64]]) -> Vec<Vec<f64>> {
         let [rows, columns] = self.sides(system);
-        let (mut reduced, mut x) = ([rows.basis.restrict(rhs)], zeros(rhs.len()));
+        let mut reduced = Vec::from_iter(all.iter().map(|rhs| rows.basis.restrict(rhs)));
         self.solve_reduced(&mut reduced, system.is_transposed());
-        columns.basis.add_extended(&reduced[0], &mut x);
-        if let Some(projection) = rows.projection {
-            let defects = Vec::from_iter(rows.lines.iter().map(|&row| rhs[row as usize]));
-            projection.add_particular(&defects, &mut x);
-        }
-        for (&column, multiplier) in columns.lines.iter().zip(columns.multipliers(rhs)) {
-            x[column as usize] += multiplier;
-        }
-        x
+        let sum = |(rhs, reduced): (&&[f64], Vec<f64>)| {
+            let mut x = zeros(rhs.len());
+            columns.basis.add_extended(&reduced, &mut x);
+            if let Some(projection) = rows.projection {
+                let defects = Vec::from_iter(rows.lines.iter().map(|&row| rhs[row as usize]));
+                projection.add_particular(&defects, &mut x);
+            }
+            for (&column, multiplier) in columns.lines.iter().zip(columns.multipliers(rhs)) {
+                x[column as usize] += multiplier;
+            }
+            x
+        };
+        all.par_iter().zip(reduced).map(sum).collect()
     }
 
     /// Projects x onto B2 x = g. Corrections in the range of Z2 cannot do that.

@@ -126,11 +126,9 @@ pub fn solve(
 
 pub fn solve_once(system: &System, route: &Route, columns: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
     ensure_room(system, columns.len())?;
-    let start = |rhs: &Vec<f64>| route.start(system, system.restatement.ordered(rhs));
-    let mut all = Vec::from_iter(columns.iter().map(start));
-    route.correct(system, &mut Vec::from_iter(&mut all));
+    let all = route.solutions(system, columns.iter().map(|rhs| system.restatement.ordered(rhs)));
     route.factors().health()?;
-    Ok(all.into_iter().map(|iterate| system.restatement.restored(iterate.x)).collect())
+    Ok(all.into_iter().map(|x| system.restatement.restored(x)).collect())
 }
 
 /// Tries a solution that is random in the scaled unknowns, and one that is so in the user's.

@@ -83,11 +83,19 @@ impl Route {
         iterate
     }
 
-    /// One solve, with no refinement.
+    /// One solve for each, with no refinement.
+    pub fn solutions(
+        &self,
+        system: &System,
+        columns: impl IntoIterator<Item = Vec<f64>>,
+    ) -> Vec<Vec<f64>> {
+        let mut all = Vec::from_iter(columns.into_iter().map(|rhs| self.start(system, rhs)));
+        self.correct(system, &mut Vec::from_iter(&mut all));
+        all.into_iter().map(|iterate| iterate.x).collect()
+    }
+
     pub fn solution(&self, system: &System, rhs: Vec<f64>) -> Vec<f64> {
-        let mut iterate = self.start(system, rhs);
-        self.correct(system, &mut [&mut iterate]);
-        iterate.x
+        self.solutions(system, [rhs]).remove(0)
     }
 
     /// Makes any iterate fit to be corrected.
@@ -101,10 +109,33 @@ impl Route {
     /// Improves each iterate by one solve for its residual, and updates the residual.
     pub fn correct(&self, system: &System, iterates: &mut [&mut Iterate]) {
         match self {
-            Self::Direct(direct) => correct_directly(direct, system, iterates),
+            Self::Direct(direct) => {
+                let residuals = Vec::from_iter(iterates.iter().map(|it| &it.residual[..]));
+                let changes = solve_directly(direct, system, &residuals);
+                for (iterate, change) in iterates.iter_mut().zip(changes) {
+                    direct.maps()[usize::from(!system.is_transposed())]
+                        .add_extended(&change, &mut iterate.x);
+                    iterate.update_residual(system);
+                }
+            }
             Self::Prestructured(method) => method.correct(system, iterates),
         }
         iterates.iter_mut().for_each(|iterate| iterate.solve_for_given(system));
+    }
+
+    /// One pass over the factors of an assembled matrix for all `columns`. It spares the products
+    /// with M, which only a prestructured solve needs to be exact.
+    pub fn lagging_solutions(&self, system: &System, columns: &[&[f64]]) -> Vec<Vec<f64>> {
+        let direct = match self {
+            Self::Direct(direct) => direct,
+            Self::Prestructured(method) => return method.lagging_solutions(system, columns),
+        };
+        let extended = |reduced: Vec<f64>| {
+            let mut x = zeros(system.size());
+            direct.maps()[1].add_extended(&reduced, &mut x);
+            x
+        };
+        solve_directly(direct, system, columns).into_iter().map(extended).collect()
     }
 
     pub fn can_transpose(&self) -> bool {
@@ -126,13 +157,10 @@ impl Route {
     }
 }
 
-fn correct_directly(direct: &Direct, system: &System, iterates: &mut [&mut Iterate]) {
-    let mut maps = direct.maps();
-    maps.rotate_left(system.is_transposed().into());
-    let mut changes: Vec<_> = iterates.iter().map(|it| maps[0].restrict(&it.residual)).collect();
-    direct.factors().solve_in_place(&mut changes, system.is_transposed());
-    for (iterate, change) in iterates.iter_mut().zip(changes) {
-        maps[1].add_extended(&change, &mut iterate.x);
-        iterate.update_residual(system);
-    }
+/// The solutions in the order and the scale of the factor.
+fn solve_directly(direct: &Direct, system: &System, columns: &[&[f64]]) -> Vec<Vec<f64>> {
+    let map = &direct.maps()[usize::from(system.is_transposed())];
+    let mut reduced = Vec::from_iter(columns.iter().map(|it| map.restrict(it)));
+    direct.factors().solve_in_place(&mut reduced, system.is_transposed());
+    reduced
 }

@@ -288,13 +288,20 @@ impl Solver {
     /// spares two products with M. An iteration then has them right one pass later.
     #[doc(hidden)]
     pub fn rough_solution(&self, rhs: &[f64], lags: bool) -> Result<Vec<f64>> {
-        let route = self.route()?;
-        let x = match route {
-            Route::Direct(direct) => direct.solution(rhs, false),
-            Route::Prestructured(method) if lags => method.lagging_solution(&self.system, rhs),
-            Route::Prestructured(_) => route.solution(&self.system, rhs.to_vec()),
-        };
-        route.factors().health().map(|()| x)
+        Ok(self.rough_solutions(&[rhs], lags)?.remove(0))
+    }
+
+    /// The same for several right-hand sides, which share their passes.
+    #[doc(hidden)]
+    pub fn rough_solutions(&self, columns: &[&[f64]], lags: bool) -> Result<Vec<Vec<f64>>> {
+        let (route, mut all) = (self.route()?, Vec::new());
+        for batch in columns.chunks(BATCH) {
+            all.extend(match lags || route.prestructured().is_none() {
+                true => route.lagging_solutions(&self.system, batch),
+                false => route.solutions(&self.system, batch.iter().map(|it| it.to_vec())),
+            });
+        }
+        route.factors().health().map(|()| all)
     }
 
     /// What the present factorization has cost.

@@ -12,12 +12,12 @@ mod material;
 use std::array;
 use std::f64::consts::SQRT_2;
 
-use crate::fem::lagrange::{Polynomial, dimension_of};
-use crate::fem::quadrature::QuadraturePoint;
+use crate::fem::lagrange::{Polynomial, dimension_of, element};
+use crate::fem::quadrature::{QuadraturePoint, Rule, fixed_rule};
 use crate::fem::recovery::{Estimate, at_corners, estimate};
 use crate::fem::restraints::rigid_motions;
 use crate::fem::{
-    Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Shown, Tensor,
+    Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Sampled, Shown, Tensor, integrate,
 };
 use crate::mesh::Mesh;
 use crate::problems::declaration::{
@@ -25,7 +25,8 @@ use crate::problems::declaration::{
     SolvedField,
 };
 use crate::problems::{
-    Answers, Discrete, Linearisation, Model, Pde, Problem, Setup, State, Tractions, balance,
+    Answers, Discrete, Dynamics, Linearisation, Model, Pde, Problem, Setup, Stage, State,
+    Tractions, balance,
 };
 use crate::support::Result;
 use material::{Material, RADIAL, entries};
@@ -91,7 +92,7 @@ pub const MODEL: Model = Model {
     takes_constraints: true,
     has_fluxes: false,
     has_convection: false,
-    has_time: false,
+    dynamics: Dynamics::SecondOrder,
     is_plane_only: false,
     takes_axis: true,
     is_isoparametric: |order| order == 2,
@@ -109,6 +110,8 @@ pub const MODEL: Model = Model {
 struct Solid<'a, const N: usize, const Q: usize, const R: usize> {
     material: Material<Q>,
     finer: Option<Material<R>>,
+    /// Only where the mass is needed.
+    density: Option<(Rule<R>, Sampled<R>)>,
     discrete: Discrete<'a>,
     tractions: Tractions<'a>,
 }
@@ -123,6 +126,20 @@ impl<const N: usize, const Q: usize, const R: usize> Pde for Solid<'_, N, Q, R> 
             Some(finer) => finer.add_terms::<N>(on, local),
             None => self.material.add_terms::<N>(on, local),
         }
+        Ok(())
+    }
+
+    fn add_mass(
+        &self,
+        on: &Cell,
+        _: Linearisation,
+        stage: Stage,
+        local: &mut LocalMatrix,
+    ) -> Result<()> {
+        let (rule, density) = self.density.as_ref().expect("the problem needs its mass");
+        let (shapes, density) = (element::<N>().tabulate(on, rule), density.on(on.index));
+        let mass = integrate(&shapes, &shapes, |u, v, at| density[at] * (u.value * v.value));
+        (0..dimension_of(N)).for_each(|field| stage.add(on, [field; 2], mass, local));
         Ok(())
     }
 
@@ -211,7 +228,11 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
         let (material, order) = (Material::new(mesh, problem, 2)?, problem.order);
         let finer = (!mesh.is_affine()).then(|| Material::new(mesh, problem, 4)).transpose()?;
         let mut setup = Setup::new(mesh, problem)?;
-        setup.density = Some(problem.scalar(DENSITY, mesh)?);
+        let (stated, rule) = (problem.scalar(DENSITY, mesh)?, fixed_rule(mesh.dimension(), 4));
+        let sampled =
+            problem.needs_mass().then(|| stated.clone().sampled(mesh, &rule)).transpose()?;
+        let density = sampled.map(|it| (rule, it));
+        setup.density = Some(stated);
         setup.add_source(0)?;
         setup.tie(0)?;
         setup.constrain_free_modes(0, rigid_motions(mesh), |_, _| {}, balance::net_force)?;
@@ -221,6 +242,9 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
         if is_stated(TEMPERATURE) && !is_stated(EXPANSION) {
             let cause = format!("`{TEMPERATURE}` has no effect without `{EXPANSION}`");
             discrete.warnings.push(problem.place.error(cause).to_string());
+        }
+        if problem.outputs.modes > Some(0) && !is_stated(DENSITY) {
+            discrete.notes.push(format!("no `{DENSITY}` is given, so it is taken as 1"));
         }
         let ratio = material.poisson_ratio.largest();
         discrete.remedy = match (!material.is_plane_stress && ratio > LOCKING[order - 1], order) {
@@ -236,7 +260,7 @@ impl<'a, const N: usize, const Q: usize, const R: usize> Solid<'a, N, Q, R> {
             }
             (false, _) => None,
         };
-        Ok(Self { material, finer, discrete, tractions: tractions.remove(0) })
+        Ok(Self { material, finer, density, discrete, tractions: tractions.remove(0) })
     }
 
     /// The displacement, and the strain and the stress at the points of the rule.

@@ -74,13 +74,14 @@ impl FacetFlow {
 
 impl<'a> FlowDomain<'a> {
     /// `parts` are those that the discretisation sees as connected, and `displacements` those of [`pistons`]. Also gives the integrals of
-    /// the source, less its hydrostatic part, against the shapes of a velocity of `degree`.
+    /// the source and a uniform `lift`, less its hydrostatic part, against the shapes of a velocity of `degree`.
     pub fn new(
         mesh: &'a Mesh,
         problem: &'a Problem,
         conditions: &Conditions<'a>,
         parts: Parts,
         displacements: &[Vec<(usize, Vector, Vector)>],
+        lift: Vector,
         degree: usize,
     ) -> Result<(Self, Remainder)> {
         let mut restraints = Restraints::new(conditions.joining(parts), mesh, CONSTANT);
@@ -122,7 +123,7 @@ impl<'a> FlowDomain<'a> {
             (conditions, &heads),
             &periods,
             problem.mean_or_zero(),
-            &source,
+            (&source, lift),
             degree,
         )?;
         Ok((

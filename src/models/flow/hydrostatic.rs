@@ -41,21 +41,22 @@ pub struct Remainder {
 }
 
 impl Hydrostatic {
-    /// Splits `source`, and integrates what is left against the Lagrange shapes of `degree`.
+    /// Splits `source`, and integrates what is left against the Lagrange shapes of `degree`. `lift` is a
+    /// uniform force that joins it.
     pub fn split(
         mesh: &Mesh,
         enclosed: &FreeModes,
         (conditions, heads): (&Conditions, &Heads),
         periods: &Periods,
         mean: f64,
-        source: &[Piecewise],
+        (source, lift): (&[Piecewise], Vector),
         degree: usize,
     ) -> Result<(Self, Remainder)> {
         let (outlets, levels) = openings(enclosed, conditions, heads, mean)?;
         let (mean_forces, mut remainder) = Remainder::whole(mesh, enclosed, source, degree)?;
 
         let mut forces = Vec::from_iter(
-            mean_forces.iter().zip(&periods.0).map(|(&it, units)| across(it, units)),
+            mean_forces.iter().zip(&periods.0).map(|(&it, units)| across(it + lift, units)),
         );
         let mut origins = Vec::new();
         for ((force, outlet), body) in forces.iter_mut().zip(&outlets).zip(&*enclosed.bodies) {
@@ -68,7 +69,8 @@ impl Hydrostatic {
             }
             origins.push(if outlet.weight > 0.0 { outlet.at } else { body.centroid });
         }
-        remainder.take_out(mesh, enclosed, &mean_forces, &forces);
+        let balanced = Vec::from_iter(forces.iter().map(|it| it - lift));
+        remainder.take_out(mesh, enclosed, &mean_forces, &balanced);
 
         let parts = enclosed.parts.clone();
         Ok((Self { parts, forces, origins, levels }, remainder))

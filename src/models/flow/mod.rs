@@ -15,11 +15,12 @@ mod unheld_pressures;
 mod viscosity;
 
 use crate::fem::{FieldKind, Rank, Shown};
+use crate::mesh::Vector;
 use crate::problems::declaration::{
     Allowed, CoefficientKey, ConditionKey, ConditionKind, FORCE, InFormulas, PERIODIC, RIGID, SLIP,
     SolvedField,
 };
-use crate::problems::{Model, Problem, Setup};
+use crate::problems::{Dynamics, Model, Problem, Setup};
 use dual_mixed::{DualMixed, Order};
 pub use taylor_hood::TaylorHood;
 pub use viscosity::{SHEAR_RATE, per_radius};
@@ -75,14 +76,22 @@ pub const STOKES: Model = Model {
     takes_constraints: true,
     has_fluxes: true,
     has_convection: false,
-    has_time: true,
+    dynamics: Dynamics::FirstOrder,
     is_plane_only: false,
     takes_axis: true,
     is_isoparametric: |_| true,
     layouts: Problem::lagrange_layouts,
     discretise: |mesh, problem| match mesh.dimension() {
-        2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(Setup::new(mesh, problem)?, problem)?)),
-        _ => Ok(Box::new(TaylorHood::<10, 4, 14>::new(Setup::new(mesh, problem)?, problem)?)),
+        2 => Ok(Box::new(TaylorHood::<6, 3, 7>::new(
+            Setup::new(mesh, problem)?,
+            problem,
+            Vector::zeros(),
+        )?)),
+        _ => Ok(Box::new(TaylorHood::<10, 4, 14>::new(
+            Setup::new(mesh, problem)?,
+            problem,
+            Vector::zeros(),
+        )?)),
     },
 };
 
@@ -113,7 +122,7 @@ pub const DUAL_MIXED_STOKES: Model = Model {
     ],
     state_variables: &[],
     takes_constraints: false,
-    has_time: false,
+    dynamics: Dynamics::None,
     is_plane_only: true,
     takes_axis: false,
     is_isoparametric: |_| false,

@@ -50,6 +50,8 @@ pub struct Conduction<const N: usize, const Q: usize> {
     /// Its part that depends on u.
     pub(super) source: Law<Q>,
     has_laws: bool,
+    /// A value near those that u will have.
+    pub typical: f64,
 }
 
 /// The s of term (7) at some points, and its derivative.
@@ -69,10 +71,10 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
             Some(key) => Law::new(problem.scalar(key, mesh)?, mesh, &rule),
             None => Ok(Law::Fixed(Sampled::Uniform(0.0))),
         };
-        let has_capacity = problem.time.is_some() || problem.model.has_convection;
+        let has_capacity = problem.needs_mass() || problem.model.has_convection;
         let variable =
             problem.model.state_variables.iter().position(|it| it.name == declared.kind.name);
-        let own = Self {
+        let mut own = Self {
             rule,
             field: setup.fields[field].first,
             variable: variable.expect("the scalar is a state variable"),
@@ -89,6 +91,7 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
             capacity: law(has_capacity.then_some(CAPACITY.key))?,
             source: Law::new(problem.scalar(declared.source, mesh)?.part(true), mesh, &rule)?,
             has_laws: problem.has_laws,
+            typical: 0.0,
         };
         setup.add_source(field)?;
         let given_mean = setup.tie(field)?;
@@ -122,6 +125,9 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
                 }
             }
         };
+
+        let initial = problem.initial[field].as_ref().and_then(|it| it[0].constant());
+        own.typical = given_mean.or(initial).unwrap_or(rest);
 
         let (conditions, mut range) =
             (&setup.tractions[field].conditions, setup.data_ranges[field]);

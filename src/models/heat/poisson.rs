@@ -10,8 +10,8 @@ use crate::problems::declaration::{
     Allowed, CoefficientKey, ConditionKind, PERIODIC, SOURCE, SolvedField, StateVariable,
 };
 use crate::problems::{
-    Answers, Discrete, Linearisation, Model, Nonlinearity, Pde, Problem, Setup, Stage, State,
-    Tractions,
+    Answers, Discrete, Dynamics, Linearisation, Model, Nonlinearity, Pde, Problem, Setup, Stage,
+    State, Tractions,
 };
 use crate::support::Result;
 
@@ -47,7 +47,7 @@ pub const POISSON: Model = Model {
     takes_constraints: true,
     has_fluxes: true,
     has_convection: false,
-    has_time: true,
+    dynamics: Dynamics::FirstOrder,
     is_plane_only: false,
     takes_axis: true,
     is_isoparametric: |order| order == 2,

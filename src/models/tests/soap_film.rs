@@ -10,8 +10,8 @@ use crate::mesh::Mesh;
 use crate::models::heat::POISSON;
 use crate::problems::declaration::{CoefficientKey, ConditionKind, SolvedField};
 use crate::problems::{
-    Answers, Condition, Discrete, EVERY_BOUNDARY, Linearisation, Model, Nonlinearity, Pde, Problem,
-    Setup, State,
+    Answers, Condition, Discrete, Dynamics, EVERY_BOUNDARY, Linearisation, Model, Nonlinearity,
+    Pde, Problem, Setup, State,
 };
 use crate::support::Result;
 
@@ -27,7 +27,7 @@ const SOAP_FILM: Model = Model {
     state_variables: &[],
     orders: Some((1..=1, 1)),
     has_fluxes: false,
-    has_time: false,
+    dynamics: Dynamics::None,
     is_plane_only: true,
     discretise,
     ..POISSON

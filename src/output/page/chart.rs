@@ -3,6 +3,7 @@
 use std::io;
 use std::ops::Range;
 
+use indexmap::IndexMap;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
 use plotters::prelude::*;
 
@@ -59,9 +60,10 @@ impl Chart<'_> {
         self.draw(&mut svg).map_err(io::Error::other)?;
         // Inside HTML the namespace is implied, and without it the page names no address at all.
         let svg = svg.replace("xmlns=\"http://www.w3.org/2000/svg\"", "role=\"img\"");
-        let legend = html::legend(
-            self.curves.iter().map(|curve| &curve.key).filter(|key| !key.label.is_empty()),
-        );
+        let keys = self.curves.iter().map(|curve| &curve.key).filter(|key| !key.label.is_empty());
+        let keys =
+            IndexMap::<_, _>::from_iter(keys.map(|it| ((&it.label, it.colour, it.dashed), it)));
+        let legend = html::legend(keys.into_values());
         Ok(format!("<div class=\"chart\">{svg}{legend}</div>"))
     }
 

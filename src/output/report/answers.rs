@@ -5,13 +5,15 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 
 use crate::fem::Rank;
-use crate::problems::{FieldError, Measured, Sample, UnknownKind};
+use crate::problems::{FieldError, Measured, Mode, Sample, UnknownKind};
 
 /// Whatever does not apply is left out of the JSON.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct AnswersReport {
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub errors: Errors,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub modes: Vec<Mode>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub probes: Vec<Sample>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
@@ -84,6 +86,7 @@ impl From<&Measured> for AnswersReport {
         };
         Self {
             errors: measured.errors.iter().map(norms).collect(),
+            modes: measured.modes.clone(),
             probes: measured.probes.clone(),
             forces: measured.forces.iter().map(|it| (it.name.clone(), it.force.clone())).collect(),
             torques: measured
@@ -118,6 +121,9 @@ impl AnswersReport {
         let mut add = |group: &str, name: &str, value: f64| {
             _ = numbers.insert(format!("{group}.{name}"), value)
         };
+        for (number, mode) in (1..).zip(&self.modes) {
+            mode.named().for_each(|(name, value)| add(&format!("modes.{number}"), name, value));
+        }
         self.integrals.iter().for_each(|(name, &value)| add("integrals", name, value));
         self.electrodes.iter().for_each(|(name, &value)| add("electrodes", name, value));
         for (number, probe) in (1..).zip(&self.probes) {
@@ -188,7 +194,7 @@ impl AnswersReport {
 
     /// Errors, integrals, unknown motions, forces and heat are what most runs are for, so they are listed first.
     pub fn is_secondary(name: &str) -> bool {
-        !["errors", "integrals", "jumps", "rigid", "forces", "heat"]
+        !["errors", "modes", "integrals", "jumps", "rigid", "forces", "heat"]
             .iter()
             .any(|group| name.starts_with(group))
     }

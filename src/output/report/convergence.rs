@@ -103,13 +103,15 @@ impl Convergence {
         let prefixes = Vec::from_iter(
             of_places.chain(singular.probes.iter().map(|at| format!("probes.{}.", at + 1))),
         );
-        let mut marked = Vec::new();
-        for (name, found) in self.extrapolations.iter_mut().filter(|it| it.1.state != SETTLED_STATE)
-        {
+        let (mut marked, finest) =
+            (Vec::new(), self.levels.last().into_iter().flat_map(|it| &it.answers));
+        let scales = AnswersReport::scales(finest.map(|(name, value)| (name, value.abs())));
+        let all = self.extrapolations.iter_mut().zip(scales);
+        for ((name, found), scale) in all.filter(|it| it.0.1.state != SETTLED_STATE) {
             let finest =
                 self.levels.iter().rev().take(2).filter_map(|level| level.answers.get(name));
             let [low, high] = vectors::range(finest.copied());
-            if high - low > 1e-9 * high.abs()
+            if high - low > 1e-9 * scale
                 && prefixes.iter().any(|it| format!("{name}.").starts_with(it))
             {
                 *found = Extrapolation::only("singular");

@@ -1,6 +1,7 @@
 //! What each command reports. These types are the JSON: their field names must not change.
 
 mod answers;
+mod branch;
 mod comparison;
 mod convergence;
 mod extrapolation;
@@ -13,6 +14,7 @@ mod time;
 use std::io::{self, Write};
 
 pub use answers::{AnswersReport, Errors, Norms};
+pub use branch::{Branch, BranchPoint};
 pub use comparison::{Comparison, ComparisonRow, Measured, Outcome, Way};
 pub use convergence::{Convergence, Measure};
 pub use paper::{Paper, PaperTable, Symbolic};

@@ -43,6 +43,9 @@ pub struct Report {
     pub answers: AnswersReport,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub extremes: IndexMap<&'static str, FieldExtremes>,
+    /// The names of those that `modes` has left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub free_modes: Option<Vec<String>>,
     /// What is worth knowing, and no fault.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,

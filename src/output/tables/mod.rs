@@ -1,5 +1,6 @@
 //! What the terminal and the page both say, before either lays it out.
 
+pub mod branch;
 pub mod comparison;
 pub mod convergence;
 pub mod gains;

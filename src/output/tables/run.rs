@@ -9,7 +9,7 @@ use crate::output::format::{count, counted, duration, point, scientific, short};
 use crate::output::report::{
     AnswersReport, FieldExtremes, Report, Seconds, SolveReport, SystemReport, TimeReport,
 };
-use crate::problems::Sample;
+use crate::problems::{Mode, Sample};
 use crate::support::memory::readable;
 
 /// A list in a line of text stops after this many entries. The JSON has them all.
@@ -60,6 +60,8 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
             format!("the error of the gradient is estimated at {}%", short(100.0 * error, 2)),
         )
     }));
+    let free = report.free_modes.iter().filter(|it| !it.is_empty());
+    facts.extend(free.map(|it| ("left out", list(it.iter().cloned()))));
     facts.extend(report.notes.iter().map(|note| ("note", note.clone())));
     facts
 }
@@ -243,6 +245,7 @@ pub fn answers(
     extremes.sort_by_key(|row| AnswersReport::is_secondary(&row.0));
     let tables = [
         ("Errors", errors),
+        ("Modes", modes(&answers.modes)),
         ("Fields", field_extremes(of_fields.values())),
         ("Probes", probes(&answers.probes)),
         ("Forces", numbers(force_header, forces)),
@@ -279,6 +282,21 @@ pub fn answers(
         ),
     ];
     tables.into_iter().filter(|(_, table)| !table.rows.is_empty()).collect()
+}
+
+pub fn modes(modes: &[Mode]) -> Table {
+    let mut table = Table::new(1, &["mode"]);
+    table
+        .header
+        .extend(modes.iter().take(1).flat_map(Mode::columns).map(|it| it.0.replace('_', " ")));
+    for (number, mode) in (1..).zip(modes) {
+        let cell = |(name, value): (&str, f64)| match name {
+            "residual" => scientific(value, 1),
+            _ => short(value, if name.starts_with("effective") { 4 } else { DIGITS }),
+        };
+        table.push([count(number)].into_iter().chain(mode.columns().map(cell)));
+    }
+    table
 }
 
 fn numbers(header: &[&str], rows: impl Iterator<Item = (String, Vec<f64>)>) -> Table {

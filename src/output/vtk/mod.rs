@@ -9,19 +9,24 @@ mod tests;
 use std::io::{self, Write};
 
 use super::format::escaped;
-use crate::fem::{Fields, lagrange};
+use crate::fem::{Field, Fields, lagrange};
 use crate::mesh::Mesh;
 use array::Array;
 use grid::{Grid, Simplices};
 
 /// A `.vtu` file with every field as point data, which is what ParaView's filters work on.
 pub fn write_fields(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {
-    write_labelled(out, mesh, fields, Vec::new())
+    write_labelled(out, mesh, fields, Vec::new(), &[])
+}
+
+/// The same for the real part of a mode. Any imaginary part's fields have names that say so.
+pub fn write_mode(out: &mut dyn Write, mesh: &Mesh, parts: &[Fields]) -> io::Result<()> {
+    write_labelled(out, mesh, &parts[0], Vec::new(), parts.get(1).map_or(&[], |it| &it.fields))
 }
 
 /// As [`write_fields`], with the field data `converged` = 0, which stays when the file is renamed.
 pub fn write_unconverged(out: &mut dyn Write, mesh: &Mesh, fields: &Fields) -> io::Result<()> {
-    write_labelled(out, mesh, fields, vec![("converged".to_owned(), 0)])
+    write_labelled(out, mesh, fields, vec![("converged".to_owned(), 0)], &[])
 }
 
 fn write_labelled(
@@ -29,7 +34,11 @@ fn write_labelled(
     mesh: &Mesh,
     fields: &Fields,
     mut labels: Vec<(String, u32)>,
+    imaginary: &[Field],
 ) -> io::Result<()> {
+    let names = Vec::from_iter(imaginary.iter().map(|it| format!("{}_imaginary", it.kind.name)));
+    let imaginary = names.iter().zip(imaginary);
+    let imaginary = imaginary.map(|(name, it)| Array::real(name, it.kind.components(), &it.values));
     let (dimension, nodes_per_cell) = (mesh.dimension(), fields.nodes_per_cell);
     let averaged = averaged::scalars(mesh, fields);
     let averaged = averaged.iter().map(|(name, values)| Array::real(name, 1, values));
@@ -44,7 +53,7 @@ fn write_labelled(
     let grid = Grid {
         points: &fields.points,
         blocks: vec![Simplices { dimension, nodes_per_cell, nodes: &fields.cells }],
-        point_data: averaged.chain(exact).collect(),
+        point_data: averaged.chain(exact).chain(imaginary).collect(),
         cell_data: regions
             .iter()
             .map(|numbers| Array::indices("region", vec![numbers]))

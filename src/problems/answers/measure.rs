@@ -137,6 +137,7 @@ pub fn measure(
         constraints: constraints.map(|(it, value)| (it.name.clone(), it.offset + value)).collect(),
         boundary_unknowns: boundary_unknowns(discrete, [coefficients, &multipliers]),
         singular: points::singular(discrete, &concentrated, coefficients, &problem.outputs),
+        modes: Vec::new(),
         warnings: answers.warnings,
     };
     measured.conducted().extend(points::fluxes(discrete, &concentrated));

@@ -1,5 +1,7 @@
 //! The answers of a solve.
 
+use serde::Serialize;
+
 use crate::fem::FieldKind;
 use crate::problems::pde::UnknownKind;
 
@@ -23,7 +25,40 @@ pub struct Measured {
     pub integrals: Vec<(String, f64)>,
     /// The multiplier of each row of the border.
     pub constraints: Vec<(String, f64)>,
+    pub modes: Vec<Mode>,
     pub warnings: Vec<String>,
+}
+
+/// It has those of the numbers that mean something for its model.
+#[derive(Clone, Debug, Serialize)]
+pub struct Mode {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub eigenvalue: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub growth_rate: Option<f64>,
+    /// In cycles per unit of time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frequency: Option<f64>,
+    /// Along each axis.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub effective_mass: Vec<f64>,
+    pub residual: f64,
+}
+
+impl Mode {
+    pub fn named(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+        let Self { eigenvalue, growth_rate, frequency, .. } = *self;
+        let all =
+            [("eigenvalue", eigenvalue), ("growth_rate", growth_rate), ("frequency", frequency)];
+        all.into_iter().filter_map(|it| Some((it.0, it.1?)))
+    }
+
+    /// Those, the effective masses and the residual, as the columns of a table.
+    pub fn columns(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        let masses = ["effective_mass_x", "effective_mass_y", "effective_mass_z"].into_iter();
+        let masses = masses.zip(self.effective_mass.iter().copied());
+        self.named().chain(masses).chain([("residual", self.residual)])
+    }
 }
 
 /// Where a load acts on no area, so that the solution is singular.

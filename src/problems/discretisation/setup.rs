@@ -189,7 +189,10 @@ impl<'a> Setup<'a> {
         let turned = self.conditions(0).periodic.iter().filter(|it| it.1.motion.is_rotation());
         let note = |(table, matched): &(&BoundaryTable, Periodicity)| {
             let degrees = matched.motion.degrees() as f32;
-            format!("`{}` is its periodic partner turned by {degrees} degrees", table.boundary.name)
+            format!(
+                "`{}` is its periodic partner turned by {degrees} degrees, so every load turns with each copy",
+                table.boundary.name
+            )
         };
         turned.map(note).collect()
     }
@@ -212,16 +215,7 @@ impl<'a> Setup<'a> {
             names.push(row.name);
         }
         let materials = problem.materials(space.mesh)?;
-        let mut assembler = Assembler::new(space, &self.ties, self.load, constraints)?;
-        for (equation, state) in (0..).zip(&self.states).skip(1) {
-            let equations = Arc::make_mut(&mut assembler.equations);
-            equations.resize(assembler.unknowns.count, 0);
-            let numbers = assembler.space.numbers_in(state.components.clone());
-            numbers
-                .iter()
-                .filter_map(|&it| assembler.unknowns.of(it).ok())
-                .for_each(|unknown| equations[unknown as usize] = equation);
-        }
+        let assembler = Assembler::new(space, &self.ties, self.load, constraints)?;
         if assembler.unknowns.count == 0 {
             return Err(Error::bad_input(
                 "every node has a given value, so nothing is unknown; use a finer mesh",
@@ -243,7 +237,14 @@ impl<'a> Setup<'a> {
             .map(norm)
             .collect();
         let nodes = Nodes { degree: fields[0].degree, are_shared: true, materials };
-        let discrete = Discrete::new(assembler, self.states, nodes, multipliers, norms);
+        let mut discrete = Discrete::new(assembler, self.states, nodes, multipliers, norms);
+        if discrete.states.len() > 1 {
+            let mut equations = vec![0; discrete.assembler.unknowns.count];
+            for (equation, own) in (0..).zip(discrete.state_unknowns()) {
+                own.into_iter().for_each(|unknown| equations[unknown as usize] = equation);
+            }
+            discrete.assembler.equations = Arc::new(equations);
+        }
         let has_supports = self.concentrated.iter().any(|it| !it.supports.is_empty());
         let ties = if has_supports { self.ties } else { Ties::default() };
         let concentrated = Concentrated { groups: self.concentrated, ties };

@@ -92,9 +92,9 @@ impl Tractions<'_> {
                 false => Tensor::from_diagonal(&tied),
             };
             let (size, estimate) = (facet.measure(), estimate(facet));
-            let stated = loads[facet.index].iter().sum::<Vector>() / size;
+            let stated = densities[facet.index];
             let explained =
-                std::array::from_fn(|k| carried(facet.rule()[k].at) * (estimate[k] - stated));
+                std::array::from_fn(|k| carried(facet.rule()[k].at) * (estimate[k] - stated[k]));
             let explained = facet.moments(self.field.degree, &explained);
             let numbers = Vec::from_iter(
                 (0..self.field.components).map(|axis| self.field.on_facet(space, axis, facet)),

@@ -11,7 +11,7 @@ use crate::fem::AssembledSystem;
 use crate::nullspace::{Options, Solver};
 use crate::sparse::SparseMatrix;
 use crate::support::Result;
-use crate::support::vectors::{combined, largest, length};
+use crate::support::vectors::{largest, length};
 
 /// How many earlier passes are combined.
 const DEPTH: usize = 12;
@@ -89,18 +89,17 @@ impl Factor {
         AssembledSystem { matrix, rhs, .. }: &AssembledSystem,
         x: &mut Vec<f64>,
         mut correction: Vec<f64>,
-        states: &StateNorm,
+        (states, scales): (&StateNorm, &[f64]),
         goal: Goal,
     ) -> Result<Option<f64>> {
         let (mut anderson, mut changes, mut norm) = (Anderson::new(DEPTH), Vec::new(), None);
-        let scales = combined([(1.0, &states.lengths(x)), (1.0, &states.lengths(&correction))]);
         let backward_error = loop {
-            let change = states.scaled(&correction, &scales);
+            let change = states.scaled(&correction, scales);
             changes.push(length(&change));
             correction.iter_mut().zip(&*x).for_each(|(image, x)| *image += x);
             *x = anderson.next(correction, change);
 
-            let size = length(&states.scaled(x, &scales));
+            let size = length(&states.scaled(x, scales));
             let (first, least) = (changes[0], goal.tolerance / 10.0 * size);
             let is_final = first <= goal.final_change * size.max(f64::MIN_POSITIVE);
             let share = if goal.is_newton { goal.forcing.min(first / size) } else { goal.forcing };
@@ -172,7 +171,7 @@ fn infinity_norm(matrix: &SparseMatrix) -> f64 {
 }
 
 /// |M| |x|
-fn absolute_product(matrix: &SparseMatrix, x: impl Fn(usize) -> f64) -> Vec<f64> {
+pub fn absolute_product(matrix: &SparseMatrix, x: impl Fn(usize) -> f64) -> Vec<f64> {
     let mut sums = vec![0.0; matrix.row_count()];
     for column in 0..matrix.column_count() {
         let x = x(column);

@@ -8,10 +8,11 @@ use super::norm::StateNorm;
 use super::singular;
 use crate::fem::AssembledSystem;
 use crate::nullspace::{Options, Solution};
-use crate::problems::pde::{Discrete, Linearised, Pde, StateField};
+use crate::problems::pde::{Discrete, Linearised, Method, Pde, StateField};
 use crate::support::Result;
 use crate::support::vectors::{combined, dot};
 
+#[derive(Default)]
 pub struct LinearSolve {
     pub coefficients: Vec<f64>,
     pub multipliers: Vec<f64>,
@@ -51,6 +52,8 @@ pub struct Solves<'a> {
     pub factor: Option<Factor>,
     /// The last system, whose pattern the next may have.
     pub assembled: Option<AssembledSystem>,
+    /// How much of the Jacobian that has.
+    pub method: Method,
     /// Its unknowns at the state of its form, and what the kept factor adds to those, once that is known.
     first_pass: Option<[Vec<f64>; 2]>,
     norms: Option<Arc<[StateNorm; 2]>>,
@@ -63,6 +66,7 @@ impl<'a> Solves<'a> {
             effort: Effort::default(),
             factor,
             assembled: None,
+            method: Method::Picard,
             first_pass: None,
             norms: None,
         }
@@ -73,19 +77,15 @@ impl<'a> Solves<'a> {
         let Discrete { assembler, states, .. } = pde.discrete();
         let make = || {
             let numbers = |state: &StateField| assembler.space.numbers_in(state.components.clone());
-            let unknowns = |own: &Vec<u32>| {
-                own.iter().filter_map(|&it| assembler.unknowns.of(it).ok()).collect()
-            };
-            let numbers = Vec::from_iter(states.iter().map(numbers));
-            let unknowns = numbers.iter().map(unknowns).collect();
-            Arc::new([StateNorm(numbers), StateNorm(unknowns)])
+            let numbers = states.iter().map(numbers).collect();
+            Arc::new([StateNorm(numbers), StateNorm(pde.discrete().state_unknowns())])
         };
         self.norms.get_or_insert_with(make).clone()
     }
 
     pub fn assemble(&mut self, form: Linearised) -> Result<()> {
         let earlier = self.assembled.take();
-        self.first_pass = None;
+        (self.first_pass, self.method) = (None, form.about.method);
         self.assembled = Some(timed(&mut self.effort.assembly, || form.assemble(earlier))?);
         Ok(())
     }
@@ -135,8 +135,9 @@ impl<'a> Solves<'a> {
         if let (Some(goal), Some([mut x, correction])) = (goal, self.first_pass.take()) {
             let norm = &self.norms(form.pde)[1];
             let factor = self.factor.as_mut().expect("it made the first pass");
-            reached =
-                factor.iterate(&system, &mut x, correction, norm, goal)?.map(|error| (x, error, 0));
+            let scales = combined([(1.0, &norm.lengths(&x)), (1.0, &norm.lengths(&correction))]);
+            let error = factor.iterate(&system, &mut x, correction, (norm, &scales), goal)?;
+            reached = error.map(|error| (x, error, 0));
         }
         let is_factored = reached.is_none();
         let (x, backward_error, refinement_steps) = match reached {

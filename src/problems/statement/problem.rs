@@ -37,8 +37,7 @@ pub struct Model {
     /// Whether it reports the flux through each boundary.
     pub has_fluxes: bool,
     pub has_convection: bool,
-    /// Whether it has a mass, so that it can be stepped in time.
-    pub has_time: bool,
+    pub dynamics: Dynamics,
     pub is_plane_only: bool,
     /// Whether it can be solved on a body of revolution.
     pub takes_axis: bool,
@@ -49,7 +48,26 @@ pub struct Model {
     pub discretise: Discretiser,
 }
 
+/// The order of the derivative in time that a model's mass multiplies.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dynamics {
+    /// It has no mass.
+    None,
+    FirstOrder,
+    SecondOrder,
+}
+
+/// Why a model has no modes.
+pub fn without_mass(kind: &str) -> String {
+    format!("{kind} has no mass, so it has no modes; use the same problem with other elements")
+}
+
 impl Model {
+    /// Whether it can be stepped in time.
+    pub fn has_time(&self) -> bool {
+        self.dynamics == Dynamics::FirstOrder
+    }
+
     /// The solved fields that have conditions, initial values and a mass, with their indices.
     pub fn states(&self) -> impl Iterator<Item = (usize, &'static SolvedField)> + use<> {
         self.solved.iter().enumerate().filter(|field| field.1.is_state())
@@ -154,6 +172,10 @@ impl Problem {
 
     pub fn is_nonlinear(&self) -> bool {
         self.model.has_convection || self.has_laws
+    }
+
+    pub fn needs_mass(&self) -> bool {
+        self.time.is_some() || self.outputs.modes.is_some()
     }
 
     /// Whether its conditions have answers that no output has asked for.

@@ -287,6 +287,8 @@ pub struct Outputs {
     pub integrals: Vec<Integral>,
     /// The names of the model's optional fields that are wanted.
     pub optional_fields: Vec<&'static str>,
+    /// How many modes are wanted. Zero stands for the unstable ones.
+    pub modes: Option<usize>,
 }
 
 /// Evenly spaced sample points, both ends included.

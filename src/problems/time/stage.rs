@@ -77,12 +77,8 @@ impl Stages {
         let (factor, factored) =
             solves.factor.as_ref().zip(self.factored.as_ref()).expect("a stage was solved");
         let form = Linearised { pde, about: Linearisation::new(state, Method::Picard, None) };
-        let loads = timed(&mut solves.effort.assembly, || form.mass_loads(change))?;
-        let (terms, mut load) = (
-            assembler.space.of_cells().flatten().copied().zip(loads),
-            vec![0.0; assembler.order()],
-        );
-        assembler.unknowns.restrict(terms, |unknown, term| load[unknown] += factored.rate * term);
+        let mut load = timed(&mut solves.effort.assembly, || form.mass_times(change))?;
+        load.iter_mut().for_each(|it| *it *= factored.rate);
         let x = timed(&mut solves.effort.solve, || factor.solver.rough_solution(&load, false))?;
         let own = assembler.unknowns.picked_from(change);
         Ok((assembler.unknowns.expanded_change(&x), dot(&x, &load) / dot(&own, &load)))

@@ -111,6 +111,43 @@ pub fn dot_backwards_after<S: Simd>(simd: S, a: &[f64], b: &[f64], skipped: usiz
     simd.reduce_sum_f64s(sum)
 }
 
+/// target -= Σ factor · column
+#[inline(always)]
+pub fn subtract_combined<S: Simd>(
+    simd: S,
+    target: &mut [f64],
+    factors: [f64; LANES],
+    columns: [&[f64]; LANES],
+) {
+    let target = vectors_mut::<S>(target);
+    let [a, b, c, d] = columns.map(|it| &vectors::<S>(it)[..target.len()]);
+    let [p, q, r, s] = factors;
+    let [p, q, r, s] =
+        [simd.splat_f64s(-p), simd.splat_f64s(-q), simd.splat_f64s(-r), simd.splat_f64s(-s)];
+    for (at, entry) in target.iter_mut().enumerate() {
+        let half = simd.mul_add_e_f64s(q, b[at], simd.mul_add_e_f64s(p, a[at], *entry));
+        *entry = simd.mul_add_e_f64s(s, d[at], simd.mul_add_e_f64s(r, c[at], half));
+    }
+}
+
+/// The product of `vector` with each column.
+#[inline(always)]
+pub fn dots<S: Simd>(simd: S, vector: &[f64], columns: [&[f64]; LANES]) -> [f64; LANES] {
+    let vector = vectors::<S>(vector);
+    let [a, b, c, d] = columns.map(|it| &vectors::<S>(it)[..vector.len()]);
+    let [mut p, mut q, mut r, mut s] = [simd.splat_f64s(0.0); LANES];
+    for (at, &entry) in vector.iter().enumerate() {
+        (p, q) = (simd.mul_add_e_f64s(entry, a[at], p), simd.mul_add_e_f64s(entry, b[at], q));
+        (r, s) = (simd.mul_add_e_f64s(entry, c[at], r), simd.mul_add_e_f64s(entry, d[at], s));
+    }
+    [
+        simd.reduce_sum_f64s(p),
+        simd.reduce_sum_f64s(q),
+        simd.reduce_sum_f64s(r),
+        simd.reduce_sum_f64s(s),
+    ]
+}
+
 /// The product `left · right'` of two panels, each a run of whole columns `stride` long.
 #[derive(Clone, Copy)]
 pub struct Outer<'a> {

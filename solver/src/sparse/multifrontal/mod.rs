@@ -6,6 +6,7 @@
 
 mod contribution;
 mod front;
+mod grouped;
 mod kernels;
 mod large;
 mod ldl;

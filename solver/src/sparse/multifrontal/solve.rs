@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use pulp::Simd;
 
+use super::grouped::Groups;
 use super::kernels::{self, LANES, instruction_set, round_down, round_up};
 use super::stored::{Panel, TaskFactors, entries_below};
 use super::symbolic::Symbolic;
@@ -98,8 +99,11 @@ impl pulp::WithSimd for Forward<'_, '_> {
                         *entry = unpivoted[origin as usize];
                     }
                 }
-                let (columns, mut start) = (factors.triangle(panel, side), LANES);
-                for pivot in 0..eliminated.min(height - 1) {
+                let columns = factors.triangle(panel, side);
+                let groups = Groups::new(columns, [height, eliminated], count);
+                groups.forward(simd, &mut fronts, done);
+                let mut start = LANES + entries_below(groups.pivots, height);
+                for pivot in groups.pivots..eliminated.min(height - 1) {
                     let (rows, skipped) =
                         (round_down(pivot + 1)..round_up(height), (pivot + 1) % LANES);
                     let column = &columns[start - skipped..][..rows.len()];
@@ -166,7 +170,8 @@ impl pulp::WithSimd for Backward<'_, '_> {
                 let columns = factors.triangle(panel, side);
                 let mut start = LANES + entries_below(eliminated, height);
                 done -= eliminated;
-                for pivot in (0..eliminated.min(height - 1)).rev() {
+                let groups = Groups::new(columns, [height, eliminated], count);
+                for pivot in (groups.pivots..eliminated.min(height - 1)).rev() {
                     start -= height - pivot - 1;
                     let (rows, skipped) =
                         (round_down(pivot + 1)..round_up(height), (pivot + 1) % LANES);
@@ -177,6 +182,7 @@ impl pulp::WithSimd for Backward<'_, '_> {
                             kernels::dot_backwards_after(simd, rest, column, skipped);
                     }
                 }
+                groups.backward(simd, &mut fronts, done);
                 let origins = take_last(&mut origins, summed);
                 for front in &mut fronts {
                     pivoted.clear();

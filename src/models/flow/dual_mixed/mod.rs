@@ -23,7 +23,7 @@ use crate::fem::recovery::{Estimate, estimate};
 use crate::fem::restraints::{CONSTANT, Restraints};
 use crate::fem::{
     Assembler, Barycentric, Cell, Element, Evaluator, Facet, Fields, Flux, Layout, LocalMatrix,
-    Nodes, OnFacet, Scalar, Space, Tensor, Ties, integrals, integrate, load,
+    Nodes, OnFacet, Scalar, Space, Tensor, Ties, Vector, integrals, integrate, load,
 };
 use crate::mesh::Mesh;
 use crate::problems::dirichlet::DirichletValues;
@@ -249,8 +249,15 @@ impl<const P: usize, const S: usize, const Q: usize> Pde for DualMixed<'_, P, S,
 impl<'a, const P: usize, const S: usize, const Q: usize> DualMixed<'a, P, S, Q> {
     pub fn new(order: Order<P, S, Q>, mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
         let conditions = Conditions::new(mesh, &problem.boundaries[0])?;
-        let (domain, source) =
-            FlowDomain::new(mesh, problem, &conditions, mesh.parts_by_side(), &[], order.degree)?;
+        let (domain, source) = FlowDomain::new(
+            mesh,
+            problem,
+            &conditions,
+            mesh.parts_by_side(),
+            &[],
+            Vector::zeros(),
+            order.degree,
+        )?;
         check_openings(&domain, &conditions)?;
         let space = Space::new(mesh, &order.layouts())?;
 

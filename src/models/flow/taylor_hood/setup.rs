@@ -3,7 +3,7 @@
 use super::{TaylorHood, has_nodal_slip, mass};
 use crate::fem::quadrature::fixed_rule;
 use crate::fem::restraints::{Candidate, Restraints, rigid_motions};
-use crate::fem::{Cell, FACET_POINTS, Facet, Law, Sampled, load};
+use crate::fem::{Cell, FACET_POINTS, Facet, Law, Sampled, Vector, load};
 use crate::models::flow::boundary_values::given_velocities;
 use crate::models::flow::domain::{DENSITY, FlowDomain, VISCOSITY};
 use crate::models::flow::inflow::{Inflow, mark_developed_inlets};
@@ -15,8 +15,8 @@ use crate::problems::{Condition, Problem, Setup, Tractions, balance};
 use crate::support::Result;
 
 impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q> {
-    /// Finishes a `setup`, which may have a scalar state field already.
-    pub fn new(mut setup: Setup<'a>, problem: &'a Problem) -> Result<Self> {
+    /// Finishes a `setup`, which may have a scalar state field already. `lift` is a uniform force.
+    pub fn new(mut setup: Setup<'a>, problem: &'a Problem, lift: Vector) -> Result<Self> {
         let (mesh, conditions, scalar) =
             (setup.space.mesh, setup.conditions(0), setup.states.first());
         let (rest, scalar) =
@@ -27,6 +27,7 @@ impl<'a, const N: usize, const P: usize, const Q: usize> TaylorHood<'a, N, P, Q>
             conditions,
             mesh.parts_by_vertex(),
             &pistons::displacements(&setup)?,
+            lift,
             2,
         )?;
         let stated = problem.scalar(VISCOSITY, mesh)?;

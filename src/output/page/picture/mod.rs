@@ -41,6 +41,16 @@ trait Picture: Sync {
     fn figure(&self, cover: &Cover, pixels: Vec<u8>) -> io::Result<String>;
 }
 
+/// One field, as it is seen from outside.
+pub fn outside(mesh: &Mesh, fields: &Fields, field: &Field) -> io::Result<String> {
+    if field.kind.deforms {
+        return deformed::figure(mesh, fields, field);
+    }
+    let cover = &Cover::new(Scene::outside(mesh, mesh.vertices()), &[])?;
+    let picture = FieldPicture::new(cover, fields, field);
+    picture.figure(cover, cover.paint(&[&picture as &dyn Picture]).swap_remove(0))
+}
+
 pub fn draw(mesh: &Mesh, fields: &Fields) -> io::Result<Pictures> {
     let shown = fields.fields.iter().filter(|field| field.kind.shown >= Shown::InPictures);
     let is_solid = mesh.dimension() == 3;

@@ -12,6 +12,8 @@
 //! A `source` that depends on T joins b. Continuation raises the conductivity with the viscosity, which
 //! lowers the Rayleigh, Reynolds and Péclet numbers together.
 
+mod buoyancy;
+
 use std::array::from_fn;
 
 use super::flow::{
@@ -22,8 +24,8 @@ use crate::fem::lagrange::{dimension_of, element};
 use crate::fem::quadrature::fixed_rule;
 use crate::fem::recovery::Estimate;
 use crate::fem::{
-    Block, Cell, Evaluator, Facet, FieldKind, Fields, Law, LocalMatrix, Rank, STATE_VARIABLES,
-    Scalar, ShapeTable, Shown, Vector,
+    Block, Cell, Evaluator, Facet, FieldKind, Fields, LocalMatrix, Rank, Scalar, ShapeTable, Shown,
+    Vector,
 };
 use crate::mesh::simplex::ends_of;
 use crate::mesh::{Boundary, Mesh};
@@ -34,6 +36,7 @@ use crate::problems::{
     Answers, Condition, Discrete, Linearisation, Method, Model, Pde, Problem, Setup, Stage, State,
 };
 use crate::support::{Result, vectors};
+use buoyancy::Buoyancy;
 
 const TEMPERATURE: &str = "temperature";
 const HEAT_SOURCE: &str = "heat_source";
@@ -100,64 +103,18 @@ pub const MODEL: Model = Model {
 struct Boussinesq<'a, const N: usize, const P: usize, const Q: usize> {
     flow: TaylorHood<'a, N, P, Q>,
     heat: Conduction<N, Q>,
-    expansion: Law<Q>,
-    reference: Law<Q>,
-    /// For each axis: gravity, and the source where that depends on the temperature.
-    loads: Vec<[Law<Q>; 2]>,
+    buoyancy: Buoyancy<Q>,
 }
 
 impl<'a, const N: usize, const P: usize, const Q: usize> Boussinesq<'a, N, P, Q> {
     fn new(mesh: &'a Mesh, problem: &'a Problem) -> Result<Self> {
         let (mut setup, rule) = (Setup::new(mesh, problem)?, fixed_rule(mesh.dimension(), 5));
-        let (law, expansion) =
-            (|stated| Law::new(stated, mesh, &rule), problem.scalar(EXPANSION, mesh)?);
-        if expansion.constant() != Some(0.0) && !problem.coefficient(GRAVITY).is_stated {
-            let example = if mesh.dimension() == 2 { "[0, -9.81]" } else { "[0, 0, -9.81]" };
-            return Err(problem
-                .place
-                .error(format!("`{EXPANSION}` needs `{GRAVITY}`, as in {GRAVITY} = {example}")));
-        }
-        let reference = law(problem.scalar(REFERENCE, mesh)?)?;
+        let mut buoyancy = Buoyancy::new(mesh, problem, &rule)?;
         setup.means[SOLVED] =
-            reference.fixed().map_or(0.0, |it| it.range().iter().sum::<f64>() / 2.0);
-        let loads = problem
-            .components_of(GRAVITY, mesh)?
-            .into_iter()
-            .zip(problem.components_of(SOURCE, mesh)?);
-        let loads = loads
-            .map(|(gravity, source)| Ok([law(gravity)?, law(source.part(true))?]))
-            .collect::<Result<_>>()?;
+            buoyancy.reference.fixed().map_or(0.0, |it| it.range().iter().sum::<f64>() / 2.0);
         let heat = Conduction::new(&mut setup, problem, SOLVED, rule, None)?;
-        Ok(Self {
-            flow: TaylorHood::new(setup, problem)?,
-            heat,
-            expansion: law(expansion)?,
-            reference,
-            loads,
-        })
-    }
-
-    /// The b of term (2), and its derivative by the temperature.
-    fn buoyancy(&self, on: &Cell, temperature: &[Scalar; Q]) -> Result<[[Vector; Q]; 2]> {
-        let state = &[temperature.map(|it| it.value); STATE_VARIABLES];
-        let (expansion, reference) = (self.expansion.on(on, state)?, self.reference.on(on, state)?);
-        let (density, [mut forces, mut slopes]) =
-            (self.flow.density.on(on.index), [[Vector::zeros(); Q]; 2]);
-        for (axis, [gravity, source]) in self.loads.iter().enumerate() {
-            let (gravity, source) = (gravity.on(on, state)?, source.on(on, state)?);
-            for at in 0..Q {
-                let [(beta, by_beta), (g, by_g), (f, by_f)] = [&expansion, &gravity, &source]
-                    .map(|it| (it.values[at], it.slope(VARIABLE, at)));
-                let (excess, by_excess) = (
-                    temperature[at].value - reference.values[at],
-                    1.0 - reference.slope(VARIABLE, at),
-                );
-                forces[at][axis] = f - density[at] * beta * excess * g;
-                slopes[at][axis] = by_f
-                    - density[at] * ((by_beta * g + beta * by_g) * excess + beta * g * by_excess);
-            }
-        }
-        Ok([forces, slopes])
+        buoyancy.measure_from(mesh, heat.typical);
+        Ok(Self { flow: TaylorHood::new(setup, problem, buoyancy.lift)?, heat, buoyancy })
     }
 
     fn temperature_on(
@@ -202,19 +159,17 @@ impl<'a, const N: usize, const P: usize, const Q: usize> Boussinesq<'a, N, P, Q>
             let temperature = self
                 .temperature_on(&on, &element::<N>().tabulate(&on, &self.heat.rule), coefficients)
                 .1;
-            let [forces, _] = self.buoyancy(&on, &temperature).unwrap_or([[Vector::zeros(); Q]; 2]);
+            let [forces, slopes] = self
+                .buoyancy
+                .on(&on, temperature.map(|it| it.value))
+                .unwrap_or([[Vector::zeros(); Q]; 2]);
             let (width, change) = (
                 on.size.powf(1.0 / on.dimension as f64),
                 vectors::largest(forces.map(|it| (it - forces[0]).norm())),
             );
             let rounding = 1e3
                 * f64::EPSILON
-                * vectors::largest(
-                    self.buoyancy(&on, &temperature)
-                        .iter()
-                        .flat_map(|it| it[1])
-                        .map(|it| it.norm() * temperature[0].value),
-                );
+                * vectors::largest(slopes.map(|it| it.norm() * temperature[0].value));
             sums = [sums[0] + on.size * width * (SHARE * change + rounding), sums[1] + on.size];
         }
         sums[0] / (sums[1] * discrete.states[0].stiffness)
@@ -274,7 +229,7 @@ impl<const N: usize, const P: usize, const Q: usize> Pde for Boussinesq<'_, N, P
             });
             local.add_about(P, P, shapes.against_values(|t, at| carried[at] * t.value), own);
         }
-        let [forces, slopes] = self.buoyancy(on, &temperature)?;
+        let [forces, slopes] = self.buoyancy.on(on, temperature.map(|it| it.value))?;
         for axis in axes {
             (0..axis).for_each(|other| local.couple(axis, other));
             local.couple(axis, P);
