@@ -17,7 +17,11 @@ slepc = importlib.import_module("slepc4py.SLEPc")
 
 
 def distributed(path: str) -> Any:
-    whole, ranks, rank = sp.load_npz(path), petsc.COMM_WORLD.size, petsc.COMM_WORLD.rank
+    whole, ranks, rank = (
+        sp.csr_array(sp.load_npz(path)),
+        petsc.COMM_WORLD.size,
+        petsc.COMM_WORLD.rank,
+    )
     order = whole.shape[0]
     own = whole[order * rank // ranks : order * (rank + 1) // ranks]
     sizes = ((own.shape[0], order),) * 2

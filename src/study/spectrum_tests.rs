@@ -54,13 +54,18 @@ fn dense_eigenvalues(pde: &dyn Pde, state: &[f64], free_modes: &[String]) -> Vec
     };
     let (columns, size) = (Vec::from_iter(kept.iter().map(of_unit)), kept.len());
     let mass = Mat::from_fn(size, size, |i, j| columns[j][kept[i]]);
-    let shift = 0.01 * (sparse.get(0, 0) / mass[(0, 0)]).abs();
+    let heavy = Vec::from_iter((0..size).filter(|&at| mass[(at, at)] > 0.0));
+    let shift = 0.01 * (sparse.get(heavy[0], heavy[0]) / mass[(heavy[0], heavy[0])]).abs();
     let shifted =
         Mat::from_fn(size, size, |i, j| sparse.get(kept[i], kept[j]) + shift * mass[(i, j)]);
-    // The identity keeps the many zero eigenvalues from stalling the QR algorithm.
-    let operator = shifted.partial_piv_lu().solve(&mass) * shift + Mat::<f64>::identity(size, size);
-    let inverses = operator.eigenvalues().unwrap().into_iter().map(|it| it - 1.0);
-    let finite = inverses.filter(|it| it.norm() > 1e-5).map(|it| it.inv() * shift - shift);
+    // Constraints give the operator zero eigenvalues. Its range has none.
+    let whole = shifted.partial_piv_lu().solve(&mass);
+    let operator = Mat::from_fn(heavy.len(), heavy.len(), |i, j| whole[(heavy[i], heavy[j])]);
+    let singular = operator.svd().unwrap();
+    let rank = (0..heavy.len()).filter(|&at| singular.S()[at] > 1e-10 * singular.S()[0]).count();
+    let range = singular.U().subcols(0, rank);
+    let inverses = (range.transpose() * &operator * range).eigenvalues().unwrap();
+    let finite = inverses.into_iter().map(|it| it.inv() - shift);
     let mut values = Vec::from_iter(finite.filter(|it| it.im >= -1e-9 * it.norm()));
     values.sort_by(|a, b| a.norm().total_cmp(&b.norm()));
     values.drain(..free_modes.len());

@@ -39,6 +39,23 @@ fn bratus_branch_folds_where_it_should_and_is_unstable_beyond() {
     }
 }
 
+#[test]
+fn a_range_that_is_far_too_wide_gives_the_same_fold() {
+    let found = branch(&example("bratu"), &["--over=constants.load=0:1e5", "--set=mesh.cells=12"]);
+    assert_eq!(kinds(&found)[0], "fold");
+    assert_near(number(&found, "/events/0/value"), 6.80812442, 1e-3);
+}
+
+#[test]
+fn water_begins_to_convect_on_a_branch_that_starts_with_no_heating() {
+    let case = "mesh = { kind = 'square', x = [0, 0.01007], y = [0, 0.01], cells = 8 }
+        constants.rise = 0
+        problem = { kind = 'boussinesq', density = 1000, viscosity = 1e-3, conductivity = 0.6, capacity = 4.18e6, expansion = 2e-4, gravity = [0, -9.81] }
+        boundary = { bottom.temperature = '293 + rise', top.temperature = 293, left.slip = true, right.slip = true }";
+    let rise = number(&branch(case, &["--over=constants.rise=0:0.3"]), "/events/0/value");
+    assert_near(rise * 1000.0 * 2e-4 * 9.81e-6 * 4.18e6 / 0.6e-3 / 1707.762, 1.0, 1e-2);
+}
+
 /// A uniform u solves u³ - 3 u = load, with folds at u = ∓1.
 #[test]
 fn an_s_curve_is_followed_round_both_folds_in_either_direction() {
@@ -80,6 +97,7 @@ fn a_trivial_branch_has_its_branch_points_with_their_multiplicities() {
     let amplitude = ((20.0 - number(&side, "/events/0/value")) * 16.0 / 9.0).sqrt();
     assert_near(number(last(&side), "/probes/0/u").abs() / amplitude, 1.0, 1e-2);
     assert_eq!((kinds(&side), &last(&side)["unstable"]), (vec!["branch"], &json!(0)));
+    assert_eq!(last(&branch(case, &["--over=constants.rate=30:1", "--switch"]))["value"], 30.0);
 }
 
 /// Clever and Busse (1974) give a Nusselt number of 1.212 at a Rayleigh number of 2000.

@@ -126,7 +126,7 @@ impl<const N: usize, const Q: usize> Conduction<N, Q> {
             }
         };
 
-        let initial = problem.initial[field].as_ref().and_then(|it| it[0].constant());
+        let initial = problem.initial.get(field).and_then(|it| it.as_ref()?[0].constant());
         own.typical = given_mean.or(initial).unwrap_or(rest);
 
         let (conditions, mut range) =

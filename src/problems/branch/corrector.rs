@@ -34,6 +34,7 @@ pub struct Corrector<'a> {
     fields: StateNorm,
     /// The length that counts as one for each of those.
     scales: Vec<f64>,
+    pub tolerance: f64,
     jacobian: Option<AssembledSystem>,
     pub factor: Option<Factor>,
     pub effort: Effort,
@@ -53,16 +54,21 @@ impl<'a> Corrector<'a> {
         options: &'a Options,
         first: Vec<f64>,
     ) -> Result<(Self, Point)> {
-        let (span, [low, high]) = (family.range[1] - family.range[0], family.mesh.bounds());
-        let (mut fields, floors): (Vec<_>, Vec<_>) = family.at(&first, |pde, _, state| {
-            let states = pde.discrete().state_unknowns().into_iter().zip(&pde.discrete().states);
-            let floor = |field| pde.negligible_gradient(field, state) * (high - low).norm();
-            Ok(states.map(|(own, it)| (own, floor(it.field))).unzip())
-        })?;
+        let span = family.range[1] - family.range[0];
+        let mut fields = family.at(&first, |pde, _, _| Ok(pde.discrete().state_unknowns()))?;
         fields.push(vec![first.len() as u32 - 1]);
         let (scales, fields) = (vec![1.0; fields.len()], StateNorm(fields));
         let (jacobian, factor, effort) = Default::default();
-        let mut own = Self { family, options, fields, scales, jacobian, factor, effort };
+        let mut own = Self {
+            family,
+            options,
+            fields,
+            scales,
+            tolerance: TOLERANCE,
+            jacobian,
+            factor,
+            effort,
+        };
 
         let row = &along_parameter(&first);
         let system = &own.bordered([&first; 2], row)?;
@@ -70,6 +76,10 @@ impl<'a> Corrector<'a> {
         own.scales = own.fields.lengths(&slope);
         own.include(&first);
         // A field that stays at rest would be measured by its noise. Another stands for it, or else its unit.
+        let far = combined([(1.0, &first), (1.0, &slope)]);
+        let mut floors = family.negligible_values(&first)?;
+        let pairs = floors.iter_mut().zip(family.negligible_values(&far).unwrap_or_default());
+        pairs.for_each(|(floor, far)| *floor = floor.max(far));
         let units = Vec::from_iter(own.fields.0.iter().map(|it| (it.len() as f64).sqrt()));
         let is_at_rest = |at: &usize| own.scales[*at] <= floors[*at] * units[*at] + 1e-100;
         let resting = Vec::from_iter((0..floors.len()).filter(is_at_rest));
@@ -78,6 +88,11 @@ impl<'a> Corrector<'a> {
         }
         let tangent = own.unit(&slope);
         Ok((own, Point { values: first, tangent }))
+    }
+
+    /// Suits the tolerance to a step of this length, which is short in a range that is far too wide.
+    pub fn resolve(&mut self, length: f64) {
+        self.tolerance = (2e-3 * length).clamp(1e-11, TOLERANCE);
     }
 
     /// Makes each field's scale at least its spread at this point, so that steps grow with it.
@@ -126,7 +141,7 @@ impl<'a> Corrector<'a> {
             let step = self.solve(system, &system.rhs)?;
             let length = self.length(&step);
             values = combined([(1.0, &values), (1.0, &step)]);
-            if length <= TOLERANCE {
+            if length <= self.tolerance {
                 let turn =
                     self.solve(system, &system.matrix.residual(&along_parameter(guess), &tangent))?;
                 return Ok(Point {
@@ -159,9 +174,10 @@ impl<'a> Corrector<'a> {
             reached = kept.iterate(&system, &mut x, first, (&self.fields, &self.scales), goal)?;
         }
         if reached.is_none() {
-            let factor = Factor::new(&system, self.factor.take(), self.options)?;
+            let mut factor = Factor::new(&system, self.factor.take(), self.options)?;
             self.effort.factorizations += 1;
-            x = self.factor.insert(factor).solver.solve(rhs)?.x;
+            x = factor.solver.solve(rhs)?.x;
+            self.factor = Some(factor);
         }
         self.effort.solves += 1;
         self.effort.solve += started.elapsed().as_secs_f64();

@@ -12,8 +12,6 @@ use crate::problems::spectrum::search::{Eigenpair, Search};
 use crate::support::Result;
 use crate::support::vectors::combined;
 
-/// In the length of the branch.
-const TOLERANCE: f64 = 1e-5;
 const MOST_ITERATIONS: usize = 12;
 
 /// Eigenvalues whose difference is less than this share of their change in a step cross together.
@@ -122,11 +120,12 @@ fn root(
         let mixed = |a: &[f64], b: &[f64]| combined([(1.0 - share, a), (share, b)]);
         Point { values: mixed(&a.values, &b.values), tangent: mixed(&a.tangent, &b.tangent) }
     };
+    corrector.resolve(corrector.distance(&ends[0].0.values, &ends[1].0.values));
     for _ in 0..MOST_ITERATIONS {
         let (guess, [(a, _), (b, _)]) = (between(&ends, weights), &ends);
         let [from_a, from_b] = [a, b].map(|it| corrector.distance(&it.values, &guess.values));
         // A smooth branch stays this near to its chord.
-        let reach = 4.0 * corrector.angle(a, b) * from_a.min(from_b) + TOLERANCE;
+        let reach = 4.0 * corrector.angle(a, b) * from_a.min(from_b) + corrector.tolerance;
         let row = corrector.row_along(&guess.tangent);
         let point = match (!has_gap).then(|| corrector.correct(&guess, &row, reach)) {
             Some(Ok(point)) => point,
@@ -144,7 +143,7 @@ fn root(
             weights[1 - side] /= 2.0;
         }
         let estimate = between(&ends, [1.0; 2]);
-        if corrector.distance(&estimate.values, &ends[side].0.values) <= TOLERANCE {
+        if corrector.distance(&estimate.values, &ends[side].0.values) <= corrector.tolerance {
             return Ok((estimate, has_gap));
         }
     }

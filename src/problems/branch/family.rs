@@ -53,6 +53,16 @@ impl Family<'_> {
         work(&*pde, &problem, &assembler.unknowns.expanded(point))
     }
 
+    /// For each state field, a value that is as good as zero at this point.
+    pub(super) fn negligible_values(&self, point: &[f64]) -> Result<Vec<f64>> {
+        let [low, high] = self.mesh.bounds();
+        self.at(point, |pde, _, state| {
+            let gradients =
+                pde.discrete().states.iter().map(|it| pde.negligible_gradient(it.field, state));
+            Ok(gradients.map(|it| it * (high - low).norm()).collect())
+        })
+    }
+
     /// `None` for a model with no mass.
     pub(super) fn pencil(&self, point: &[f64]) -> Result<Option<Pencil>> {
         self.at(point, |pde, problem, state| {
@@ -114,10 +124,11 @@ impl Family<'_> {
         Ok(system)
     }
 
-    /// Whether the equations or the mass at a point differ under another `value`.
+    /// Whether the equations or the mass at a point differ under another `value`, or fail there.
     pub(super) fn has_effect(&self, point: &[f64], value: f64) -> Result<bool> {
         let other = &[&point[..point.len() - 1], &[value]].concat();
-        let (own, changed) = (self.newton_step(point, None)?, self.newton_step(other, None)?);
+        let own = self.newton_step(point, None)?;
+        let Ok(changed) = self.newton_step(other, None) else { return Ok(true) };
         let mass = |point| self.pencil(point).map(|it| it.map(|it| it.mass));
         Ok(own.rhs != changed.rhs || own.matrix != changed.matrix || mass(point)? != mass(other)?)
     }

@@ -18,14 +18,14 @@ use crate::support::{Error, Result};
 /// The range of the parameter has length one, and so has each field.
 const FIRST_STEP: f64 = 0.04;
 const LONGEST_STEP: f64 = 0.08;
-const SHORTEST_STEP: f64 = 1e-5;
+const SHORTEST_STEP: f64 = 1e-8;
 
 /// The tangent should turn by this angle in a step. Three times as much rejects the step.
 const TURN: f64 = 0.15;
 
 const MOST_STEPS: usize = 200;
 
-/// A branch that has come back this near to its first value, and runs along that, goes to infinity.
+/// A branch that has come back this near to its first value, and runs ever more along that, goes to infinity.
 const RETURNED: f64 = 0.1;
 
 /// A growth rate this small beside the other eigenvalues is that of a symmetry, and counts as zero.
@@ -167,6 +167,7 @@ impl Tracer<'_> {
         // A longer step may cross the gap of an imperfect bifurcation, which shorter ones would follow.
         let mut may_leap = *length == LONGEST_STEP;
         loop {
+            self.corrector.resolve(*length);
             let attempt = self.attempt(from, *length);
             let turn =
                 attempt.as_ref().map_or(f64::INFINITY, |it| self.corrector.angle(from, &it.0));
@@ -177,22 +178,27 @@ impl Tracer<'_> {
                 let (point, is_at_end) = attempt?;
                 *length = (*length * (TURN / turn).clamp(0.5, 2.0)).min(LONGEST_STEP);
                 self.outcome.steps += 1;
-                self.ending =
-                    if is_at_end { Some(None) } else { self.reason_to_stop(&point).map(Some) };
+                self.ending = if is_at_end {
+                    Some(None)
+                } else {
+                    self.reason_to_stop(from, &point).map(Some)
+                };
                 return Ok(point);
             }
             *length *= if std::mem::take(&mut may_leap) { 1.75 } else { 0.5 };
         }
     }
 
-    fn reason_to_stop(&mut self, point: &Point) -> Option<String> {
+    fn reason_to_stop(&mut self, before: &Point, point: &Point) -> Option<String> {
         let (family, steps) = (self.corrector.family, self.outcome.steps);
         let [from, value] = [family.range[0], parameter(&point.values)];
-        let (share, slope) = (family.share(value), family.share(from + parameter(&point.tangent)));
+        let share = family.share(value);
+        let [earlier, slope] =
+            [before, point].map(|it| family.share(from + parameter(&it.tangent)));
         self.farthest = self.farthest.max(share);
         if self.course.steps.is_none()
             && share < RETURNED * self.farthest
-            && (-0.5..0.0).contains(&slope)
+            && (earlier.max(-0.5)..0.0).contains(&slope)
         {
             return Some(format!(
                 "the solution keeps growing as {} returns towards {from}",
@@ -208,7 +214,7 @@ impl Tracer<'_> {
         let (family, direction) = (self.corrector.family, self.corrector.unit(&from.tangent));
         let passed_end = |values: &[f64]| {
             let share = family.share(parameter(values));
-            (!(0.0..=1.0).contains(&share)).then(|| family.range[usize::from(share > 1.0)])
+            (!(0.0..1.0 - 1e-6).contains(&share)).then(|| family.range[usize::from(share > 0.0)])
         };
         let mut guess = Point::ahead(&from.values, length, direction.clone());
         if passed_end(&guess.values).is_none() {

@@ -173,7 +173,12 @@ fn inertias(pde: &dyn Pde, state: &[f64]) -> Result<Vec<(f64, Vec<f64>)>> {
         let (form, mut translation) = (Linearised { pde, about }, vec![0.0; state.len()]);
         let numbers = discrete.assembler.space.numbers_in(component..component + 1);
         numbers.iter().for_each(|&at| translation[at as usize] = 1.0);
-        Ok((form.mass_loads(&translation)?.iter().sum(), form.mass_times(&translation)?))
+        let total = form.mass_loads(&translation)?.iter().sum();
+        if component == 0 && discrete.assembler.space.mesh.is_axisymmetric() {
+            // No translation is radial.
+            translation.fill(0.0);
+        }
+        Ok((total, form.mass_times(&translation)?))
     };
     discrete.states[0].components.clone().map(along).collect()
 }
